@@ -1,0 +1,35 @@
+cmake_minimum_required(VERSION 3.25)
+project(ultra VERSION 0.1.0 LANGUAGES C)
+
+option(ULTRA_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(ULTRA_TESTS "Build the tests" ON)
+
+set(CMAKE_C_STANDARD 17)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/bin)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_FLAGS_RELEASE "-O2 -g1")
+
+add_compile_definitions(_GNU_SOURCE ULTRA_VERSION="${PROJECT_VERSION}")
+# Fused multiply-add would round street lengths differently from one CPU to the next.
+add_compile_options(-ffp-contract=off)
+if(ULTRA_SANITIZE)
+  add_compile_options(-O1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+set(ULTRA_WARNINGS -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Werror)
+
+find_package(PkgConfig REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS C)
+
+add_subdirectory(proto)
+add_subdirectory(libcore)
+add_subdirectory(services)
+if(ULTRA_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,99 @@
+/* libultra: plan journeys on a snapshot, in your own process.
+ *
+ * A snapshot is read-only and may be shared by any number of threads. A planner holds one thread's
+ * scratch memory. Functions that can fail return false or NULL and fill in the caller's error.
+ * Times are Unix seconds, and text is UTF-8 and never NULL unless a field says so. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef enum {
+    ULTRA_OK,
+    ULTRA_INVALID,      /* bad input or argument */
+    ULTRA_NOT_FOUND,    /* no such file, stop, profile, or street near a position */
+    ULTRA_OUT_OF_RANGE, /* a date that is not covered */
+    ULTRA_TOO_LARGE,    /* past a stated limit */
+    ULTRA_CORRUPT,      /* stored bytes that fail a check */
+    ULTRA_IO,           /* the system or a store failed */
+    ULTRA_CANCELLED,
+} UltraStatus;
+
+typedef struct {
+    UltraStatus status;
+    char message[1024];
+} UltraError;
+
+typedef struct UltraSnapshot UltraSnapshot;
+typedef struct UltraPlanner UltraPlanner;
+
+typedef struct {
+    double lat, lon;
+} UltraPosition;
+
+typedef struct {
+    const char *stop_id; /* a stop or station; NULL to use the position */
+    UltraPosition position;
+} UltraPlace;
+
+typedef struct {
+    UltraPlace origin, destination;
+    int64_t depart_at;
+    const char *profile; /* NULL for the snapshot's first */
+} UltraRequest;
+
+/* Where a leg starts or ends. The texts are empty for a bare position. */
+typedef struct {
+    const char *stop_id, *name, *platform;
+    UltraPosition position;
+} UltraLocation;
+
+typedef struct {
+    UltraLocation location;
+    int64_t arrival, departure;
+} UltraCall;
+
+typedef struct {
+    const char *trip_id, *headsign, *agency;
+    const char *line_id, *line_name, *line_long_name;
+    const char *color, *text_color; /* RRGGBB, or empty */
+    int32_t route_type;             /* GTFS's, basic or extended */
+    char service_date[11];          /* YYYY-MM-DD */
+    bool stays_on_board;            /* the vehicle is the one of the ride before */
+    const UltraCall *stops_passed;  /* between the leg's ends */
+    size_t stops_passed_count;
+} UltraRide;
+
+typedef struct {
+    UltraLocation origin, destination;
+    int64_t departure, arrival;
+    const UltraRide *ride; /* NULL for a transfer: a walk, cycle or drive */
+    uint32_t metres;       /* of a transfer */
+    const char *polyline;  /* encoded polyline, five decimals */
+} UltraLeg;
+
+typedef struct {
+    int64_t departure, arrival;
+    uint32_t trips;
+    const UltraLeg *legs;
+    size_t leg_count;
+} UltraJourney;
+
+/* The Pareto set, by rising number of trips. */
+typedef struct {
+    const UltraJourney *journeys;
+    size_t journey_count;
+} UltraAnswer;
+
+/* Checks and maps the snapshot that a channel of a folder store names. */
+UltraSnapshot *ultra_snapshot_open(const char *folder, const char *region, const char *channel, UltraError *error);
+void ultra_snapshot_close(UltraSnapshot *snapshot);
+const char *ultra_snapshot_id(const UltraSnapshot *snapshot);
+
+UltraPlanner *ultra_planner_new(void);
+void ultra_planner_free(UltraPlanner *planner);
+
+/* The answer lasts until the planner's next call, or until the snapshot is closed. */
+bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const UltraRequest *request, UltraAnswer *answer,
+                 UltraError *error);

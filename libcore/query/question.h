@@ -1,0 +1,27 @@
+/* What every engine is asked, and what it answers. */
+#pragma once
+
+#include "street/graph.h"
+
+typedef struct {
+    Place origin, destination;
+    Seconds departure; /* within MAX_SECONDS of zero */
+    Seconds direct;    /* a walk that passes no vertex, as along one street; NEVER if there is none */
+} Question;
+
+typedef struct {
+    uint32_t trips;
+    Seconds arrival;
+} Outcome;
+
+/* By rising trips and falling arrival. It lasts until the engine's next search. */
+typedef struct {
+    const Outcome *outcomes;
+    size_t count;
+} Pareto;
+
+typedef struct {
+    RouteId route;
+    uint32_t trip;          /* counted from the route's first */
+    uint32_t board, alight; /* positions on the route */
+} Ride;

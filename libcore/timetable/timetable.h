@@ -1,0 +1,49 @@
+/* Trips grouped into routes. A route's trips share their stops and bans, and none overtakes another.
+ *
+ *   routes       | route 0             | route 1 ...
+ *   route stops  | a b c               |
+ *   trips        | 0       1           |
+ *   events       | 0a 0b 0c 1a 1b 1c   |
+ */
+#pragma once
+
+#include "base/error.h"
+#include "timetable/trips.h"
+
+enum { MAX_TRIPS_PER_ROUTE = 65535 }; /* longer routes are split */
+
+typedef struct {
+    RouteStopId first_stop;
+    TripId first_trip;
+    EventId first_event;
+    uint16_t stop_count, trip_count;
+} Route;
+
+typedef struct {
+    StopId stop;
+    uint32_t allows; /* CAN_BOARD | CAN_ALIGHT; never boarding at the end or alighting at the start */
+    RouteId route;
+} RouteStop;
+
+typedef struct {
+    uint32_t first_boarding_is_free;
+    uint32_t trip_count;
+    ARRAY(Seconds) buffers; /* per stop */
+    ARRAY(Route) routes;
+    ARRAY(RouteStop) route_stops;
+    ARRAY(Seconds) arrivals, departures; /* per event */
+} Timetable;
+
+extern const Schema timetable_schema;
+
+/* The result does not depend on the order of the list. `sources` has room for one index per trip, and
+ * gets the place in the list of each of the timetable's trips. */
+void timetable_build(Timetable *timetable, const TripList *trips, uint32_t *sources);
+
+bool timetable_check(const Timetable *timetable, size_t stop_count, Error *error);
+
+/* `trip` counts from the route's first. */
+static inline EventId route_event(const Route *route, uint32_t trip, uint32_t position)
+{
+    return route->first_event + trip * route->stop_count + position;
+}

@@ -1,0 +1,1 @@
+# The three programs, and the code that they share.
