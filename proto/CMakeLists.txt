@@ -19,3 +19,26 @@ function(ultra_add_protos target root)
   target_include_directories(${target} SYSTEM PUBLIC ${out})
   target_link_libraries(${target} PUBLIC PkgConfig::PROTOBUF_C)
 endfunction()
+
+# The services' messages: every file here but the manifest's, which libcore holds, and the standard ones.
+find_path(PROTOBUF_PROTOS google/protobuf/timestamp.proto REQUIRED)
+find_path(GRPC_PROTOS grpc/health/v1/health.proto PATHS /usr/share/grpc-proto REQUIRED)
+file(GLOB api CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ultra/v1/*.proto)
+list(REMOVE_ITEM api ultra/v1/snapshot.proto)
+set(standard grpc/health/v1/health.proto grpc/reflection/v1/reflection.proto)
+ultra_add_protos(google_protos ${PROTOBUF_PROTOS} google/protobuf/timestamp.proto google/protobuf/descriptor.proto)
+ultra_add_protos(grpc_protos ${GRPC_PROTOS} ${standard})
+ultra_add_protos(service_protos ${CMAKE_CURRENT_SOURCE_DIR} ${api})
+target_link_libraries(service_protos PUBLIC google_protos grpc_protos ultra)
+
+# The schemas themselves, which server reflection hands out.
+set(schemas ${CMAKE_BINARY_DIR}/generated/schemas)
+add_custom_command(
+  OUTPUT ${schemas}.c
+  COMMAND ${PROTOC} -I${CMAKE_CURRENT_SOURCE_DIR} -I${GRPC_PROTOS} --include_imports --descriptor_set_out=${schemas}.bin
+          ${api} ${standard} grpc/reflection/v1alpha/reflection.proto
+  COMMAND ${CMAKE_COMMAND} -DNAME=rpc_schemas -DFROM=${schemas}.bin -DTO=${schemas}.c
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake
+  DEPENDS ${api} embed.cmake
+  VERBATIM)
+target_sources(service_protos PRIVATE ${schemas}.c)
