@@ -1,0 +1,167 @@
+#include "timetable/catalog.h"
+
+#include <string.h>
+
+const Schema catalog_schema =
+    SCHEMA(ARRAY_FIELD(Catalog, texts), VALUE_FIELD(Catalog, zone), VALUE_FIELD(Catalog, first_seat),
+           VALUE_FIELD(Catalog, stop_count), ARRAY_FIELD(Catalog, feeds), ARRAY_FIELD(Catalog, agencies),
+           ARRAY_FIELD(Catalog, lines), ARRAY_FIELD(Catalog, trips), ARRAY_FIELD(Catalog, locations),
+           ARRAY_FIELD(Catalog, by_id), ARRAY_FIELD(Catalog, first_platform), ARRAY_FIELD(Catalog, platforms),
+           ARRAY_FIELD(Catalog, shape_points), ARRAY_FIELD(Catalog, shape_places));
+
+_Static_assert(sizeof(Location) == 28 && sizeof(Line) == 28 && sizeof(CatalogTrip) == 24 && sizeof(ShapePlace) == 12,
+               "stored items have no padding");
+
+static const char *id_of(const Catalog *catalog, LocationId location)
+{
+    return catalog_text(catalog, catalog->locations.at[location].id);
+}
+
+static int compare_ids(const void *one, const void *other, void *catalog)
+{
+    return strcmp(id_of(catalog, *(const LocationId *)one), id_of(catalog, *(const LocationId *)other));
+}
+
+/* A stop is listed under itself and under its station. */
+static void index_platforms(Catalog *catalog)
+{
+    size_t count = catalog->locations.count;
+    ARRAY_RESIZE(catalog->first_platform, count + 1);
+    uint32_t *first = catalog->first_platform.at;
+    for (StopId stop = 0; stop < catalog->first_seat; stop++) {
+        first[stop]++;
+        if (catalog->locations.at[stop].parent != NO_ID)
+            first[catalog->locations.at[stop].parent]++;
+    }
+    for (size_t location = 0; location < count; location++)
+        first[location + 1] += first[location];
+    ARRAY_RESIZE(catalog->platforms, first[count]);
+    for (StopId stop = catalog->first_seat; stop-- > 0;) {
+        catalog->platforms.at[--first[stop]] = stop;
+        if (catalog->locations.at[stop].parent != NO_ID)
+            catalog->platforms.at[--first[catalog->locations.at[stop].parent]] = stop;
+    }
+}
+
+void catalog_index(Catalog *catalog)
+{
+    for (LocationId location = 0; location < catalog->locations.count; location++)
+        if (catalog->locations.at[location].kind != LOCATION_SEAT)
+            ARRAY_PUSH(catalog->by_id, location);
+    g_qsort_with_data(catalog->by_id.at, (int)catalog->by_id.count, sizeof(LocationId), compare_ids, catalog);
+    index_platforms(catalog);
+}
+
+LocationId catalog_find(const Catalog *catalog, const char *id)
+{
+    size_t low = 0, high = catalog->by_id.count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        int order = strcmp(id, id_of(catalog, catalog->by_id.at[middle]));
+        if (order == 0)
+            return catalog->by_id.at[middle];
+        if (order < 0)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return NO_ID;
+}
+
+Platforms catalog_platforms(const Catalog *catalog, LocationId location)
+{
+    const Location *place = &catalog->locations.at[location];
+    if (place->kind != LOCATION_STOP && place->parent != NO_ID)
+        location = place->parent;
+    const uint32_t *first = &catalog->first_platform.at[location];
+    return first[0] == first[1] ? (Platforms){0} : (Platforms){catalog->platforms.at + first[0], first[1] - first[0]};
+}
+
+bool catalog_ride_shape(const Catalog *catalog, CatalogTripId trip, uint32_t board, uint32_t alight, RideShape *shape)
+{
+    uint32_t first = catalog->trips.at[trip].first_place;
+    if (first == NO_ID)
+        return false;
+    const ShapePlace *from = &catalog->shape_places.at[first + board], *to = &catalog->shape_places.at[first + alight];
+    *shape = (RideShape){.from = from->point, .to = to->point};
+    if (to->next > from->next) {
+        shape->between = catalog->shape_points.at + from->next;
+        shape->between_count = to->next - from->next;
+    }
+    return true;
+}
+
+static bool has_text(const Catalog *catalog, TextId text)
+{
+    return text_id_is_valid(&catalog->texts, text);
+}
+
+static bool is_on_earth(Point point)
+{
+    return llabs(point.lat) <= 90 * UNITS_PER_DEGREE && llabs(point.lon) <= 180 * UNITS_PER_DEGREE;
+}
+
+static bool lines_are_valid(const Catalog *catalog)
+{
+    bool valid = has_text(catalog, catalog->zone);
+    for (size_t i = 0; i < catalog->feeds.count; i++)
+        valid &= has_text(catalog, catalog->feeds.at[i]);
+    for (size_t i = 0; i < catalog->agencies.count; i++)
+        valid &= has_text(catalog, catalog->agencies.at[i].id) && has_text(catalog, catalog->agencies.at[i].name);
+    for (size_t i = 0; i < catalog->lines.count; i++) {
+        const Line *line = &catalog->lines.at[i];
+        valid &= has_text(catalog, line->id) && has_text(catalog, line->name) && has_text(catalog, line->long_name) &&
+                 has_text(catalog, line->color) && has_text(catalog, line->text_color) &&
+                 line->agency < catalog->agencies.count;
+    }
+    return valid;
+}
+
+static bool trips_are_valid(const Catalog *catalog)
+{
+    bool valid = true;
+    for (size_t i = 0; i < catalog->trips.count; i++) {
+        const CatalogTrip *trip = &catalog->trips.at[i];
+        valid &=
+            has_text(catalog, trip->id) && has_text(catalog, trip->headsign) && trip->line < catalog->lines.count &&
+            trip->feed < catalog->feeds.count && trip->call_count >= 2 &&
+            (trip->first_place == NO_ID || (size_t)trip->first_place + trip->call_count <= catalog->shape_places.count);
+    }
+    for (size_t i = 0; i < catalog->shape_places.count; i++)
+        valid &= catalog->shape_places.at[i].next <= catalog->shape_points.count &&
+                 is_on_earth(catalog->shape_places.at[i].point);
+    for (size_t i = 0; i < catalog->shape_points.count; i++)
+        valid &= is_on_earth(catalog->shape_points.at[i]);
+    return valid;
+}
+
+static bool locations_are_valid(const Catalog *catalog)
+{
+    size_t count = catalog->locations.count;
+    bool valid =
+        catalog->first_seat <= catalog->stop_count && catalog->stop_count <= count &&
+        offsets_are_valid(catalog->first_platform.at, catalog->first_platform.count, count, catalog->platforms.count);
+    for (size_t i = 0; i < count; i++) {
+        const Location *location = &catalog->locations.at[i];
+        bool is_seat = i >= catalog->first_seat && i < catalog->stop_count;
+        valid &=
+            has_text(catalog, location->id) && has_text(catalog, location->name) &&
+            has_text(catalog, location->platform) && is_on_earth(location->point) && location->kind <= LOCATION_SEAT &&
+            (is_seat ? location->parent < catalog->first_seat : location->parent < count || location->parent == NO_ID);
+    }
+    for (size_t i = 0; i < catalog->by_id.count; i++)
+        valid &= catalog->by_id.at[i] < count;
+    for (size_t i = 0; i < catalog->platforms.count; i++)
+        valid &= catalog->platforms.at[i] < catalog->first_seat;
+    return valid;
+}
+
+bool catalog_check(const Catalog *catalog, Error *error)
+{
+    const char *part = !texts_are_valid(&catalog->texts) ? "texts"
+                       : !lines_are_valid(catalog)       ? "lines"
+                       : !trips_are_valid(catalog)       ? "trips"
+                       : !locations_are_valid(catalog)   ? "locations"
+                                                         : NULL;
+    return !part || FAIL(error, ULTRA_CORRUPT, "the catalog's %s are damaged", part);
+}
