@@ -13,7 +13,7 @@ test=(
     clang libclang-rt-14-dev libcmocka-dev libomp-dev openssl osmium-tool
     python3-grpc-tools python3-grpcio python3-protobuf python3-pytest python3-swift
 )
-lint=(clang-format clang-tidy git libomp-dev mypy npm python3-venv shellcheck)
+lint=(clang-format clang-tidy libomp-dev mypy npm python3-venv shellcheck)
 
 usage() {
     echo "usage: $0 [build] [test] [lint]    (default: build)"
