@@ -5,9 +5,9 @@ set -euo pipefail
 build=(
     build-essential cmake ninja-build pkg-config python3 tzdata ca-certificates
     grpc-proto protobuf-c-compiler protobuf-compiler
-    libcsv-dev libcurl4-openssl-dev libdeflate-dev libglib2.0-dev libgrpc-dev libjansson-dev
+    libcurl4-openssl-dev libdeflate-dev libglib2.0-dev libgrpc-dev libjansson-dev
     libmicrohttpd-dev libnng-dev libosmpbf-dev libprotobuf-c-dev libprotobuf-dev libssl-dev
-    libuchardet-dev libzip-dev
+    libzip-dev
 )
 test=(
     clang libclang-rt-14-dev libcmocka-dev libomp-dev openssl osmium-tool

@@ -1,4 +1,4 @@
-pkg_check_modules(CORE_DEPS REQUIRED IMPORTED_TARGET GLOBAL glib-2.0 jansson libcrypto libdeflate libzip uchardet)
+pkg_check_modules(CORE_DEPS REQUIRED IMPORTED_TARGET GLOBAL glib-2.0 jansson libcrypto libdeflate libzip)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 file(GLOB_RECURSE kernels CONFIGURE_DEPENDS *_kernel.c)
@@ -7,7 +7,7 @@ list(FILTER sources EXCLUDE REGEX "_kernel\\.c$")
 add_library(ultra STATIC ${sources})
 target_include_directories(ultra PUBLIC . include)
 target_compile_options(ultra PRIVATE ${ULTRA_WARNINGS})
-target_link_libraries(ultra PUBLIC PkgConfig::CORE_DEPS OpenMP::OpenMP_C csv m)
+target_link_libraries(ultra PUBLIC PkgConfig::CORE_DEPS OpenMP::OpenMP_C m)
 
 # Each *_kernel.c is written once over base/lanes.h and compiled for every instruction set.
 function(ultra_add_kernels name)

@@ -1,0 +1,228 @@
+#include "import/text/table.h"
+
+#include <string.h>
+
+#include "import/limits.h"
+#include "import/text/csv.h"
+#include "import/text/encoding.h"
+
+enum { BUFFER_BYTES = 3 * MAX_LINE_BYTES, MAX_TITLE_LINES = 20 };
+
+typedef struct {
+    const Table *table;
+    Row row;
+    CsvRecord record;
+    GPtrArray *repaired; /* fields of this row that were not UTF-8 */
+    char delimiter;
+    size_t header_width;
+    size_t places[MAX_COLUMNS]; /* each column's place in a record, or SIZE_MAX */
+    uint32_t next_line;
+    char *cursor, *end; /* what is left in the buffer */
+    Decoder decoder;
+    char buffer[BUFFER_BYTES + 1];
+} Reader;
+
+/* Afterwards the buffer holds the next record whole, if it is within the limit. */
+static bool fill(Reader *reader)
+{
+    size_t left = (size_t)(reader->end - reader->cursor);
+    if (left > MAX_LINE_BYTES || reader->decoder.ended)
+        return true;
+    reader->cursor = memmove(reader->buffer, reader->cursor, left);
+    for (size_t more; !reader->decoder.ended && left + DECODED_BYTES <= BUFFER_BYTES; left += more)
+        if (!decoder_read(&reader->decoder, reader->buffer + left, &more, reader->row.error))
+            return FAIL_IN(reader->row.error, "%s", reader->row.file);
+    reader->end = reader->buffer + left;
+    *reader->end = '\0';
+    return true;
+}
+
+static bool next_record(Reader *reader)
+{
+    const char *begin = reader->cursor;
+    Row *row = &reader->row;
+    row->line = reader->next_line;
+    CsvResult result = csv_split(&reader->record, &reader->cursor, reader->end, reader->delimiter);
+    reader->next_line += reader->record.line_count;
+    if (result == CSV_OPEN_QUOTE)
+        return ROW_FAIL(row, ULTRA_INVALID, "a quote is not closed; write a quote within a field as two");
+    if (result == CSV_NUL)
+        return ROW_FAIL(row, ULTRA_INVALID, "it holds a NUL byte; save the table as CSV in UTF-8");
+    if (reader->cursor - begin > MAX_LINE_BYTES)
+        return ROW_FAIL(row, ULTRA_TOO_LARGE, "it is longer than the limit of %d bytes for a line", MAX_LINE_BYTES);
+    return true;
+}
+
+/* "Stop ID" names stop_id. */
+static bool names_column(const char *heading, const char *column)
+{
+    for (; *heading && *column; heading++, column++)
+        if (g_ascii_tolower(*heading) != *column && !(*column == '_' && (*heading == ' ' || *heading == '-')))
+            return false;
+    return *heading == *column;
+}
+
+static size_t count_known_columns(const Table *table, const CsvRecord *record)
+{
+    size_t known = 0;
+    for (size_t column = 0; column < MAX_COLUMNS && table->columns[column]; column++)
+        for (size_t place = 0; place < record->fields.count; place++)
+            known += names_column(record->fields.at[place].text, table->columns[column]);
+    return known;
+}
+
+/* The delimiter with which the next line names most of the table's columns, or 0 if it is no header. */
+static char guess_delimiter(Reader *reader, size_t length)
+{
+    char best = 0;
+    size_t most = MIN(reader->table->required_columns, 2) - 1;
+    for (const char *delimiter = ",;\t|"; *delimiter; delimiter++) {
+        g_autofree char *line = g_strndup(reader->cursor, length);
+        char *cursor = line;
+        if (csv_split(&reader->record, &cursor, line + length, *delimiter) != CSV_OK)
+            continue;
+        size_t known = count_known_columns(reader->table, &reader->record);
+        if (known > most) {
+            most = known;
+            best = *delimiter;
+        }
+    }
+    return best;
+}
+
+/* Leaves the delimiter 0 if the file is empty. */
+static bool find_header(Reader *reader)
+{
+    uint32_t titles = 0, first_title = 0;
+    while (titles <= MAX_TITLE_LINES) {
+        if (!fill(reader))
+            return false;
+        if (reader->cursor == reader->end)
+            break;
+        size_t length = strcspn(reader->cursor, "\r\n");
+        reader->row.line = reader->next_line;
+        if (length >= MAX_LINE_BYTES || (!reader->cursor[length] && reader->cursor + length < reader->end)) {
+            reader->delimiter = ',';
+            return next_record(reader) && ROW_FAIL(&reader->row, ULTRA_INVALID, "it is not a header");
+        }
+        if (strspn(reader->cursor, " \t,;\"") < length) {
+            reader->delimiter = guess_delimiter(reader, length);
+            if (reader->delimiter)
+                return true;
+            first_title = titles++ ? first_title : reader->next_line;
+        }
+        char *at = reader->cursor + length;
+        reader->cursor = at + (at < reader->end) + (at[0] == '\r' && at[1] == '\n');
+        reader->next_line++;
+    }
+    if (!titles)
+        return reader->table->is_optional ||
+               FAIL(reader->row.error, ULTRA_INVALID, "%s: the file is empty", reader->row.file);
+    GString *wanted = g_string_new(reader->table->columns[0]);
+    for (size_t column = 1; column < reader->table->required_columns; column++)
+        g_string_append_printf(wanted, ",%s", reader->table->columns[column]);
+    g_autofree char *header = g_string_free(wanted, FALSE);
+    reader->row.line = first_title;
+    return ROW_FAIL(&reader->row, ULTRA_INVALID, "expected a header with the columns %s", header);
+}
+
+static bool read_header(Reader *reader)
+{
+    if (!next_record(reader))
+        return false;
+    reader->header_width = reader->record.fields.count;
+    for (size_t column = 0; column < MAX_COLUMNS; column++) {
+        const char *name = reader->table->columns[column];
+        reader->places[column] = SIZE_MAX;
+        for (size_t place = 0; name && place < reader->header_width; place++) {
+            if (!names_column(reader->record.fields.at[place].text, name))
+                continue;
+            if (reader->places[column] != SIZE_MAX)
+                return ROW_FAIL(&reader->row, ULTRA_INVALID, "two columns are called %s", name);
+            reader->places[column] = place;
+        }
+        if (column < reader->table->required_columns && reader->places[column] == SIZE_MAX)
+            return ROW_FAIL(&reader->row, ULTRA_INVALID, "the header has no column %s", name);
+    }
+    return true;
+}
+
+static bool make_utf8(Reader *reader, size_t column)
+{
+    Row *row = &reader->row;
+    if (g_utf8_validate(row->fields[column], -1, NULL))
+        return true;
+    char *text = encoding_repair(row->fields[column]);
+    if (!text)
+        return ROW_FAIL(row, ULTRA_INVALID,
+                        "%s is neither UTF-8 nor Windows-1252; convert the file with iconv -f ITS_ENCODING -t UTF-8",
+                        row->columns[column]);
+    g_ptr_array_add(reader->repaired, text);
+    row->fields[column] = text;
+    ROW_WARN(row, "text_not_utf8", "%s is not UTF-8, and was read as \"%s\"", row->columns[column], text);
+    return true;
+}
+
+static bool pick_fields(Reader *reader)
+{
+    const CsvRecord *record = &reader->record;
+    Row *row = &reader->row;
+    for (size_t place = reader->header_width; place < record->fields.count; place++)
+        if (record->fields.at[place].length)
+            return ROW_FAIL(row, ULTRA_INVALID,
+                            "it has %zu fields and the header has %zu; put quotes around a field with '%c' in it",
+                            record->fields.count, reader->header_width, reader->delimiter);
+    if (reader->repaired->len)
+        g_ptr_array_set_size(reader->repaired, 0);
+    for (size_t column = 0; column < MAX_COLUMNS && row->columns[column]; column++) {
+        size_t place = reader->places[column];
+        row->fields[column] = place < record->fields.count ? record->fields.at[place].text : "";
+        if (place < record->fields.count && record->fields.at[place].length > MAX_FIELD_BYTES)
+            return ROW_FAIL(row, ULTRA_TOO_LARGE, "%s is longer than the limit of %d bytes for a field",
+                            row->columns[column], MAX_FIELD_BYTES);
+        if (!record->is_ascii && !make_utf8(reader, column))
+            return false;
+    }
+    return true;
+}
+
+static bool read_rows(Reader *reader, void *context)
+{
+    while (fill(reader)) {
+        if (reader->cursor == reader->end)
+            return true;
+        if (!next_record(reader))
+            return false;
+        if (!reader->record.is_empty && !(pick_fields(reader) && reader->table->read_row(context, &reader->row)))
+            return false;
+    }
+    return false;
+}
+
+bool table_read_stream(const Table *table, Stream *stream, const Reading *reading)
+{
+    Reader *reader = g_new(Reader, 1);
+    memset(reader, 0, offsetof(Reader, decoder.raw));
+    reader->table = table;
+    reader->row =
+        (Row){.file = reading->file, .columns = table->columns, .report = reading->report, .error = reading->error};
+    reader->repaired = g_ptr_array_new_with_free_func(g_free);
+    reader->next_line = 1;
+    reader->cursor = reader->end = reader->buffer;
+    reader->decoder.stream = stream;
+    bool done =
+        find_header(reader) && (!reader->delimiter || (read_header(reader) && read_rows(reader, reading->context)));
+    decoder_fini(&reader->decoder);
+    g_ptr_array_unref(reader->repaired);
+    ARRAY_FREE(reader->record.fields);
+    g_free(reader);
+    return done;
+}
+
+bool table_read(const Table *table, const Source *source, const Reading *reading)
+{
+    if (table->is_optional && !source_has(source, table->name))
+        return true;
+    g_autoptr(Stream) stream = source_stream(source, table->name, reading->error);
+    return stream ? table_read_stream(table, stream, reading) : FAIL_IN(reading->error, "%s", reading->file);
+}
