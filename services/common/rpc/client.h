@@ -10,7 +10,7 @@
 typedef struct RpcClient RpcClient;
 
 typedef struct {
-    const char *path; /* such as "/ultra.v1.RouterService/Route" */
+    const char *path; /* a literal, such as "/ultra.v1.RouterService/Route" */
     const ProtobufCMessage *message;
     const ProtobufCMessageDescriptor *reply;
     double timeout; /* seconds; 0 for none */

@@ -1,0 +1,11 @@
+/* HOST:PORT, as the flags that name a listener take it. */
+#pragma once
+
+#include "base/error.h"
+
+typedef struct {
+    char host[256]; /* an IPv6 address keeps its brackets; ":PORT" gives 0.0.0.0 */
+    int port;       /* 0 for any free one */
+} Address;
+
+bool address_parse(const char *text, Address *address, Error *error);

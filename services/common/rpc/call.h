@@ -1,0 +1,80 @@
+/* The inside of a server, for the files of this folder.
+ *
+ * A call goes through steps, one at a time. Starting a step holds the call; the thread that polls the
+ * step's end runs what follows and then lets go. A call that nothing holds is freed. */
+#pragma once
+
+#include "base/array.h"
+#include "common/metrics.h"
+#include "common/rpc/runtime.h"
+#include "common/rpc/server.h"
+
+typedef void RpcThen(RpcCall *call, bool ok);
+
+typedef struct {
+    RpcCall *call;
+    RpcThen *then; /* may be NULL */
+} RpcTag;
+
+typedef struct {
+    RpcMethod method;              /* with no path, it takes the calls to all unknown methods */
+    void (*arrive)(RpcCall *call); /* runs on a polling thread, and must not block unless it has a worker's place */
+    void *registration;
+    atomic_uint_fast64_t ended[RPC_STATUS_COUNT];
+    Histogram latency;
+} RpcEndpoint;
+
+typedef struct RpcPool RpcPool;
+typedef struct RpcHealth RpcHealth;
+typedef struct RpcSchemas RpcSchemas;
+
+struct RpcServer {
+    RpcServerOptions options;
+    grpc_server *grpc;
+    grpc_completion_queue *events;
+    ARRAY(RpcEndpoint) endpoints;
+    ARRAY(GThread *) threads;
+    GPtrArray *services; /* their full names */
+    RpcPool *pool;
+    RpcHealth *health;
+    RpcSchemas *schemas;
+    atomic_size_t live; /* calls, arrived or awaited, and 1 for the server until gRPC has shut it down */
+    GMutex lock;
+    GCond changed; /* `live` is 0, or a stream's reply has been sent */
+};
+
+struct RpcCall {
+    RpcServer *server;
+    RpcEndpoint *endpoint;
+    grpc_call *grpc;
+    atomic_int holders;
+    RpcTag step, closing;
+    gpr_timespec deadline;
+    int64_t arrived; /* monotonic microseconds */
+    grpc_metadata_array metadata;
+    grpc_call_details details;
+    grpc_byte_buffer *request, *reply;
+    grpc_status_code code;
+    char *message;
+    size_t worker;
+    bool has_greeted, is_watched, is_sending, send_failed;
+    int was_cancelled;
+    atomic_bool is_closed;
+};
+
+/* Asks gRPC for the endpoint's next call, and again each time that one arrives. */
+void call_await(RpcServer *server, RpcEndpoint *endpoint);
+
+void call_hold(RpcCall *call);
+void call_release(RpcCall *call);
+
+/* Counts one of `live` down. */
+void server_release(RpcServer *server);
+
+/* The steps. call_receive leaves `request` NULL at the end of the caller's stream; call_send takes the buffer. */
+void call_receive(RpcCall *call, RpcThen *then);
+void call_send(RpcCall *call, grpc_byte_buffer *buffer, RpcThen *then);
+void call_finish(RpcCall *call);
+
+/* Runs next to the steps: sets `is_closed` once the call is over, for whatever reason. */
+void call_watch(RpcCall *call, RpcThen *then);

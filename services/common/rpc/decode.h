@@ -1,0 +1,19 @@
+/* Decodes a request from a stranger: in bounded memory, and with its texts checked. */
+#pragma once
+
+#include <stdalign.h>
+
+#include "base/error.h"
+#include "common/rpc/runtime.h"
+
+enum { RPC_ARENA_BYTES = 64 * 1024 };
+
+/* Holds one decoded message, and needs no setting up or freeing. */
+typedef struct {
+    size_t used;
+    bool is_full;
+    alignas(8) uint8_t bytes[RPC_ARENA_BYTES];
+} RpcArena;
+
+/* `buffer` may be NULL, which is an error like any other. */
+const void *rpc_decode(grpc_byte_buffer *buffer, const ProtobufCMessageDescriptor *type, RpcArena *arena, Error *error);

@@ -1,0 +1,109 @@
+/* A thread that gets a worker's place keeps it until the queue is empty, so no thread is ever woken
+ * for a queued call. The lock guards the places and the queue, and is never held during a handler. */
+#include "common/rpc/pool.h"
+
+#include "common/rpc/decode.h"
+
+struct RpcPool {
+    GMutex lock;
+    ARRAY(size_t) idle; /* a stack, so that a calm server keeps to one worker's warm scratch memory */
+    GQueue waiting;
+    size_t workers, queue_limit;
+};
+
+RpcPool *pool_new(size_t workers, size_t queue_limit)
+{
+    RpcPool *pool = g_new(RpcPool, 1);
+    *pool = (RpcPool){.workers = workers, .queue_limit = queue_limit};
+    g_mutex_init(&pool->lock);
+    for (size_t worker = workers; worker-- > 0;)
+        ARRAY_PUSH(pool->idle, worker);
+    return pool;
+}
+
+void pool_free(RpcPool *pool)
+{
+    g_mutex_clear(&pool->lock);
+    ARRAY_FREE(pool->idle);
+    g_free(pool);
+}
+
+static void run_handler(RpcCall *call)
+{
+    const RpcMethod *method = &call->endpoint->method;
+    RpcArena arena;
+    Error error;
+    const ProtobufCMessage *request = rpc_decode(call->request, method->request, &arena, &error);
+    if (!request) {
+        rpc_fail_with(call, &error);
+        return;
+    }
+    if (method->streams)
+        call_watch(call, NULL);
+    method->handler(call, request, call->server->options.context);
+    if (!method->streams && !call->reply && call->code == GRPC_STATUS_OK)
+        rpc_fail(call, GRPC_STATUS_INTERNAL, "%s gave no reply", method->path);
+}
+
+static void answer(RpcCall *call, size_t worker)
+{
+    call->worker = worker;
+    if (gpr_time_cmp(gpr_now(call->deadline.clock_type), call->deadline) >= 0)
+        rpc_fail(call, GRPC_STATUS_DEADLINE_EXCEEDED, "the deadline passed before the call's turn");
+    else if (call->is_closed)
+        rpc_fail(call, GRPC_STATUS_CANCELLED, "the caller left before the call's turn");
+    else
+        run_handler(call);
+    call_finish(call);
+}
+
+/* With no call waiting, gives the place back and returns NULL. */
+static RpcCall *next_waiting(RpcPool *pool, size_t worker)
+{
+    g_mutex_lock(&pool->lock);
+    RpcCall *call = g_queue_pop_head(&pool->waiting);
+    if (!call)
+        pool->idle.at[pool->idle.count++] = worker;
+    g_mutex_unlock(&pool->lock);
+    return call;
+}
+
+void pool_take(RpcCall *call)
+{
+    RpcPool *pool = call->server->pool;
+    g_mutex_lock(&pool->lock);
+    if (pool->idle.count) {
+        size_t worker = pool->idle.at[--pool->idle.count];
+        g_mutex_unlock(&pool->lock);
+        answer(call, worker);
+        for (RpcCall *waiting; (waiting = next_waiting(pool, worker)); call_release(waiting))
+            answer(waiting, worker);
+    } else if (pool->waiting.length < pool->queue_limit) {
+        call_hold(call);
+        call_watch(call, NULL);
+        g_queue_push_tail(&pool->waiting, call);
+        g_mutex_unlock(&pool->lock);
+    } else {
+        g_mutex_unlock(&pool->lock);
+        rpc_fail(call, GRPC_STATUS_RESOURCE_EXHAUSTED, "the server is overloaded: its queue of %zu calls is full",
+                 pool->queue_limit);
+        call_finish(call);
+    }
+}
+
+static void write_gauge(GString *page, const char *name, const char *help, size_t value)
+{
+    metrics_family(page, name, "gauge", help);
+    metrics_sample(page, name, NULL, (double)value);
+}
+
+void pool_write_metrics(RpcPool *pool, GString *page)
+{
+    g_mutex_lock(&pool->lock);
+    size_t waiting = pool->waiting.length, busy = pool->workers - pool->idle.count;
+    g_mutex_unlock(&pool->lock);
+    write_gauge(page, "ultra_queue_length", "Calls that wait for a worker.", waiting);
+    write_gauge(page, "ultra_queue_limit", "Calls that may wait before more are shed.", pool->queue_limit);
+    write_gauge(page, "ultra_workers_busy", "Workers that are answering a call.", busy);
+    write_gauge(page, "ultra_workers", "Calls that can be answered at once.", pool->workers);
+}
