@@ -1,0 +1,41 @@
+/* trips.txt. A trip enters the catalog later, once its stop times have passed their checks. */
+#include "import/gtfs/loader.h"
+
+enum { ID, ROUTE, SERVICE, HEADSIGN, BLOCK, SHAPE };
+
+static bool read_trip(void *context, const Row *row)
+{
+    Loader *loader = context;
+    TripRow trip = {.headsign = loader_keep(loader, row->fields[HEADSIGN]),
+                    .block = loader_keep(loader, row->fields[BLOCK]),
+                    .shape = loader_keep(loader, row->fields[SHAPE]),
+                    .line = ids_find(loader->lines, row->fields[ROUTE]),
+                    .service = ids_find(loader->services, row->fields[SERVICE]),
+                    .headsign_sequence = *row->fields[HEADSIGN] ? -1 : INT32_MAX,
+                    .kept_as = NO_ID};
+    if (!row_has_values(row, 1) || !loader_key(loader, row, ID, &trip.key))
+        return false;
+    if (trip.line == NO_ID)
+        ROW_WARN(row, "trip_dropped_unknown_route", "route_id \"%s\" is not in routes.txt", row->fields[ROUTE]);
+    else if (trip.service == NO_ID)
+        ROW_WARN(row, "trip_dropped_unknown_service", "service_id \"%s\" is in neither calendar file",
+                 row->fields[SERVICE]);
+    trip.is_dropped = trip.line == NO_ID || trip.service == NO_ID;
+    ARRAY_PUSH(loader->trips, trip);
+    return true;
+}
+
+bool load_trips(Loader *loader)
+{
+    static const Table table = {"trips.txt",
+                                {"trip_id", "route_id", "service_id", "trip_headsign", "block_id", "shape_id"},
+                                3,
+                                false,
+                                read_trip};
+    if (!loader_read(loader, &table, loader))
+        return false;
+    LOADER_SORT(loader, table.name, loader->trips);
+    for (size_t i = 0; i < loader->trips.count; i++)
+        ids_put(loader->trip_ids, loader->trips.at[i].key.id, i);
+    return true;
+}
