@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "base/geo.h"
+
 const Schema catalog_schema =
     SCHEMA(ARRAY_FIELD(Catalog, texts), VALUE_FIELD(Catalog, zone), VALUE_FIELD(Catalog, first_seat),
            VALUE_FIELD(Catalog, stop_count), ARRAY_FIELD(Catalog, feeds), ARRAY_FIELD(Catalog, agencies),
@@ -98,7 +100,7 @@ static bool has_text(const Catalog *catalog, TextId text)
 
 static bool is_on_earth(Point point)
 {
-    return llabs(point.lat) <= 90 * UNITS_PER_DEGREE && llabs(point.lon) <= 180 * UNITS_PER_DEGREE;
+    return point_is_on_earth(point.lat, point.lon);
 }
 
 static bool lines_are_valid(const Catalog *catalog)

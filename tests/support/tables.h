@@ -10,6 +10,7 @@ typedef struct {
 
 Tables tables_write(const char *text);
 void tables_add(const Tables *tables, const char *text);
+void tables_add_bytes(const Tables *tables, const char *bytes, size_t count);
 void tables_put(const Tables *tables, const char *name, const char *bytes, size_t count);
 
 /* Removes the folder. */
