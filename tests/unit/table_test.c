@@ -68,6 +68,7 @@ static void reads_every_saved_form_as_the_clean_one(void **state)
         "stop_id,lat,time,date,count\r\nS\xe3o \x80,-8.5,8:05:00,2021/3/28,+60\r\n",
         "stop_id,lat,time,date,count\rSão €,\u22128.5,8:05:00.000,2021-03-28 00:00:00,60\r",
         "stop_id\tlat\tnote\ttime\tdate\tcount\nSão €\t-8.5\t\t8:05:00\t20210328\t60\n",
+        HEADER "São €,-8.5E+00,08:05:00,20210328.0,6E+01\n",
         "sep=;\nstop_id;lat;time;date;count\nSão €;-8,5;8:05:00;20210328;60\n;;;;\n",
         " Stop ID , LAT,\"Time\" ,Date,count,,\n \"São €\" ,\u00a0-8.5 ,\t8:05:00,20210328,60,,,\n\x1a",
         "Stops, by date\n\n,,,\ncount,date,time,lat,stop_id\n\n60,20210328,8:05:00,\"-8,5\",São €\n \n",

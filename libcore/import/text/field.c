@@ -6,6 +6,8 @@
 #include "base/date.h"
 #include "import/limits.h"
 
+#define PAST_32_BITS (INT64_C(1) << 40)
+
 static bool is_not(const Row *row, size_t column, const char *what)
 {
     return ROW_FAIL(row, ULTRA_INVALID, "%s \"%.80s\" is not %s", row->columns[column], row->fields[column], what);
@@ -29,7 +31,7 @@ static inline int64_t take_digits(const char **text)
 {
     int64_t number = is_digit(**text) ? 0 : -1;
     for (; is_digit(**text); ++*text)
-        number = MIN(number * 10 + (**text - '0'), INT64_C(1) << 40);
+        number = MIN(number * 10 + (**text - '0'), PAST_32_BITS);
     return number;
 }
 
@@ -55,8 +57,18 @@ static inline int take_sign(const char **text)
 /* "60.0" is 60, but "60.000" may as well be sixty thousand. */
 static bool is_zero_fraction(const char *text)
 {
+    if (*text != '.' && *text != ',')
+        return false;
     size_t zeros = strspn(text + 1, "0");
-    return (*text == '.' || *text == ',') && !text[1 + zeros] && zeros != 3;
+    return !text[1 + zeros] && zeros != 3;
+}
+
+/* -1 unless a field such as 1.8E+03 is whole. */
+static int64_t scientific_size(const Row *row, size_t column)
+{
+    double number = 0;
+    return field_number(row, column, &number) && number == trunc(number) ? (int64_t)fmin(fabs(number), PAST_32_BITS)
+                                                                         : -1;
 }
 
 bool field_integer(const Row *row, size_t column, int32_t least, int32_t most, int32_t *value)
@@ -66,7 +78,11 @@ bool field_integer(const Row *row, size_t column, int32_t least, int32_t most, i
         return true;
     int sign = take_sign(&text);
     int64_t size = take_digits(&text);
-    if (size < 0 || (*text && !is_zero_fraction(text)))
+    if (*text && strpbrk(text, "eE"))
+        size = scientific_size(row, column);
+    else if (*text && !is_zero_fraction(text))
+        size = -1;
+    if (size < 0)
         return is_not(row, column, "a whole number (digits only)");
     if (sign * size < least || sign * size > most)
         return ROW_FAIL(row, ULTRA_INVALID, "%s is %.80s, outside the limits of %d to %d", row->columns[column],
@@ -142,6 +158,9 @@ bool field_date(const Row *row, size_t column, Date *date)
     if (!*text || date_parse(text, date))
         return true;
     int64_t year = take_digits(&text);
+    if (text == row->fields[column] + strlen("YYYYMMDD") && is_zero_fraction(text) &&
+        date_from_parts((int)(year / 10000), (int)(year / 100 % 100), (int)(year % 100), date))
+        return true;
     int64_t month = take(&text, '-') || take(&text, '/') ? take_digits(&text) : -1;
     int64_t day = take(&text, '-') || take(&text, '/') ? take_digits(&text) : -1;
     bool is_midnight = !*text || ((*text == ' ' || *text == 'T') && !text[1 + strspn(text + 1, "0:")]);
