@@ -1,0 +1,113 @@
+/* Crossings of squares and platforms: a straight link between each two of an area's entrances that see each other.
+ * An area past the sizes below is walked along its outline only. */
+#include "base/sort.h"
+#include "import/osm/osm.h"
+
+enum { MAX_SIDES = 512, MAX_ENTRANCES = 24 };
+
+typedef struct {
+    Offset from, to;
+} Side;
+
+typedef struct {
+    Plane plane;
+    Side sides[MAX_SIDES];
+    uint32_t entrances[MAX_ENTRANCES]; /* nodes that other ways share */
+    size_t side_count, entrance_count;
+    uint32_t metres_per_hour;
+    uint32_t loose_ends; /* the ends of all its ways, xored: 0 if the outline is closed */
+    bool is_unusable;
+} Area;
+
+static void add_outline(Area *area, const Extract *extract, const Way *way, const uint8_t *uses)
+{
+    const uint32_t *refs = extract->refs.at + way->first_ref;
+    if (!area->side_count)
+        area->plane = plane_at(extract->nodes.at[refs[0]].point);
+    area->metres_per_hour = MIN(area->metres_per_hour, way->rule.metres_per_hour);
+    area->loose_ends ^= refs[0] ^ refs[way->ref_count - 1];
+    for (uint32_t i = 1; i < way->ref_count && !area->is_unusable; i++) {
+        const OsmNode *from = &extract->nodes.at[refs[i - 1]], *to = &extract->nodes.at[refs[i]];
+        bool is_entrance = uses[refs[i]] > 1 && !to->is_barrier;
+        area->is_unusable = !from->is_located || !to->is_located || area->side_count == MAX_SIDES ||
+                            (is_entrance && area->entrance_count == MAX_ENTRANCES);
+        if (area->is_unusable)
+            return;
+        area->sides[area->side_count++] =
+            (Side){plane_offset(&area->plane, from->point), plane_offset(&area->plane, to->point)};
+        if (is_entrance)
+            area->entrances[area->entrance_count++] = refs[i];
+    }
+}
+
+/* Positive if the point is to the left. */
+static double turn(Side side, Offset point)
+{
+    return (side.to.x - side.from.x) * (point.y - side.from.y) - (side.to.y - side.from.y) * (point.x - side.from.x);
+}
+
+/* Whether the line crosses no side, is none itself, and has its middle inside. */
+static bool runs_inside(const Area *area, Side line)
+{
+    Offset middle = {(line.from.x + line.to.x) / 2, (line.from.y + line.to.y) / 2};
+    bool is_inside = false;
+    for (size_t i = 0; i < area->side_count; i++) {
+        Side side = area->sides[i];
+        double straddle = turn(side, line.from) * turn(side, line.to);
+        double from_turn = turn(line, side.from), to_turn = turn(line, side.to);
+        if ((straddle < 0 && from_turn * to_turn < 0) || (from_turn == 0 && to_turn == 0))
+            return false;
+        if ((side.from.y > middle.y) != (side.to.y > middle.y))
+            is_inside ^= (turn(side, middle) > 0) == (side.to.y > side.from.y);
+    }
+    return is_inside;
+}
+
+static void cross(Sketch *sketch, const Area *area, NodeId first_node)
+{
+    for (size_t i = 0; i < area->entrance_count; i++) {
+        for (size_t j = 0; j < i; j++) {
+            NodeId from = first_node + area->entrances[i], to = first_node + area->entrances[j];
+            Side line = {plane_offset(&area->plane, sketch->nodes.at[from]),
+                         plane_offset(&area->plane, sketch->nodes.at[to])};
+            if (runs_inside(area, line))
+                sketch_join(sketch, from, to, area->metres_per_hour);
+        }
+    }
+}
+
+/* How many ways use each node, up to two. A ring's closing node counts once. */
+static uint8_t *count_uses(const Extract *extract)
+{
+    uint8_t *uses = g_new0(uint8_t, extract->nodes.count + 1);
+    for (size_t w = 0; w < extract->ways.count; w++) {
+        const Way *way = &extract->ways.at[w];
+        const uint32_t *refs = extract->refs.at + way->first_ref;
+        for (uint32_t i = refs[0] == refs[way->ref_count - 1]; i < way->ref_count; i++)
+            uses[refs[i]] = uses[refs[i]] ? 2 : 1;
+    }
+    return uses;
+}
+
+void osm_cross_areas(Sketch *sketch, const Extract *extract, NodeId first_node)
+{
+    g_autofree uint8_t *uses = count_uses(extract);
+    g_autofree uint64_t *areas = g_new0(uint64_t, extract->ways.count + 1); /* per way; 0 for none */
+    for (size_t w = 0; w < extract->ways.count; w++) {
+        const Way *way = &extract->ways.at[w];
+        areas[w] = way->area != NO_ID ? extract->ways.count + 1 + way->area : way->rule.is_area ? w + 1 : 0;
+    }
+    g_autofree uint32_t *order = order_by_key(areas, extract->ways.count);
+    for (size_t i = 0; i < extract->ways.count;) {
+        uint64_t id = areas[order[i]];
+        if (!id) {
+            i++;
+            continue;
+        }
+        Area area = {.metres_per_hour = UINT32_MAX};
+        for (; i < extract->ways.count && areas[order[i]] == id; i++)
+            add_outline(&area, extract, &extract->ways.at[order[i]], uses);
+        if (!area.is_unusable && !area.loose_ends)
+            cross(sketch, &area, first_node);
+    }
+}

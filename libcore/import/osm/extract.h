@@ -1,0 +1,32 @@
+/* The part of an OSM file that one profile can use. Three passes read it, for relations, ways and nodes, so the file
+ * may be in any order and only the nodes of usable ways are ever held. */
+#pragma once
+
+#include "base/array.h"
+#include "base/point.h"
+#include "import/osm/access.h"
+
+enum { MAX_WAY_NODES = 200 * 1000 * 1000 }; /* over all usable ways */
+
+typedef struct {
+    int64_t id;
+    uint32_t first_ref, ref_count;
+    WayRule rule;
+    uint32_t area; /* the multipolygon that it outlines, or NO_ID */
+} Way;
+
+typedef struct {
+    Point point;
+    bool is_located, is_barrier;
+} OsmNode;
+
+typedef struct {
+    ARRAY(Way) ways;      /* by id */
+    ARRAY(uint32_t) refs; /* indexes of nodes */
+    ARRAY(OsmNode) nodes; /* by id */
+} Extract;
+
+/* Call extract_fini even if it fails. */
+bool extract_read(Extract *extract, const char *path, Profile profile, Error *error);
+void extract_fini(Extract *extract);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Extract, extract_fini)

@@ -1,0 +1,123 @@
+#include "import/streets.h"
+
+#include "import/osm/osm.h"
+#include "import/sketch/draft.h"
+#include "import/sketch/sketch.h"
+
+/* Stops farther than this from a street also get straight lines to the stops that are nearer than the way round. */
+enum { FAR_FROM_STREET_METRES = 100 };
+
+static bool add_streets(Sketch *sketch, const char *path, Profile profile, const Sites *sites, Report *report,
+                        Error *error)
+{
+    if (!osm_read(sketch, path, profile, report, error))
+        return false;
+    g_autofree double *metres = g_new0(double, sites->sites.count + 1);
+    sketch_link_sites(sketch, sites, profile, metres, report);
+    for (size_t site = 0; site < sites->sites.count; site++) {
+        UltraPosition at = position_of_point(sites->sites.at[site].point);
+        if (site < sites->stop_count && sites->sites.at[site].kind == SITE_OUTDOORS && isinf(metres[site]))
+            report_warn(
+                report, "stop_not_linked", NULL, 0,
+                "the stop at %.5f,%.5f has no street for %s within %d m; straight lines join it to stops nearby",
+                at.lat, at.lon, profile_name(profile).text, MAX_LINK_METRES);
+        metres[site] = metres[site] > FAR_FROM_STREET_METRES ? MIN(2 * metres[site], OFF_MAP_METRES) : 0;
+    }
+    sketch_add_mesh(sketch, sites, metres, profile_speed_on_foot(profile));
+    return true;
+}
+
+static void add_mesh_only(Sketch *sketch, Profile profile, const Sites *sites, Report *report)
+{
+    g_autofree double *reach = g_new0(double, sites->sites.count + 1);
+    for (size_t site = 0; site < sites->sites.count; site++)
+        reach[site] = MESH_METRES;
+    sketch_add_mesh(sketch, sites, reach, profile.metres_per_hour);
+    report_warn(report, "no_streets", NULL, 0,
+                "no OSM file was given, so a mesh of straight lines of up to %d m joins the stops", MESH_METRES);
+}
+
+static void add_passages(Sketch *sketch, Profile profile, const Sites *sites)
+{
+    for (size_t i = 0; i < sites->passages.count; i++) {
+        Passage passage = sites->passages.at[i];
+        double seconds = passage.seconds;
+        if (passage.seconds == NEVER)
+            seconds = passage.metres * 3600.0 / profile_speed_on_foot(profile);
+        if (passage.from != passage.to)
+            ARRAY_PUSH(sketch->links, (Link){passage.from, passage.to, (float)seconds, (float)passage.metres,
+                                             .is_one_way = true, .is_passage = true});
+    }
+}
+
+/* A stop that no street or line touches gets a street of no length, so that positions near it can snap. */
+static void add_lone_stops(Streets *streets, const Sites *sites)
+{
+    g_autofree bool *is_touched = g_new0(bool, streets->graph.points.count + 1);
+    for (size_t i = 0; i < streets->streets.count; i++) {
+        const Street *street = &streets->streets.at[i];
+        if (street->to != NO_ID)
+            is_touched[street->from] = is_touched[street->to] = true;
+    }
+    for (StopId stop = 0; stop < sites->stop_count; stop++)
+        if (sites->sites.at[stop].kind == SITE_OUTDOORS && !is_touched[stop])
+            streets_add_straight(streets, stop, (Edge){stop, 0}, false);
+}
+
+bool streets_import(Streets *streets, const char *osm_path, Profile profile, const Sites *sites, Report *report,
+                    Error *error)
+{
+    *streets = (Streets){0};
+    g_auto(Sketch) sketch = {0};
+    for (size_t site = 0; site < sites->sites.count; site++)
+        sketch_add_node(&sketch, sites->sites.at[site].point);
+    if (!osm_path)
+        add_mesh_only(&sketch, profile, sites, report);
+    else if (!add_streets(&sketch, osm_path, profile, sites, report, error))
+        return false;
+    add_passages(&sketch, profile, sites);
+    sketch_simplify(&sketch, sites->stop_count, streets);
+    add_lone_stops(streets, sites);
+    streets->approach_metres_per_hour = profile_speed_on_foot(profile);
+    streets_index(streets);
+    return true;
+}
+
+typedef struct {
+    VertexId tail, head;
+    Seconds seconds;
+} Arc;
+
+static int compare_arcs(const void *one, const void *other)
+{
+    const Arc *a = one, *b = other;
+    if (a->tail != b->tail)
+        return COMPARE(a->tail, b->tail);
+    return a->head != b->head ? COMPARE(a->head, b->head) : COMPARE(a->seconds, b->seconds);
+}
+
+void streets_from_graph(Streets *streets, const Graph *graph)
+{
+    *streets = (Streets){.graph.stop_count = graph->stop_count, .approach_metres_per_hour = WALKING_METRES_PER_HOUR};
+    DraftEdges drafts = {0};
+    ARRAY(Arc) arcs = {0};
+    for (VertexId tail = 0; tail < graph->points.count; tail++) {
+        ARRAY_PUSH(streets->graph.points, graph->points.at[tail]);
+        for (EdgeId e = graph->first_edge.at[tail]; e < graph->first_edge.at[tail + 1]; e++) {
+            Edge edge = graph->edges.at[e];
+            uint32_t length = centimetres_of(geo_metres(graph->points.at[tail], graph->points.at[edge.head]));
+            ARRAY_PUSH(drafts, (DraftEdge){.tail = tail, .edge = edge, .centimetres = length});
+            ARRAY_PUSH(arcs, (Arc){tail, edge.head, edge.seconds});
+        }
+    }
+    streets_set_edges(streets, &drafts);
+    ARRAY_SORT(arcs, compare_arcs);
+    for (size_t i = 0; i < arcs.count; i++) {
+        Arc arc = arcs.at[i], back = {arc.head, arc.tail, arc.seconds};
+        bool is_one_way = !bsearch(&back, arcs.at, arcs.count, sizeof back, compare_arcs);
+        if (is_one_way || arc.tail <= arc.head)
+            streets_add_straight(streets, arc.tail, (Edge){arc.head, arc.seconds}, is_one_way);
+    }
+    ARRAY_FREE(arcs);
+    streets_index(streets);
+}
