@@ -34,6 +34,8 @@
 
 #define ARRAY_FREE(array) (g_free((array).at), (array).at = NULL, (array).count = (array).capacity = 0)
 
+#define ARRAY_BYTES(array) ((array).capacity * sizeof *(array).at)
+
 /* -1, 0 or 1, for comparison functions. */
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 

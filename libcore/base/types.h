@@ -26,9 +26,22 @@ enum {
     MAX_SECONDS = (1 << 23) - 1,
 };
 
+/* How many 32-bit values the vector kernels handle at once. Stored layouts depend on it. */
+enum { LANES = 16 };
+
 #define NO_ID UINT32_MAX
 
 static inline Seconds seconds_add(Seconds a, Seconds b)
 {
     return a + b < NEVER ? a + b : NEVER;
+}
+
+static inline bool is_duration(Seconds seconds)
+{
+    return seconds >= 0 && seconds < NEVER;
+}
+
+static inline bool is_time(Seconds time)
+{
+    return time >= -MAX_SECONDS && time <= MAX_SECONDS;
 }
