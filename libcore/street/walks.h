@@ -2,13 +2,43 @@
  * "walk" for a transfer at any speed. */
 #pragma once
 
-#include "street/graph.h"
+#include "street/buckets.h"
+
+/* Vertices are cut by place into cells, for the query's lower bounds. Dropping low bits merges neighbours. */
+enum { CELL_BITS = 10, CELL_COUNT = 1 << CELL_BITS };
 
 typedef struct {
-    uint32_t stop_count;
+    Hierarchy hierarchy;
+    Labels forward, backward;
+    Buckets to_stops, from_stops;
+    ARRAY(uint32_t) slot_of; /* per stop */
+    ARRAY(uint16_t) cell_of; /* per vertex */
 } Walks;
 
 extern const Schema walks_schema;
 
 void walks_build(Walks *walks, const Graph *graph);
+void walks_build_within(Walks *walks, const Graph *graph, size_t hub_budget);
 bool walks_check(const Walks *walks, const Graph *graph, Error *error);
+
+/* Whole blocks, with at least one slot past the stops' that no bucket fills. */
+static inline size_t walks_slot_count(const Walks *walks)
+{
+    return (walks->slot_of.count / LANES + 1) * LANES;
+}
+
+static inline void walks_climb_from(const Walks *walks, Climb *climb, Place place)
+{
+    climb_from(climb, &walks->hierarchy, &walks->hierarchy.forward, &walks->forward, place);
+}
+
+static inline void walks_climb_to(const Walks *walks, Climb *climb, Place place)
+{
+    climb_from(climb, &walks->hierarchy, &walks->hierarchy.backward, &walks->backward, place);
+}
+
+static inline Seconds walks_between_stops(const Walks *walks, StopId from, StopId to)
+{
+    const NodeId *node_of = walks->hierarchy.node_of.at;
+    return labels_distance(&walks->forward, node_of[from], &walks->backward, node_of[to]);
+}

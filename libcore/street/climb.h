@@ -1,0 +1,37 @@
+/* The upward search from a place. It follows arcs until it meets labelled nodes, and merges their labels. */
+#pragma once
+
+#include "base/heap.h"
+#include "street/labels.h"
+
+typedef enum { BY_ANCHOR, BY_ARC, BY_LABEL } Step;
+
+typedef struct {
+    NodeId node;
+    Seconds seconds;
+    Step step;       /* how it was reached */
+    uint32_t parent; /* the visit that it was reached from; for BY_ANCHOR, the anchor */
+    uint32_t arc;    /* for BY_ARC */
+    uint32_t slot;   /* in the hash table */
+} Visit;
+
+/* One thread's scratch. Its size follows the search space, not the graph. */
+typedef struct {
+    ARRAY(Visit) visits;
+    ARRAY(uint32_t) slots; /* a hash table by node: 1 + the index of its visit, or 0 */
+    Heap pending;
+} Climb;
+
+typedef struct {
+    Seconds seconds;   /* NEVER if the searches do not meet */
+    uint32_t up, down; /* the peak's visit in each */
+} Meeting;
+
+void climb_init(Climb *climb);
+void climb_fini(Climb *climb);
+size_t climb_bytes(const Climb *climb);
+
+void climb_from(Climb *climb, const Hierarchy *hierarchy, const Ascent *ascent, const Labels *labels, Place place);
+
+/* The shortest way from the place of a forward climb to that of a backward one. */
+Meeting climbs_meet(const Climb *forward, const Climb *backward);

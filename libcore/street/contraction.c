@@ -1,0 +1,248 @@
+#include "street/contraction.h"
+
+#include "base/heap.h"
+
+enum {
+    /* Vertices that a witness search may settle. Giving up early costs a spare link, never a wrong one. */
+    SETTLED_WHEN_RATING = 30,
+    SETTLED_WHEN_CONTRACTING = 500,
+    /* A vertex leaves before the core only if that adds at most so many more links than it removes. */
+    MOST_GROWTH_OUTSIDE_CORE = 4,
+    /* The neighbours of a vertex with more links are not rated again until their turn comes. */
+    MOST_LINKS_TO_RATE_EAGERLY = 24,
+    /* With more pairs of neighbours than this, a vertex is rated as if each pair needed a link. */
+    MOST_PAIRS_TO_SEARCH = 10000,
+    WAITING = INT32_MAX,
+    CONTRACTED = -1,
+};
+
+typedef struct {
+    VertexId tail;
+    Link in, out;
+} Bypass;
+
+typedef struct {
+    Contraction *result;
+    const Graph *graph;
+    bool in_core;
+    int32_t *ratings; /* WAITING if not queued */
+    uint32_t *levels;
+    Heap queue;
+    ARRAY(Bypass) bypasses;
+
+    Seconds *distances; /* NEVER outside a witness search */
+    Seconds *to_beat;   /* per head of the vertex being bypassed; -1 elsewhere */
+    ARRAY(VertexId) touched;
+    Heap frontier;
+} Contractor;
+
+static Link *find_link(const Links *links, VertexId other)
+{
+    for (size_t i = 0; i < links->count; i++)
+        if (links->at[i].other == other)
+            return &links->at[i];
+    return NULL;
+}
+
+static void put_link(Links *links, Link link)
+{
+    Link *old = find_link(links, link.other);
+    if (!old)
+        ARRAY_PUSH(*links, link);
+    else if (link.seconds < old->seconds)
+        *old = link;
+}
+
+static void join(Contraction *contraction, VertexId tail, Link link)
+{
+    put_link(&contraction->out[tail], link);
+    put_link(&contraction->in[link.other], (Link){tail, link.seconds, link.piece, link.hops});
+}
+
+static void remove_link(Links *links, VertexId other)
+{
+    *find_link(links, other) = links->at[links->count - 1];
+    links->count--;
+}
+
+/* Lowers the distance of a vertex, and says whether that made it a head with a witness. */
+static bool reach(Contractor *c, VertexId vertex, Seconds distance)
+{
+    Seconds old = c->distances[vertex];
+    if (old == NEVER)
+        ARRAY_PUSH(c->touched, vertex);
+    c->distances[vertex] = distance;
+    heap_push(&c->frontier, distance, vertex);
+    return distance <= c->to_beat[vertex] && old > c->to_beat[vertex];
+}
+
+/* Looks for paths from `in` to the heads of `vertex` that avoid it and are no longer. */
+static void search_witnesses(Contractor *c, VertexId vertex, Link in, int budget)
+{
+    const Links *heads = &c->result->out[vertex];
+    Seconds limit = 0;
+    for (size_t i = 0; i < heads->count; i++) {
+        Seconds through = MIN(in.seconds + heads->at[i].seconds, NEVER - 1);
+        c->to_beat[heads->at[i].other] = through;
+        limit = heads->at[i].other == in.other ? limit : MAX(limit, through);
+    }
+    size_t open = heads->count - reach(c, in.other, 0);
+    while (open > 0 && c->frontier.count > 0 && budget > 0) {
+        HeapItem item = heap_pop(&c->frontier);
+        if (item.key != c->distances[item.id])
+            continue;
+        budget--;
+        const Links *links = &c->result->out[item.id];
+        for (const Link *link = links->at, *end = link ? link + links->count : link; link != end; link++) {
+            Seconds distance = item.key + link->seconds;
+            if (distance <= limit && distance < c->distances[link->other] && link->other != vertex)
+                open -= reach(c, link->other, distance);
+        }
+    }
+    c->frontier.count = 0;
+}
+
+/* Lists the links that would have to replace the paths through a vertex. */
+static void find_bypasses(Contractor *c, VertexId vertex, int budget)
+{
+    const Links *in = &c->result->in[vertex], *out = &c->result->out[vertex];
+    c->bypasses.count = 0;
+    for (size_t i = 0; i < in->count; i++) {
+        search_witnesses(c, vertex, in->at[i], budget);
+        for (size_t o = 0; o < out->count; o++) {
+            VertexId head = out->at[o].other;
+            if (c->distances[head] > c->to_beat[head] && in->at[i].seconds + out->at[o].seconds < NEVER)
+                ARRAY_PUSH(c->bypasses, (Bypass){in->at[i].other, in->at[i], out->at[o]});
+            c->to_beat[head] = -1;
+        }
+        while (c->touched.count > 0)
+            c->distances[c->touched.at[--c->touched.count]] = NEVER;
+    }
+}
+
+static uint64_t sum_of_hops(const Links *links)
+{
+    uint64_t hops = 0;
+    for (size_t i = 0; i < links->count; i++)
+        hops += links->at[i].hops;
+    return hops;
+}
+
+/* Lower goes first: few new links for those removed, short ones, and an even depth. */
+static int32_t rate(Contractor *c, VertexId vertex)
+{
+    const Links *in = &c->result->in[vertex], *out = &c->result->out[vertex];
+    if (!c->in_core && vertex < c->graph->stop_count)
+        return WAITING;
+    uint64_t removed = in->count + out->count, removed_hops = sum_of_hops(in) + sum_of_hops(out);
+    uint64_t added = in->count * out->count, added_hops = added;
+    if (added <= MOST_PAIRS_TO_SEARCH) {
+        find_bypasses(c, vertex, SETTLED_WHEN_RATING);
+        added = c->bypasses.count;
+        added_hops = 0;
+        for (size_t i = 0; i < added; i++)
+            added_hops += (uint64_t)c->bypasses.at[i].in.hops + c->bypasses.at[i].out.hops;
+    }
+    if (!c->in_core && added > removed + MOST_GROWTH_OUTSIDE_CORE)
+        return WAITING;
+    uint64_t rating =
+        250 * (uint64_t)c->levels[vertex] + 2000 * added / (removed + 1) + 1000 * added_hops / (removed_hops + 1);
+    return (int32_t)MIN(rating, WAITING - 1);
+}
+
+static void set_rating(Contractor *c, VertexId vertex, int32_t rating)
+{
+    if (rating != c->ratings[vertex] && rating != WAITING)
+        heap_push(&c->queue, rating, vertex);
+    c->ratings[vertex] = rating;
+}
+
+static void update_neighbour(Contractor *c, VertexId vertex, VertexId neighbour)
+{
+    c->levels[neighbour] = MAX(c->levels[neighbour], c->levels[vertex] + 1);
+    if (c->result->in[neighbour].count + c->result->out[neighbour].count <= MOST_LINKS_TO_RATE_EAGERLY)
+        set_rating(c, neighbour, rate(c, neighbour));
+}
+
+static void contract(Contractor *c, VertexId vertex)
+{
+    Contraction *result = c->result;
+    const Links *in = &result->in[vertex], *out = &result->out[vertex];
+    find_bypasses(c, vertex, SETTLED_WHEN_CONTRACTING);
+    for (size_t i = 0; i < in->count; i++)
+        remove_link(&result->out[in->at[i].other], vertex);
+    for (size_t o = 0; o < out->count; o++)
+        remove_link(&result->in[out->at[o].other], vertex);
+    for (size_t i = 0; i < c->bypasses.count; i++) {
+        Bypass b = c->bypasses.at[i];
+        PieceId piece = (PieceId)(c->graph->edges.count + result->halves.count);
+        ARRAY_PUSH(result->halves, (Halves){b.in.piece, b.out.piece});
+        join(result, b.tail, (Link){b.out.other, b.in.seconds + b.out.seconds, piece, b.in.hops + b.out.hops});
+    }
+    c->ratings[vertex] = CONTRACTED;
+    ARRAY_PUSH(result->order, vertex);
+    for (size_t o = 0; o < out->count; o++)
+        update_neighbour(c, vertex, out->at[o].other);
+    for (size_t i = 0; i < in->count; i++)
+        if (!find_link(out, in->at[i].other))
+            update_neighbour(c, vertex, in->at[i].other);
+}
+
+static void contract_all_that_may_go(Contractor *c)
+{
+    for (VertexId vertex = 0; vertex < c->graph->points.count; vertex++) {
+        c->levels[vertex] = 0;
+        if (c->ratings[vertex] != CONTRACTED)
+            set_rating(c, vertex, rate(c, vertex));
+    }
+    while (c->queue.count > 0) {
+        HeapItem item = heap_pop(&c->queue);
+        if (item.key != c->ratings[item.id])
+            continue;
+        int32_t rating = rate(c, item.id);
+        if (rating > item.key)
+            set_rating(c, item.id, rating);
+        else
+            contract(c, item.id);
+    }
+}
+
+void contraction_init(Contraction *contraction, const Graph *graph)
+{
+    size_t count = graph->points.count;
+    *contraction = (Contraction){.out = g_new0(Links, count), .in = g_new0(Links, count)};
+    g_autofree int32_t *ratings = g_new(int32_t, count);
+    g_autofree uint32_t *levels = g_new(uint32_t, count);
+    g_autofree Seconds *distances = g_new(Seconds, count);
+    g_autofree Seconds *to_beat = g_new(Seconds, count);
+    for (VertexId vertex = 0; vertex < count; vertex++) {
+        ratings[vertex] = WAITING;
+        distances[vertex] = NEVER;
+        to_beat[vertex] = -1;
+        for (EdgeId e = graph->first_edge.at[vertex]; e < graph->first_edge.at[vertex + 1]; e++)
+            if (graph->edges.at[e].head != vertex)
+                join(contraction, vertex, (Link){graph->edges.at[e].head, graph->edges.at[e].seconds, e, 1});
+    }
+    Contractor c = {contraction,       graph, .ratings = ratings, .levels = levels, .distances = distances,
+                    .to_beat = to_beat};
+    contract_all_that_may_go(&c);
+    contraction->core_count = (uint32_t)(count - contraction->order.count);
+    c.in_core = true;
+    contract_all_that_may_go(&c);
+    ARRAY_FREE(c.queue);
+    ARRAY_FREE(c.bypasses);
+    ARRAY_FREE(c.touched);
+    ARRAY_FREE(c.frontier);
+}
+
+void contraction_fini(Contraction *contraction)
+{
+    for (size_t vertex = 0; vertex < contraction->order.count; vertex++) {
+        ARRAY_FREE(contraction->out[vertex]);
+        ARRAY_FREE(contraction->in[vertex]);
+    }
+    g_free(contraction->out);
+    g_free(contraction->in);
+    ARRAY_FREE(contraction->order);
+    ARRAY_FREE(contraction->halves);
+}

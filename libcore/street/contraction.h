@@ -1,0 +1,23 @@
+/* Contracts the vertices of a graph one by one: first those that the core can do without, then the core. */
+#pragma once
+
+#include "street/hierarchy.h"
+
+typedef struct {
+    VertexId other;
+    Seconds seconds;
+    PieceId piece;
+    uint32_t hops; /* edges of the graph in the piece */
+} Link;
+
+typedef ARRAY(Link) Links;
+
+typedef struct {
+    ARRAY(VertexId) order; /* as contracted */
+    uint32_t core_count;   /* how many of the last are the core */
+    Links *out, *in;       /* per vertex: its links at the moment that it was contracted */
+    ARRAY(Halves) halves;
+} Contraction;
+
+void contraction_init(Contraction *contraction, const Graph *graph);
+void contraction_fini(Contraction *contraction);

@@ -1,0 +1,74 @@
+#include "street/walks.h"
+
+#include "street/partition.h"
+
+/* 12 MB in each direction. Below the labelled nodes a climb takes a few arcs, which costs little. */
+enum { HUB_BUDGET = 1 << 20 };
+
+const Schema walks_schema =
+    SCHEMA(NESTED_FIELD(Walks, hierarchy, hierarchy_schema), NESTED_FIELD(Walks, forward, labels_schema),
+           NESTED_FIELD(Walks, backward, labels_schema), NESTED_FIELD(Walks, to_stops, buckets_schema),
+           NESTED_FIELD(Walks, from_stops, buckets_schema), ARRAY_FIELD(Walks, slot_of), ARRAY_FIELD(Walks, cell_of));
+
+/* The first `count` vertices, ordered by place. */
+static VertexId *vertices_by_place(const Graph *graph, size_t count, size_t part_count, size_t part_size)
+{
+    VertexId *vertices = g_new0(VertexId, count + 1);
+    for (VertexId vertex = 0; vertex < count; vertex++)
+        vertices[vertex] = vertex;
+    partition_by_place(graph->points.at, vertices, count, part_count, part_size);
+    return vertices;
+}
+
+static void build_buckets(Walks *walks, const Graph *graph)
+{
+    size_t count = graph->stop_count;
+    g_autofree StopId *stops = vertices_by_place(graph, count, (count + LANES - 1) / LANES, LANES);
+    g_autofree NodeId *nodes = g_new0(NodeId, count + 1);
+    ARRAY_RESIZE(walks->slot_of, count);
+    for (uint32_t slot = 0; slot < count; slot++) {
+        walks->slot_of.at[stops[slot]] = slot;
+        nodes[slot] = walks->hierarchy.node_of.at[stops[slot]];
+    }
+    buckets_build(&walks->to_stops, &walks->backward, walks->hierarchy.core_count, nodes, count);
+    buckets_build(&walks->from_stops, &walks->forward, walks->hierarchy.core_count, nodes, count);
+}
+
+static void build_cells(Walks *walks, const Graph *graph)
+{
+    size_t count = graph->points.count, cell_size = count / CELL_COUNT + 1;
+    g_autofree VertexId *vertices = vertices_by_place(graph, count, CELL_COUNT, cell_size);
+    ARRAY_RESIZE(walks->cell_of, count);
+    for (size_t i = 0; i < count; i++)
+        walks->cell_of.at[vertices[i]] = (uint16_t)(i / cell_size);
+}
+
+void walks_build_within(Walks *walks, const Graph *graph, size_t hub_budget)
+{
+    *walks = (Walks){0};
+    hierarchy_build(&walks->hierarchy, graph);
+    labels_build(&walks->forward, &walks->backward, &walks->hierarchy, hub_budget);
+    build_buckets(walks, graph);
+    build_cells(walks, graph);
+}
+
+void walks_build(Walks *walks, const Graph *graph)
+{
+    walks_build_within(walks, graph, HUB_BUDGET);
+}
+
+bool walks_check(const Walks *walks, const Graph *graph, Error *error)
+{
+    const Hierarchy *hierarchy = &walks->hierarchy;
+    bool valid = hierarchy_is_valid(hierarchy, graph) && walks->slot_of.count == graph->stop_count &&
+                 walks->cell_of.count == graph->points.count &&
+                 labels_are_valid(&walks->forward, hierarchy, &hierarchy->forward) &&
+                 labels_are_valid(&walks->backward, hierarchy, &hierarchy->backward) &&
+                 buckets_are_valid(&walks->to_stops, hierarchy->core_count, walks_slot_count(walks)) &&
+                 buckets_are_valid(&walks->from_stops, hierarchy->core_count, walks_slot_count(walks));
+    for (StopId stop = 0; valid && stop < graph->stop_count; stop++)
+        valid = walks->slot_of.at[stop] < graph->stop_count;
+    for (VertexId vertex = 0; valid && vertex < walks->cell_of.count; vertex++)
+        valid = walks->cell_of.at[vertex] < CELL_COUNT;
+    return valid || FAIL(error, ULTRA_CORRUPT, "the street hierarchy is inconsistent");
+}
