@@ -47,3 +47,16 @@ static inline EventId route_event(const Route *route, uint32_t trip, uint32_t po
 {
     return route->first_event + trip * route->stop_count + position;
 }
+
+/* The route that a stop event belongs to. */
+const Route *timetable_route_of(const Timetable *timetable, EventId event);
+
+/* Over all trips of a route, from one position to the next. */
+typedef struct {
+    Seconds least_ride;  /* departure to arrival */
+    Seconds least_gap;   /* arrival to arrival */
+    Seconds longest_gap; /* departure to departure */
+} Hop;
+
+/* The hop that ends at a route stop; all zero for a route's first. */
+Hop timetable_hop_to(const Timetable *timetable, RouteStopId at);
