@@ -1,0 +1,63 @@
+/* A snapshot in memory: its objects mapped, hashed and checked. Nothing in it changes once it is loaded. */
+#pragma once
+
+#include "base/zone.h"
+#include "query/slice.h"
+#include "snapshot/manifest.h"
+#include "street/streets.h"
+#include "timetable/day.h"
+
+/* What a profile's streets object holds. */
+typedef struct {
+    Streets streets;
+    Walks walks;
+} StreetIndex;
+
+extern const Schema street_index_schema;
+
+typedef struct {
+    const char *name;
+    Streets streets;
+    Walks walks;
+} SnapshotProfile;
+
+typedef struct {
+    Day day;
+    const Slice *slices; /* one for each profile */
+} SnapshotDay;
+
+struct UltraSnapshot {
+    char id[ID_DIGITS + 1];
+    const char *region;
+    Manifest *manifest; /* with the build's inputs and parameters */
+    Catalog catalog;
+    GTimeZone *zone;
+    Point south_west, north_east;    /* of the stops that have a position */
+    Date first_date, last_date;      /* days.at[i] is first_date + i */
+    ARRAY(SnapshotProfile) profiles; /* at least one; the first is the default */
+    ARRAY(SnapshotDay) days;         /* at least one */
+    uint64_t bytes;                  /* of all objects */
+
+    ARRAY(Slice) slices;
+    GHashTable *objects; /* digest to Object */
+    GHashTable *checked; /* the pairs of objects that have been checked together */
+};
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(UltraSnapshot, ultra_snapshot_close)
+
+/* Where a snapshot's objects come from. */
+typedef struct {
+    Object *(*open)(void *context, const ObjectName *name, Error *error);
+    void *context;
+    const UltraSnapshot *previous; /* may be NULL; what it holds is shared, and not hashed or checked again */
+} ObjectSource;
+
+/* Free the snapshot with ultra_snapshot_close. */
+UltraSnapshot *snapshot_load(GBytes *manifest, SnapshotId id, const ObjectSource *source, Error *error);
+
+/* NULL for a date that the snapshot does not cover. */
+static inline const SnapshotDay *snapshot_day(const UltraSnapshot *snapshot, Date date)
+{
+    bool covered = date >= snapshot->first_date && date <= snapshot->last_date;
+    return covered ? &snapshot->days.at[date - snapshot->first_date] : NULL;
+}
