@@ -58,6 +58,29 @@ static uint64_t padding_after(uint64_t size)
     return -size % SECTION_ALIGNMENT;
 }
 
+/* Returns the object's size. */
+static uint64_t lay_out(const Schema *schema, const void *structure, Members *members)
+{
+    list_members(schema, "", 0, members);
+    uint64_t end = sizeof(Header) + members->count * sizeof(Section);
+    for (size_t i = 0; i < members->count; i++) {
+        Section *section = &members->at[i].section;
+        section->offset = end;
+        section->count = items_of(&members->at[i], structure).count;
+        end += section->count * section->item_size;
+        end += padding_after(end);
+    }
+    return end;
+}
+
+uint64_t object_size_of(const Schema *schema, const void *structure)
+{
+    Members members = {0};
+    uint64_t size = lay_out(schema, structure, &members);
+    ARRAY_FREE(members);
+    return size;
+}
+
 typedef struct {
     Hasher *hasher;
     int file; /* -1 to hash only */
@@ -76,20 +99,12 @@ static void put(Output *output, const void *bytes, size_t size)
 static bool stream(const Schema *schema, const void *structure, int file, ObjectName *name, Error *error)
 {
     Members members = {0};
-    list_members(schema, "", 0, &members);
+    uint64_t end = lay_out(schema, structure, &members);
     Output output = {.hasher = hasher_new(), .file = file, .error = error};
     Header header = {.magic = MAGIC, .version = FORMAT_VERSION, .section_count = (uint32_t)members.count};
     put(&output, &header, sizeof header);
-
-    uint64_t end = sizeof header + members.count * sizeof(Section);
-    for (size_t i = 0; i < members.count; i++) {
-        Section *section = &members.at[i].section;
-        section->offset = end;
-        section->count = items_of(&members.at[i], structure).count;
-        end += section->count * section->item_size;
-        end += padding_after(end);
-        put(&output, section, sizeof *section);
-    }
+    for (size_t i = 0; i < members.count; i++)
+        put(&output, &members.at[i].section, sizeof(Section));
     for (size_t i = 0; i < members.count; i++) {
         static const char zeros[SECTION_ALIGNMENT];
         size_t size = members.at[i].section.count * members.at[i].section.item_size;

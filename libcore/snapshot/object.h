@@ -22,7 +22,8 @@ typedef struct {
     const void *bytes;
 } Object;
 
-/* The name that object_write would give. */
+/* The size and the name that object_write would give. */
+uint64_t object_size_of(const Schema *schema, const void *structure);
 ObjectName object_name_of(const Schema *schema, const void *structure);
 
 /* Streams the structure into `folder`, as a file named by its digest. */

@@ -2,18 +2,10 @@
  * through a bounded cache on the local disk. One thread at a time may use a loader. */
 #pragma once
 
-#include "common/store/store.h"
+#include "common/store/cache.h"
 #include "snapshot/snapshot.h"
 
 typedef struct Loader Loader;
-
-typedef struct {
-    /* NULL maps a folder store's objects where they are, and gives S3 the user's cache folder. */
-    const char *folder;
-    uint64_t most_bytes; /* 0 for DEFAULT_CACHE_MEGABYTES */
-} CacheOptions;
-
-enum { DEFAULT_CACHE_MEGABYTES = 10240 };
 
 /* The store must outlive the loader. Snapshots may outlive both. */
 Loader *loader_new(Store *store, CacheOptions cache);
@@ -31,6 +23,7 @@ bool loader_refresh(Loader *loader, const char *region, const char *channel, con
 
 /* `name` is a channel, a snapshot id, or the start of one. */
 UltraSnapshot *loader_load(Loader *loader, const char *region, const char *name, Error *error);
+UltraSnapshot *loader_load_id(Loader *loader, const char *region, SnapshotId id, Error *error);
 
 /* For a command: opens the store, and calls loader_load with the default cache. */
 UltraSnapshot *load_snapshot(const char *store_url, const char *region, const char *name, Error *error);

@@ -17,6 +17,16 @@ typedef struct {
 
 typedef ARRAY(StoreEntry) StoreEntries;
 
+void store_entries_fini(StoreEntries *entries);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(StoreEntries, store_entries_fini)
+
+typedef struct {
+    char text[256];
+} StoreKey;
+
+/* "<region>/<folder>/<name>", or the folder itself if `name` is NULL. */
+StoreKey store_key(const char *region, const char *folder, const char *name);
+
 /* Reads the URL and the AWS_* variables, but does not contact or create the store. */
 Store *store_open(const char *url, Error *error);
 void store_close(Store *store);
@@ -39,7 +49,7 @@ bool store_write(Store *store, const char *key, GBytes *value, Error *error);
 bool store_download(Store *store, const char *key, int file, uint64_t most_bytes, Error *error);
 bool store_upload(Store *store, const char *key, int file, Error *error);
 
-/* Appends what lies directly in `folder` ("" is the top), sorted by name. A missing folder is empty. */
+/* Fills empty `entries` with what lies directly in `folder` ("" is the top), by name. A missing folder is empty. */
 bool store_list(Store *store, const char *folder, StoreEntries *entries, Error *error);
 
 bool store_size(Store *store, const char *key, uint64_t *size, Error *error);

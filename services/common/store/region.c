@@ -1,0 +1,119 @@
+#include "common/store/region.h"
+
+enum { SHORTEST_ID_PREFIX = 4 };
+
+bool region_read_channel(Store *store, const char *region, const char *name, Channel *channel, Error *error)
+{
+    channel->count = 0;
+    if (!name_check("region", region, error) || !name_check("channel", name, error))
+        return false;
+    StoreKey key = store_key(region, "channels", name);
+    g_autoptr(GBytes) text = store_read(store, key.text, MAX_CHANNEL_BYTES, error);
+    if (!text && error->status == ULTRA_NOT_FOUND)
+        return FAIL(error, ULTRA_NOT_FOUND, "%s has no snapshot on channel %s of region %s", store_address(store), name,
+                    region);
+    if (!text || channel_parse(channel, text, error))
+        return text != NULL;
+    channel->count = 0;
+    return FAIL_IN(error, "%s", key.text);
+}
+
+GBytes *region_read_packed_manifest(Store *store, const char *region, SnapshotId id, Error *error)
+{
+    GBytes *packed = store_read(store, store_key(region, "snapshots", id.hex).text, MAX_MANIFEST_BYTES, error);
+    if (!packed)
+        error_prefix(error, "snapshot %s", id.hex);
+    return packed;
+}
+
+Manifest *region_read_manifest(Store *store, const char *region, SnapshotId id, Error *error)
+{
+    g_autoptr(GBytes) packed = region_read_packed_manifest(store, region, id, error);
+    Manifest *manifest = packed ? manifest_unpack(packed, id, error) : NULL;
+    if (packed && !manifest)
+        error_prefix(error, "snapshot %s", id.hex);
+    return manifest;
+}
+
+static bool resolve_prefix(Store *store, const char *region, const char *prefix, SnapshotId *id, Error *error)
+{
+    g_auto(StoreEntries) entries = {0};
+    if (!store_list(store, store_key(region, "snapshots", NULL).text, &entries, error))
+        return false;
+    size_t matches = 0;
+    for (size_t i = 0; i < entries.count; i++) {
+        if (is_hex(entries.at[i].name, ID_DIGITS) && g_str_has_prefix(entries.at[i].name, prefix)) {
+            g_strlcpy(id->hex, entries.at[i].name, sizeof id->hex);
+            matches++;
+        }
+    }
+    if (matches > 1)
+        return FAIL(error, ULTRA_INVALID, "%zu snapshots start with %s: give more digits", matches, prefix);
+    return matches ||
+           FAIL(error, ULTRA_NOT_FOUND, "%s has no snapshot %s in region %s", store_address(store), prefix, region);
+}
+
+bool region_resolve(Store *store, const char *region, const char *name, SnapshotId *id, Error *error)
+{
+    if (!name_check("snapshot or channel", name, error))
+        return false;
+    Channel channel;
+    if (region_read_channel(store, region, name, &channel, error)) {
+        *id = channel.releases[0].id;
+        return true;
+    }
+    bool may_be_id = strlen(name) >= SHORTEST_ID_PREFIX && is_hex(name, strlen(name));
+    return error->status == ULTRA_NOT_FOUND && may_be_id && resolve_prefix(store, region, name, id, error);
+}
+
+static bool read_channels(Inventory *inventory, Store *store, const char *region, Error *error)
+{
+    g_auto(StoreEntries) entries = {0};
+    if (!store_list(store, store_key(region, "channels", NULL).text, &entries, error))
+        return false;
+    for (size_t i = 0; i < entries.count; i++) {
+        NamedChannel named = {0};
+        if (!name_check("channel", entries.at[i].name, error))
+            continue;
+        g_strlcpy(named.name, entries.at[i].name, sizeof named.name);
+        if (!region_read_channel(store, region, named.name, &named.channel, error))
+            return false;
+        ARRAY_PUSH(inventory->channels, named);
+    }
+    return true;
+}
+
+static int newest_first(const void *one, const void *other)
+{
+    const ListedSnapshot *a = one, *b = other;
+    return a->written != b->written ? COMPARE(b->written, a->written) : strcmp(a->id.hex, b->id.hex);
+}
+
+bool inventory_read(Inventory *inventory, Store *store, const char *region, Error *error)
+{
+    *inventory = (Inventory){0};
+    g_auto(StoreEntries) entries = {0};
+    if (!name_check("region", region, error) || !read_channels(inventory, store, region, error) ||
+        !store_list(store, store_key(region, "snapshots", NULL).text, &entries, error))
+        return false;
+    for (size_t i = 0; i < entries.count; i++) {
+        if (!is_hex(entries.at[i].name, ID_DIGITS))
+            continue;
+        ListedSnapshot listed = {.written = entries.at[i].modified};
+        g_strlcpy(listed.id.hex, entries.at[i].name, sizeof listed.id.hex);
+        listed.manifest = region_read_manifest(store, region, listed.id, error);
+        if (!listed.manifest && (error->status == ULTRA_IO || error->status == ULTRA_CANCELLED))
+            return false;
+        ARRAY_PUSH(inventory->snapshots, listed);
+    }
+    ARRAY_SORT(inventory->snapshots, newest_first);
+    return true;
+}
+
+void inventory_fini(Inventory *inventory)
+{
+    for (size_t i = 0; i < inventory->snapshots.count; i++)
+        manifest_free(inventory->snapshots.at[i].manifest);
+    ARRAY_FREE(inventory->snapshots);
+    ARRAY_FREE(inventory->channels);
+}

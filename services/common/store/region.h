@@ -1,0 +1,35 @@
+/* Reading what a store holds for one region: its channels and manifests. */
+#pragma once
+
+#include "common/store/store.h"
+#include "snapshot/manifest.h"
+
+/* ULTRA_NOT_FOUND if nothing has been published to the channel. */
+bool region_read_channel(Store *store, const char *region, const char *name, Channel *channel, Error *error);
+
+GBytes *region_read_packed_manifest(Store *store, const char *region, SnapshotId id, Error *error);
+Manifest *region_read_manifest(Store *store, const char *region, SnapshotId id, Error *error);
+
+/* The snapshot that `name` stands for: a channel, an id, or four or more digits that start just one id. */
+bool region_resolve(Store *store, const char *region, const char *name, SnapshotId *id, Error *error);
+
+typedef struct {
+    char name[MAX_NAME_LENGTH + 1];
+    Channel channel;
+} NamedChannel;
+
+typedef struct {
+    SnapshotId id;
+    int64_t written;    /* Unix seconds */
+    Manifest *manifest; /* NULL if it is damaged, or of another format version */
+} ListedSnapshot;
+
+typedef struct {
+    ARRAY(NamedChannel) channels;    /* by name */
+    ARRAY(ListedSnapshot) snapshots; /* newest first */
+} Inventory;
+
+/* Call inventory_fini also on failure. */
+bool inventory_read(Inventory *inventory, Store *store, const char *region, Error *error);
+void inventory_fini(Inventory *inventory);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Inventory, inventory_fini)
