@@ -27,3 +27,6 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   ultra_add_kernels(avx2 -DLANES_AVX2 -mavx2 -mbmi -mbmi2)
   ultra_add_kernels(avx512 -DLANES_AVX512 -mavx512f -mavx512bw -mavx512vl -mavx512dq -mbmi -mbmi2)
 endif()
+
+ultra_add_protos(snapshot_protos ${PROJECT_SOURCE_DIR}/proto ultra/v1/snapshot.proto)
+target_link_libraries(ultra PUBLIC snapshot_protos)

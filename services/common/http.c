@@ -207,8 +207,8 @@ bool http_send(HttpClient *client, const HttpRequest *request, HttpReply *reply,
     for (int made = 1; !g_atomic_int_get(&client->cancelled); made++) {
         Attempt attempt = {.client = client, .curl = curl, .request = request, .reply = reply, .error = error};
         replied = try_once(&attempt);
-        bool may_pass = replied ? reply->status >= 500 || reply->status == 408 || reply->status == 429
-                                : !attempt.failed_here;
+        bool may_pass =
+            replied ? reply->status >= 500 || reply->status == 408 || reply->status == 429 : !attempt.failed_here;
         if (!may_pass || made >= client->patience.attempts)
             break;
         log_debug("attempt %d of an HTTP %s failed, with status %ld", made, request->method, reply->status);

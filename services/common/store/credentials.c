@@ -24,9 +24,9 @@ static char *trimmed_variable(const char *name)
 
 bool credential_source_init(CredentialSource *source, const char *region, Error *error)
 {
-    *source = (CredentialSource){.current = {trimmed_variable("AWS_ACCESS_KEY_ID"),
-                                             trimmed_variable("AWS_SECRET_ACCESS_KEY"),
-                                             trimmed_variable("AWS_SESSION_TOKEN")}};
+    *source =
+        (CredentialSource){.current = {trimmed_variable("AWS_ACCESS_KEY_ID"), trimmed_variable("AWS_SECRET_ACCESS_KEY"),
+                                       trimmed_variable("AWS_SESSION_TOKEN")}};
     g_mutex_init(&source->lock);
     if (!source->current.key_id != !source->current.secret)
         return FAIL(error, ULTRA_INVALID, "set both AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or neither");

@@ -1,6 +1,6 @@
 #include "common/store/region.h"
 
-enum { SHORTEST_ID_PREFIX = 4 };
+enum { SHORTEST_ID_PREFIX = 4, MAX_RECIPE_BYTES = 1 << 20 };
 
 bool region_read_channel(Store *store, const char *region, const char *name, Channel *channel, Error *error)
 {
@@ -66,6 +66,35 @@ bool region_resolve(Store *store, const char *region, const char *name, Snapshot
     return error->status == ULTRA_NOT_FOUND && may_be_id && resolve_prefix(store, region, name, id, error);
 }
 
+bool region_read_recipe(Store *store, const char *region, const char *key, ObjectName *name, json_t **facts,
+                        Error *error)
+{
+    g_autoptr(GBytes) text = store_read(store, store_key(region, "recipes", key).text, MAX_RECIPE_BYTES, error);
+    if (!text)
+        return false;
+    json_auto_t *recipe = json_loadb(g_bytes_get_data(text, NULL), g_bytes_get_size(text), 0, NULL);
+    const char *digest;
+    json_int_t size;
+    json_t *found;
+    if (json_unpack(recipe, "{ss sI so}", "object", &digest, "size", &size, "facts", &found) != 0 ||
+        !is_hex(digest, DIGEST_DIGITS))
+        return FAIL(error, ULTRA_CORRUPT, "recipe %s is damaged", key);
+    *name = (ObjectName){.size = (uint64_t)size};
+    g_strlcpy(name->digest.hex, digest, sizeof name->digest.hex);
+    *facts = json_incref(found);
+    return true;
+}
+
+bool region_write_recipe(Store *store, const char *region, const char *key, const ObjectName *name, json_t *facts,
+                         Error *error)
+{
+    json_auto_t *recipe =
+        json_pack("{ss sI sO}", "object", name->digest.hex, "size", (json_int_t)name->size, "facts", facts);
+    char *text = json_dumps(recipe, JSON_COMPACT);
+    g_autoptr(GBytes) value = g_bytes_new_with_free_func(text, strlen(text), free, text);
+    return store_write(store, store_key(region, "recipes", key).text, value, error);
+}
+
 static bool read_channels(Inventory *inventory, Store *store, const char *region, Error *error)
 {
     g_auto(StoreEntries) entries = {0};
@@ -102,7 +131,7 @@ bool inventory_read(Inventory *inventory, Store *store, const char *region, Erro
         ListedSnapshot listed = {.written = entries.at[i].modified};
         g_strlcpy(listed.id.hex, entries.at[i].name, sizeof listed.id.hex);
         listed.manifest = region_read_manifest(store, region, listed.id, error);
-        if (!listed.manifest && (error->status == ULTRA_IO || error->status == ULTRA_CANCELLED))
+        if (!listed.manifest && store_has_failed(error))
             return false;
         ARRAY_PUSH(inventory->snapshots, listed);
     }

@@ -1,5 +1,7 @@
-/* Reading what a store holds for one region: its channels and manifests. */
+/* What a store holds for one region: its channels, manifests and recipes. */
 #pragma once
+
+#include <jansson.h>
 
 #include "common/store/store.h"
 #include "snapshot/manifest.h"
@@ -12,6 +14,12 @@ Manifest *region_read_manifest(Store *store, const char *region, SnapshotId id, 
 
 /* The snapshot that `name` stands for: a channel, an id, or four or more digits that start just one id. */
 bool region_resolve(Store *store, const char *region, const char *name, SnapshotId *id, Error *error);
+
+/* A recipe names the object that a computation gave, and keeps some facts about it: see preprocessor/shelf.h. */
+bool region_read_recipe(Store *store, const char *region, const char *key, ObjectName *name, json_t **facts,
+                        Error *error);
+bool region_write_recipe(Store *store, const char *region, const char *key, const ObjectName *name, json_t *facts,
+                         Error *error);
 
 typedef struct {
     char name[MAX_NAME_LENGTH + 1];

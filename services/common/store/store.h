@@ -56,3 +56,9 @@ bool store_size(Store *store, const char *key, uint64_t *size, Error *error);
 
 /* Succeeds if the key is gone already. */
 bool store_delete(Store *store, const char *key, Error *error);
+
+/* Whether an error tells of the store itself, and not of a value that is missing or bad. */
+static inline bool store_has_failed(const Error *error)
+{
+    return error->status == ULTRA_IO || error->status == ULTRA_CANCELLED;
+}

@@ -1,0 +1,68 @@
+#include "snapshot/sample.h"
+
+#include "query/reference.h"
+#include "query/tb.h"
+
+enum { LONGEST_LEAD = 1800 };
+
+static uint32_t random_below(GRand *random, size_t bound)
+{
+    return (uint32_t)(g_rand_int(random) % bound);
+}
+
+/* Stops are a small part of the vertices, but most of what a timetable can get wrong is near them. */
+static Anchor random_anchor(GRand *random, const Graph *graph)
+{
+    bool at_stop = graph->stop_count > 0 && g_rand_boolean(random);
+    return (Anchor){random_below(random, at_stop ? graph->stop_count : graph->points.count), 0};
+}
+
+static Seconds random_departure(GRand *random, const Timetable *timetable)
+{
+    if (timetable->departures.count == 0)
+        return 0;
+    Seconds departure = timetable->departures.at[random_below(random, timetable->departures.count)];
+    return MAX(departure - (Seconds)random_below(random, LONGEST_LEAD), 0);
+}
+
+static bool pareto_equal(Pareto one, Pareto other)
+{
+    return one.count == other.count &&
+           (one.count == 0 || memcmp(one.outcomes, other.outcomes, one.count * sizeof(Outcome)) == 0);
+}
+
+bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, Error *error)
+{
+    g_autoptr(GRand) random = g_rand_new_with_seed((guint32)slice->timetable.departures.count);
+    ReferenceQuery *reference = reference_query_new(graph, &slice->timetable);
+    TbQuery *query = tb_query_new();
+    tb_query_bind(query, walks, slice);
+    bool ok = true;
+    for (int i = 0; ok && i < queries && graph->points.count > 0; i++) {
+        Anchor origin = random_anchor(random, graph), destination = random_anchor(random, graph);
+        Question question = {{&origin, 1}, {&destination, 1}, random_departure(random, &slice->timetable), NEVER};
+        if (!pareto_equal(tb_search(query, &question), reference_search(reference, &question)))
+            ok = FAIL(error, ULTRA_CORRUPT,
+                      "from vertex %u to vertex %u at second %d, the answer differs from a search without shortcuts",
+                      origin.vertex, destination.vertex, question.departure);
+    }
+    tb_query_free(query);
+    reference_query_free(reference);
+    return ok;
+}
+
+bool snapshot_passes_samples(const UltraSnapshot *snapshot, int queries_per_slice, Error *error)
+{
+    for (size_t p = 0; p < snapshot->profiles.count; p++) {
+        const SnapshotProfile *profile = &snapshot->profiles.at[p];
+        g_autoptr(GHashTable) seen = g_hash_table_new(g_str_hash, g_str_equal);
+        for (size_t d = 0; d < snapshot->days.count; d++) {
+            if (g_hash_table_add(seen, snapshot->manifest->days[d]->slices[p]->sha256) &&
+                !slice_passes_samples(&profile->streets.graph, &profile->walks, &snapshot->days.at[d].slices[p],
+                                      queries_per_slice, error))
+                return FAIL_IN(error, "snapshot %s, %s, %s", snapshot->id,
+                               date_text(snapshot->first_date + (Date)d).text, profile->name);
+        }
+    }
+    return true;
+}

@@ -1,0 +1,13 @@
+/* Sample queries, asked of ULTRA-TB and of a search that uses no shortcuts. No snapshot is published
+ * on which the two differ. */
+#pragma once
+
+#include "snapshot/snapshot.h"
+
+enum { SAMPLES_PER_SLICE = 8 };
+
+/* The queries depend on the slice alone, and fall at times when its trips run. */
+bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, Error *error);
+
+/* Each distinct slice once. */
+bool snapshot_passes_samples(const UltraSnapshot *snapshot, int queries_per_slice, Error *error);

@@ -1,0 +1,155 @@
+#include "common/store/publish.h"
+
+#include <inttypes.h>
+#include <time.h>
+
+#include "common/log.h"
+#include "common/store/lock.h"
+#include "common/store/region.h"
+#include "snapshot/sample.h"
+
+/* The trips in `after` that stand for a feed of `before`. A feed that was alone may have been named or split since. */
+static uint64_t trips_kept(const Manifest *before, size_t feed, const Manifest *after, size_t day)
+{
+    uint64_t total = 0;
+    for (size_t f = 0; f < after->n_feeds; f++) {
+        if (g_str_equal(after->feeds[f], before->feeds[feed]))
+            return after->days[day]->feed_trips[f];
+        total += after->days[day]->feed_trips[f];
+    }
+    return before->n_feeds == 1 ? total : 0;
+}
+
+static bool keeps_its_trips(const Manifest *before, const Manifest *after, int max_loss_percent, Error *error)
+{
+    if (before->is_plain_network && after->is_plain_network)
+        return true;
+    for (size_t day = 0; day < after->n_days; day++) {
+        Date date = after->first_date + (Date)day;
+        if (date < before->first_date || (size_t)(date - before->first_date) >= before->n_days)
+            continue;
+        for (size_t feed = 0; feed < before->n_feeds; feed++) {
+            uint64_t had = before->days[date - before->first_date]->feed_trips[feed];
+            uint64_t kept = trips_kept(before, feed, after, day);
+            if (kept < had && (had - kept) * 100 > had * (uint64_t)max_loss_percent)
+                return FAIL(error, ULTRA_OUT_OF_RANGE,
+                            "on %s, %s%s has %" PRIu64 " trips in place of %" PRIu64 ", a loss of more than %d%%",
+                            date_text(date).text, *before->feeds[feed] ? "feed " : "the feed", before->feeds[feed],
+                            kept, had, max_loss_percent);
+        }
+    }
+    return true;
+}
+
+static bool passes_guard(const Publisher *publisher, const Channel *channel, const UltraSnapshot *snapshot,
+                         Error *error)
+{
+    if (publisher->force || channel->count == 0)
+        return true;
+    g_autoptr(Manifest) before =
+        region_read_manifest(publisher->store, publisher->region, channel->releases[0].id, error);
+    if (!before && !store_has_failed(error))
+        log_warning("there are no trips to compare with: %s", error->message);
+    if (!before)
+        return !store_has_failed(error);
+    return keeps_its_trips(before, snapshot->manifest, publisher->max_loss_percent, error) ||
+           FAIL_IN(error, "snapshot %s is held back from channel %s (promote it with --force if this is intended)",
+                   snapshot->id, publisher->channel);
+}
+
+/* A cache may hold what the store has lost, and gc may have run since the snapshot was loaded. */
+static bool is_complete(const Publisher *publisher, SnapshotId id, Error *error)
+{
+    g_autoptr(Manifest) manifest = region_read_manifest(publisher->store, publisher->region, id, error);
+    if (!manifest)
+        return false;
+    ObjectNames names = manifest_objects(manifest);
+    bool ok = true;
+    for (size_t i = 0; ok && i < names.count; i++) {
+        StoreKey key = store_key(publisher->region, "objects", names.at[i].digest.hex);
+        uint64_t size;
+        ok = store_size(publisher->store, key.text, &size, error) &&
+             (size == names.at[i].size || FAIL(error, ULTRA_CORRUPT, "%s has the wrong size", key.text));
+    }
+    ARRAY_FREE(names);
+    return ok || FAIL_IN(error, "snapshot %s is incomplete", id.hex);
+}
+
+static bool move_channel(const Publisher *publisher, StoreLock *lock, const Channel *channel, Error *error)
+{
+    SnapshotId id = channel->releases[0].id;
+    g_autoptr(GBytes) text = channel_text(channel);
+    StoreKey key = store_key(publisher->region, "channels", publisher->channel);
+    if (!is_complete(publisher, id, error) || !store_lock_check(lock, error) ||
+        !store_write(publisher->store, key.text, text, error))
+        return false;
+    announcer_send(publisher->announcer, publisher->region, publisher->channel, id.hex);
+    log_write(LOG_INFO,
+              LOG_FIELDS({"region", publisher->region}, {"channel", publisher->channel}, {"snapshot", id.hex}),
+              "published");
+    return true;
+}
+
+bool publish(const Publisher *publisher, const UltraSnapshot *snapshot, Error *error)
+{
+    g_autoptr(StoreLock) lock = store_lock(publisher->store, publisher->region, CHANNELS_LOCK, LOCK_ALONE, error);
+    if (!lock)
+        return false;
+    Channel channel;
+    if (!region_read_channel(publisher->store, publisher->region, publisher->channel, &channel, error)) {
+        if (store_has_failed(error) || error->status == ULTRA_INVALID)
+            return false;
+        if (error->status != ULTRA_NOT_FOUND)
+            log_warning("starting a new history: %s", error->message);
+    }
+    if (channel.count > 0 && g_str_equal(channel.releases[0].id.hex, snapshot->id)) {
+        log_info("channel %s has snapshot %s already", publisher->channel, snapshot->id);
+        announcer_send(publisher->announcer, publisher->region, publisher->channel, snapshot->id);
+        return true;
+    }
+    if (!passes_guard(publisher, &channel, snapshot, error))
+        return false;
+    SnapshotId id;
+    memcpy(id.hex, snapshot->id, sizeof id.hex);
+    channel_push(&channel, id, time(NULL));
+    return move_channel(publisher, lock, &channel, error);
+}
+
+bool promote(const Publisher *publisher, const char *name, SnapshotId *id, Error *error)
+{
+    if (!name_check("channel", publisher->channel, error) ||
+        !region_resolve(publisher->store, publisher->region, name, id, error))
+        return false;
+    g_autoptr(Loader) loader = loader_new(publisher->store, publisher->cache);
+    g_autoptr(UltraSnapshot) snapshot = loader_load_id(loader, publisher->region, *id, error);
+    return snapshot && snapshot_passes_samples(snapshot, SAMPLES_PER_SLICE, error) &&
+           publish(publisher, snapshot, error);
+}
+
+/* The earlier snapshot has passed its samples before, and servers hash it as they load it. So this is quick. */
+bool roll_back(const Publisher *publisher, SnapshotId *id, Error *error)
+{
+    Channel channel;
+    /* Taking the lock writes to the store, so a mistyped name is caught first. */
+    if (!region_read_channel(publisher->store, publisher->region, publisher->channel, &channel, error))
+        return false;
+    g_autoptr(StoreLock) lock = store_lock(publisher->store, publisher->region, CHANNELS_LOCK, LOCK_ALONE, error);
+    if (!lock || !region_read_channel(publisher->store, publisher->region, publisher->channel, &channel, error))
+        return false;
+    if (channel.count < 2)
+        return FAIL(error, ULTRA_NOT_FOUND, "channel %s has no earlier snapshot to go back to", publisher->channel);
+    channel_pop(&channel);
+    *id = channel.releases[0].id;
+    return move_channel(publisher, lock, &channel, error);
+}
+
+bool publisher_listen(Publisher *publisher, const char *url, Error *error)
+{
+    publisher->announcer = url ? announcer_new(url, error) : NULL;
+    if (!url || publisher->announcer)
+        return true;
+    if (error->status != ULTRA_IO)
+        return false;
+    log_warning("%s; servers will see the change at their next poll", error->message);
+    return true;
+}

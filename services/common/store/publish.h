@@ -1,0 +1,39 @@
+/* Moving channels. A move happens under the region's channel lock, and only to a snapshot whose objects
+ * are all in the store. */
+#pragma once
+
+#include "common/announce.h"
+#include "common/store/loader.h"
+
+enum { DEFAULT_MAX_LOSS_PERCENT = 30 };
+
+typedef struct {
+    Store *store;
+    CacheOptions cache;
+    Announcer *announcer; /* may be NULL */
+    const char *region, *channel;
+    /* A snapshot is held back if, on some date, it has lost more than this share of the trips that
+     * a feed has in the channel's present snapshot. */
+    int max_loss_percent;
+    bool force; /* lets it through all the same */
+} Publisher;
+
+/* For a snapshot that has been checked. ULTRA_OUT_OF_RANGE means that it was held back. */
+bool publish(const Publisher *publisher, const UltraSnapshot *snapshot, Error *error);
+
+/* Loads what `name` stands for, checks it with sample queries, and publishes it. */
+bool promote(const Publisher *publisher, const char *name, SnapshotId *id, Error *error);
+
+/* Drops the channel's present snapshot for the one before it. */
+bool roll_back(const Publisher *publisher, SnapshotId *id, Error *error);
+
+/* For a command's --announce, which may be NULL. A port that is taken gives a warning, as servers poll too. */
+bool publisher_listen(Publisher *publisher, const char *url, Error *error);
+
+// clang-format off
+#define PUBLISHER_DEFAULTS {.region = "default", .channel = "live", .max_loss_percent = DEFAULT_MAX_LOSS_PERCENT}
+#define GUARD_FLAGS(publisher) \
+    {"max-loss", "PERCENT", "hold back a snapshot that loses more of a feed's trips on some date", \
+     .integer = &(publisher).max_loss_percent, .max = 100}, \
+    {"force", NULL, "publish it all the same", .on = &(publisher).force}
+// clang-format on

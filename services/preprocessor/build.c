@@ -1,0 +1,113 @@
+#include <sys/resource.h>
+
+#include "base/cpu.h"
+#include "preprocessor/state.h"
+
+BuildOptions build_options_default(void)
+{
+    return (BuildOptions){.days = DEFAULT_DAYS,
+                          .change_time = DEFAULT_CHANGE_TIME,
+                          .horizon_hours = DEFAULT_HORIZON / SECONDS_PER_HOUR,
+                          .threads = (int)MIN(g_get_num_processors(), MAX_THREADS)};
+}
+
+bool build_options_add_profile(BuildOptions *options, const char *text, Error *error)
+{
+    Profile profile;
+    if (!profile_parse(text, &profile, error))
+        return false;
+    for (size_t p = 0; p < options->profile_count; p++)
+        if (profile_equal(options->profiles[p], profile))
+            return FAIL(error, ULTRA_INVALID, "the profile %s is given twice", profile_name(profile).text);
+    if (options->profile_count == MAX_PROFILES)
+        return FAIL(error, ULTRA_TOO_LARGE, "a snapshot holds at most %d profiles", MAX_PROFILES);
+    options->profiles[options->profile_count++] = profile;
+    return true;
+}
+
+GtfsSource gtfs_source_parse(char *text)
+{
+    size_t length = strcspn(text, "=/");
+    if (text[length] != '=' || g_file_test(text, G_FILE_TEST_EXISTS))
+        return (GtfsSource){.path = text};
+    text[length] = '\0';
+    return (GtfsSource){.name = text, .path = text + length + 1};
+}
+
+static void build_fini(Build *build)
+{
+    for (size_t p = 0; p < MAX_PROFILES; p++) {
+        if (build->profiles[p].is_imported)
+            schema_free(&street_index_schema, &build->profiles[p].index);
+        json_decref(build->profiles[p].import_report);
+    }
+    for (size_t d = 0; d < build->days.count; d++) {
+        schema_free(&day_schema, &build->days.at[d].day);
+        ARRAY_FREE(build->days.at[d].feed_trips);
+    }
+    ARRAY_FREE(build->days);
+    ARRAY_FREE(build->inputs);
+    feed_fini(&build->feed);
+    plain_fini(&build->network);
+    report_free(build->report);
+}
+
+static bool publish_snapshot(Build *build, const Publisher *publisher, json_t *report)
+{
+    double start = seconds_now();
+    describe_objects(build, report);
+    g_autoptr(GBytes) manifest = pack_manifest(build, publisher->region);
+    g_autoptr(UltraSnapshot) snapshot = shelf_finish(build->shelf, manifest, build->error);
+    if (!snapshot)
+        return false;
+    bool ok = publish(publisher, snapshot, build->error);
+    json_object_update_new(report, json_pack("{ss ss ss sb}", "snapshot_id", snapshot->id, "region", publisher->region,
+                                             "channel", publisher->channel, "published", ok));
+    build->seconds.publish = seconds_now() - start;
+    return ok;
+}
+
+static void describe_costs(const Build *build, double total, json_t *report)
+{
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    json_object_update_new(report, json_pack("{s{sf sf sf sf sf sf sf} sI si ss}", "seconds", "total", total, "import",
+                                             build->seconds.import, "walks", build->seconds.walks, "shortcuts",
+                                             build->seconds.shortcuts, "index", build->seconds.index, "samples",
+                                             build->seconds.samples, "publish", build->seconds.publish,
+                                             "peak_memory_bytes", (json_int_t)usage.ru_maxrss * 1024, "threads",
+                                             build->options->threads, "cpu", cpu_path_name(cpu_path())));
+}
+
+static bool run(BuildOptions options, const Publisher *publisher, json_t *report, Error *error)
+{
+    double start = seconds_now();
+    if (options.profile_count == 0)
+        options.profiles[options.profile_count++] = DEFAULT_PROFILE;
+    g_autoptr(Shelf) shelf = publisher ? shelf_new(publisher, options.reuses_nothing) : NULL;
+    Build build = {.options = &options, .shelf = shelf, .error = error, .report = report_new()};
+    bool ok = import_all(&build);
+    if (ok)
+        describe_import(&build, report);
+    else
+        json_object_update_new(report, report_json(build.report));
+    if (ok && publisher)
+        ok = store_objects(&build) && tell_progress(&build, (Progress){"publish", 0, -1}) &&
+             publish_snapshot(&build, publisher, report);
+    describe_costs(&build, seconds_now() - start, report);
+    if (!ok)
+        json_object_set_new(report, "error", json_string(error->message));
+    build_fini(&build);
+    return ok;
+}
+
+bool build_and_publish(const BuildOptions *options, const Publisher *publisher, json_t *report, Error *error)
+{
+    return name_check("region", publisher->region, error) && name_check("channel", publisher->channel, error) &&
+           run(*options, publisher, report, error);
+}
+
+bool build_check(const BuildOptions *options, json_t *report, Error *error)
+{
+    return run(*options, NULL, report, error);
+}

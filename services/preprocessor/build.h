@@ -1,0 +1,40 @@
+/* A build: from a region's files to a published snapshot. */
+#pragma once
+
+#include "common/store/publish.h"
+#include "import/gtfs/gtfs.h"
+#include "street/profile.h"
+
+enum { DEFAULT_DAYS = 14, MAX_DAYS = 400, MAX_CHANGE_TIME = 3600, MAX_HORIZON_HOURS = 168, MAX_THREADS = 1024 };
+
+typedef struct {
+    const char *phase;   /* import, walks, shortcuts or publish */
+    double fraction;     /* of the phase */
+    double seconds_left; /* in the phase; negative while unknown */
+} Progress;
+
+typedef struct {
+    const GtfsSource *feeds;
+    size_t feed_count;
+    const char *osm;     /* may be NULL */
+    const char *network; /* a plain network, in place of both */
+    Profile profiles[MAX_PROFILES];
+    size_t profile_count;
+    bool has_from; /* if not, the dates start today in the region's zone */
+    Date from;
+    int days, change_time, horizon_hours, threads;
+    bool reuses_nothing;
+    /* Called often, by one thread at a time. Returning false cancels the build. */
+    bool (*on_progress)(void *context, Progress progress);
+    void *context;
+} BuildOptions;
+
+BuildOptions build_options_default(void);
+bool build_options_add_profile(BuildOptions *options, const char *text, Error *error);
+
+/* Takes "[NAME=]PATH". The source points into `text`, which it changes. */
+GtfsSource gtfs_source_parse(char *text);
+
+/* Both add to `report` what docs/publishing.md describes, as far as they get. build_check only imports. */
+bool build_and_publish(const BuildOptions *options, const Publisher *publisher, json_t *report, Error *error);
+bool build_check(const BuildOptions *options, json_t *report, Error *error);

@@ -1,0 +1,164 @@
+/* What a build made, for servers as a manifest and for the operator as a report. */
+#include "preprocessor/state.h"
+
+/* A manifest's parts point into the build, and lie in a pool that is freed at once. */
+#define POOL_NEW(pool, Type, count) ((Type *)pooled(pool, g_new0(Type, count)))
+
+static void *pooled(GPtrArray *pool, void *memory)
+{
+    g_ptr_array_add(pool, memory);
+    return memory;
+}
+
+static StoredObject *stored_object(GPtrArray *pool, const ObjectName *name)
+{
+    StoredObject *stored = POOL_NEW(pool, StoredObject, 1);
+    ultra__v1__stored_object__init(stored);
+    stored->sha256 = (char *)name->digest.hex;
+    stored->size = name->size;
+    return stored;
+}
+
+static Ultra__V1__StoredProfile *stored_profile(GPtrArray *pool, const BuildProfile *profile)
+{
+    Ultra__V1__StoredProfile *stored = POOL_NEW(pool, Ultra__V1__StoredProfile, 1);
+    ultra__v1__stored_profile__init(stored);
+    stored->name = (char *)profile->name.text;
+    stored->streets = stored_object(pool, &profile->object);
+    return stored;
+}
+
+static Ultra__V1__StoredDay *stored_day(GPtrArray *pool, const BuildDay *day, size_t profile_count)
+{
+    Ultra__V1__StoredDay *stored = POOL_NEW(pool, Ultra__V1__StoredDay, 1);
+    ultra__v1__stored_day__init(stored);
+    stored->day = stored_object(pool, &day->object);
+    stored->slices = POOL_NEW(pool, StoredObject *, profile_count);
+    for (; stored->n_slices < profile_count; stored->n_slices++)
+        stored->slices[stored->n_slices] = stored_object(pool, &day->slices[stored->n_slices]);
+    stored->feed_trips = day->feed_trips.at;
+    stored->n_feed_trips = day->feed_trips.count;
+    return stored;
+}
+
+static Ultra__V1__StoredInput *stored_input(GPtrArray *pool, const Input *input)
+{
+    Ultra__V1__StoredInput *stored = POOL_NEW(pool, Ultra__V1__StoredInput, 1);
+    ultra__v1__stored_input__init(stored);
+    stored->kind = (char *)input->kind;
+    stored->name = (char *)input->name;
+    stored->sha256 = (char *)input->digest.hex;
+    return stored;
+}
+
+static const char *feed_name(const Build *build, size_t feed)
+{
+    return catalog_text(build->catalog, build->catalog->feeds.at[feed]);
+}
+
+GBytes *pack_manifest(const Build *build, const char *region)
+{
+    const BuildOptions *options = build->options;
+    g_autoptr(GPtrArray) pool = g_ptr_array_new_with_free_func(g_free);
+    Manifest manifest = ULTRA__V1__MANIFEST__INIT;
+    manifest.format_version = FORMAT_VERSION;
+    manifest.region = (char *)region;
+    manifest.catalog = stored_object(pool, &build->catalog_object);
+    manifest.first_date = build->first_date;
+    manifest.is_plain_network = options->network != NULL;
+    manifest.change_seconds = options->network ? 0 : (uint32_t)options->change_time;
+    manifest.horizon_seconds = options->network ? 0 : (uint32_t)options->horizon_hours * SECONDS_PER_HOUR;
+    manifest.profiles = POOL_NEW(pool, Ultra__V1__StoredProfile *, options->profile_count);
+    for (size_t p = 0; p < options->profile_count; p++)
+        manifest.profiles[manifest.n_profiles++] = stored_profile(pool, &build->profiles[p]);
+    manifest.days = POOL_NEW(pool, Ultra__V1__StoredDay *, build->days.count);
+    for (size_t d = 0; d < build->days.count; d++)
+        manifest.days[manifest.n_days++] = stored_day(pool, &build->days.at[d], options->profile_count);
+    manifest.inputs = POOL_NEW(pool, Ultra__V1__StoredInput *, build->inputs.count);
+    for (size_t i = 0; i < build->inputs.count; i++)
+        manifest.inputs[manifest.n_inputs++] = stored_input(pool, &build->inputs.at[i]);
+    manifest.feeds = POOL_NEW(pool, char *, build->catalog->feeds.count);
+    for (size_t f = 0; f < build->catalog->feeds.count; f++)
+        manifest.feeds[manifest.n_feeds++] = (char *)feed_name(build, f);
+    return manifest_pack(&manifest);
+}
+
+static void set_count(json_t *object, const char *name, uint64_t count)
+{
+    json_object_set_new(object, name, json_integer((json_int_t)count));
+}
+
+static json_t *describe_day(const Build *build, const BuildDay *day)
+{
+    json_t *feeds = json_object();
+    uint64_t trips = 0;
+    for (size_t f = 0; f < day->feed_trips.count; f++) {
+        set_count(feeds, feed_name(build, f), day->feed_trips.at[f]);
+        trips += day->feed_trips.at[f];
+    }
+    return json_pack("{ss sI so sI}", "date", date_text(day->day.date).text, "trips", (json_int_t)trips, "feed_trips",
+                     feeds, "stop_events", (json_int_t)day->stop_events);
+}
+
+/* The streets' warnings join the feeds', each marked with its profile. */
+static json_t *describe_profile(const BuildProfile *profile, json_t *warnings)
+{
+    const json_t *own = json_object_get(profile->import_report, "warnings");
+    for (size_t i = 0; i < json_array_size(own); i++) {
+        json_t *warning = json_deep_copy(json_array_get(own, i));
+        json_object_set_new(warning, "profile", json_string(profile->name.text));
+        json_array_append_new(warnings, warning);
+    }
+    json_t *counts = json_deep_copy(json_object_get(profile->import_report, "counts"));
+    set_count(counts, "vertices", profile->index.streets.graph.points.count);
+    set_count(counts, "edges", profile->index.streets.graph.edges.count);
+    return json_pack("{ss so?}", "name", profile->name.text, "counts", counts);
+}
+
+void describe_import(const Build *build, json_t *report)
+{
+    json_object_update_new(report, report_json(build->report));
+    json_t *counts = json_object_get(report, "counts"), *days = json_array(), *profiles = json_array();
+    uint64_t stop_events = 0, timetables = 0;
+    for (size_t d = 0; d < build->days.count; d++) {
+        const BuildDay *day = &build->days.at[d];
+        json_array_append_new(days, describe_day(build, day));
+        timetables += day->first_alike == d;
+        stop_events += day->first_alike == d ? day->stop_events : 0;
+    }
+    for (size_t p = 0; p < build->options->profile_count; p++)
+        json_array_append_new(profiles, describe_profile(&build->profiles[p], json_object_get(report, "warnings")));
+    json_object_update_missing(counts, json_object_get(json_array_get(profiles, 0), "counts"));
+    set_count(counts, "stops", build->catalog->first_seat);
+    set_count(counts, "distinct_days", timetables);
+    set_count(counts, "stop_events", stop_events);
+    json_object_update_new(report,
+                           json_pack("{ss ss ss so so}", "zone", catalog_text(build->catalog, build->catalog->zone),
+                                     "first_date", date_text(build->first_date).text, "last_date",
+                                     date_text(build->first_date + (Date)build->days.count - 1).text, "days", days,
+                                     "profiles", profiles));
+}
+
+void describe_objects(const Build *build, json_t *report)
+{
+    json_t *counts = json_object_get(report, "counts"), *bytes = json_object();
+    set_count(counts, "event_shortcuts", build->counts.event_shortcuts);
+    set_count(counts, "slices_built", build->counts.slices_built);
+    set_count(counts, "slices_reused", build->counts.slices_reused);
+    set_count(counts, "streets_built", build->counts.streets_built);
+    set_count(counts, "streets_reused", build->counts.streets_reused);
+    uint64_t streets = 0, days = 0, slices = 0;
+    for (size_t p = 0; p < build->options->profile_count; p++)
+        streets += build->profiles[p].object.size;
+    for (size_t d = 0; d < build->days.count; d++) {
+        days += build->days.at[d].object.size;
+        for (size_t p = 0; build->days.at[d].first_alike == d && p < build->options->profile_count; p++)
+            slices += build->days.at[d].slices[p].size;
+    }
+    set_count(bytes, "catalog", build->catalog_object.size);
+    set_count(bytes, "streets", streets);
+    set_count(bytes, "days", days);
+    set_count(bytes, "slices", slices);
+    set_count(bytes, "total", build->catalog_object.size + streets + days + slices);
+    json_object_set_new(report, "bytes", bytes);
+}

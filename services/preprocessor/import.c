@@ -1,0 +1,193 @@
+/* The first step of a build: timetables, streets and days, read and checked. */
+#include <time.h>
+#include <unistd.h>
+
+#include "import/streets.h"
+#include "preprocessor/state.h"
+#include "snapshot/file.h"
+
+static bool digest_file(const char *path, Digest *digest, Error *error)
+{
+    uint64_t size;
+    int file = file_open(path, &size, error);
+    if (file < 0)
+        return false;
+    bool ok = digest_of_file(file, digest, error) || FAIL_IN(error, "%s", path);
+    close(file);
+    return ok;
+}
+
+/* Of a folder, only tables count: queries, answers and notes may lie beside them. */
+static bool is_table(const StoreEntry *entry)
+{
+    g_autofree char *name = g_ascii_strdown(entry->name, -1);
+    return !entry->is_folder &&
+           (g_str_has_suffix(name, ".txt") ||
+            g_strv_contains((const char *[]){"vertices.csv", "edges.csv", "stop_events.csv", NULL}, name));
+}
+
+static bool digest_folder(const char *path, Digest *digest, Error *error)
+{
+    g_autofree char *absolute = g_canonicalize_filename(path, NULL);
+    g_autoptr(Store) folder = store_open(absolute, error);
+    g_auto(StoreEntries) entries = {0};
+    if (!folder || !store_list(folder, "", &entries, error))
+        return false;
+    g_autoptr(GString) list = g_string_new(NULL);
+    for (size_t i = 0; i < entries.count; i++) {
+        g_autofree char *file = g_build_filename(path, entries.at[i].name, NULL);
+        if (!is_table(&entries.at[i]))
+            continue;
+        if (!digest_file(file, digest, error))
+            return false;
+        g_string_append_printf(list, "%s  %s\n", digest->hex, entries.at[i].name);
+    }
+    *digest = digest_of(list->str, list->len);
+    return true;
+}
+
+static bool add_input(Build *build, const char *kind, const char *name, const char *path)
+{
+    Input input = {.kind = kind, .name = name};
+    if (!(g_file_test(path, G_FILE_TEST_IS_DIR) ? digest_folder : digest_file)(path, &input.digest, build->error))
+        return false;
+    ARRAY_PUSH(build->inputs, input);
+    return true;
+}
+
+static bool import_network(Build *build)
+{
+    build->catalog = &build->network.catalog;
+    return plain_read(&build->network, build->options->network, build->error) &&
+           add_input(build, "network", "", build->options->network);
+}
+
+static bool import_feeds(Build *build)
+{
+    const BuildOptions *options = build->options;
+    const Catalog *catalog = build->catalog = &build->feed.catalog;
+    GtfsOptions gtfs = {
+        .sources = options->feeds, .source_count = options->feed_count, .change_time = options->change_time};
+    if (!gtfs_read(&build->feed, &gtfs, build->report, build->error))
+        return false;
+    for (size_t f = 0; f < options->feed_count; f++)
+        if (!add_input(build, "gtfs", catalog_text(catalog, catalog->feeds.at[f]), options->feeds[f].path))
+            return false;
+    if (options->osm && !add_input(build, "osm", "", options->osm))
+        return false;
+    g_autoptr(GTimeZone) zone = zone_open(catalog_text(catalog, catalog->zone), build->error);
+    if (!zone)
+        return false;
+    build->first_date = options->has_from ? options->from : zone_date(zone, time(NULL));
+    if (build->first_date > LAST_DATE - options->days)
+        return FAIL(build->error, ULTRA_OUT_OF_RANGE, "the dates run past the year 9999");
+    return feed_check_dates(&build->feed, build->first_date, (uint32_t)options->days, build->report, build->error);
+}
+
+/* Of all that the streets are made from, but for the profile. Trips are no part of it. */
+static Digest digest_of_ground(const Build *build)
+{
+    if (build->options->network)
+        return object_name_of(&graph_schema, &build->network.graph).digest;
+    const Sites *sites = &build->feed.sites;
+    return digest_of_format("%s %u %s %s",
+                            build->options->osm ? build->inputs.at[build->inputs.count - 1].digest.hex : "mesh",
+                            sites->stop_count, digest_of(sites->sites.at, sites->sites.count * sizeof(Site)).hex,
+                            digest_of(sites->passages.at, sites->passages.count * sizeof(Passage)).hex);
+}
+
+static bool import_streets(Build *build, BuildProfile *profile, Profile way)
+{
+    profile->name = profile_name(way);
+    profile->recipe = digest_of_format("streets %d %d %d %s %s", FORMAT_VERSION, STREETS_REVISION,
+                                       PREPROCESSING_REVISION, profile->name.text, digest_of_ground(build).hex);
+    if (build->shelf &&
+        !shelf_recall(build->shelf, profile->recipe, &profile->object, &profile->import_report, build->error))
+        return false;
+    if (profile->import_report &&
+        shelf_view(build->shelf, &profile->object, &street_index_schema, &profile->index, build->error))
+        return true;
+
+    json_decref(profile->import_report);
+    profile->index = (StreetIndex){0};
+    profile->is_imported = true;
+    g_autoptr(Report) report = report_new();
+    bool ok = true;
+    if (build->options->network)
+        streets_from_graph(&profile->index.streets, &build->network.graph);
+    else
+        ok =
+            streets_import(&profile->index.streets, build->options->osm, way, &build->feed.sites, report, build->error);
+    profile->import_report = report_json(report);
+    return ok;
+}
+
+bool import_day(const Build *build, Date date, Timetable *timetable, Day *day, Error *error)
+{
+    TripList unrolled = {0};
+    const TripList *trips = &unrolled;
+    if (build->options->network) {
+        trips = &build->network.trips;
+        const Day *only = &build->network.day;
+        *day = (Day){.midnight = only->midnight, .date = only->date};
+        for (size_t i = 0; i < only->trips.count; i++)
+            ARRAY_PUSH(day->trips, only->trips.at[i]);
+    } else {
+        DayWindow window = {.date = date, .horizon = build->options->horizon_hours * SECONDS_PER_HOUR};
+        if (!feed_unroll(&build->feed, window, &unrolled, day, error))
+            return false;
+    }
+    g_autofree uint32_t *sources = g_new(uint32_t, trips->first_call.count + 1);
+    timetable_build(timetable, trips, sources);
+    day_reorder(day, sources);
+    schema_free(&trip_list_schema, &unrolled);
+    return true;
+}
+
+/* Keeps only a digest of the timetable, so that memory does not grow with the number of dates. */
+static bool survey_day(const Build *build, size_t index, Error *error)
+{
+    BuildDay *day = &build->days.at[index];
+    Date date = build->first_date + (Date)index;
+    Timetable timetable = {0};
+    if (!import_day(build, date, &timetable, &day->day, error))
+        return false;
+    day->timetable = object_name_of(&timetable_schema, &timetable).digest;
+    day->stop_events = timetable.arrivals.count;
+    for (uint32_t f = 0; f < build->catalog->feeds.count; f++)
+        ARRAY_PUSH(day->feed_trips,
+                   build->options->network ? timetable.trip_count : feed_trips_on(&build->feed, f, date));
+    schema_free(&timetable_schema, &timetable);
+    return true;
+}
+
+static bool survey_days(Build *build)
+{
+    ARRAY_RESIZE(build->days, build->options->network ? 1 : (size_t)build->options->days);
+    g_autofree Error *errors = g_new0(Error, build->days.count);
+#pragma omp parallel for schedule(dynamic) num_threads(build->options->threads)
+    for (size_t d = 0; d < build->days.count; d++)
+        survey_day(build, d, &errors[d]);
+    for (size_t d = 0; d < build->days.count; d++) {
+        if (errors[d].status != ULTRA_OK) {
+            *build->error = errors[d];
+            return false;
+        }
+        BuildDay *day = &build->days.at[d];
+        while (!g_str_equal(build->days.at[day->first_alike].timetable.hex, day->timetable.hex))
+            day->first_alike++;
+    }
+    return true;
+}
+
+bool import_all(Build *build)
+{
+    const BuildOptions *options = build->options;
+    double start = seconds_now();
+    bool ok = tell_progress(build, (Progress){"import", 0, -1}) &&
+              (options->network ? import_network(build) : import_feeds(build)) && survey_days(build);
+    for (size_t p = 0; ok && p < options->profile_count; p++)
+        ok = import_streets(build, &build->profiles[p], options->profiles[p]);
+    build->seconds.import = seconds_now() - start;
+    return ok;
+}

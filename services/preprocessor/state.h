@@ -1,0 +1,75 @@
+/* What the steps of a build hand on to each other. */
+#pragma once
+
+#include "import/plain.h"
+#include "preprocessor/build.h"
+#include "preprocessor/shelf.h"
+
+typedef struct {
+    const char *kind, *name;
+    Digest digest;
+} Input;
+
+typedef struct {
+    ProfileName name;
+    Digest recipe;
+    bool is_imported;  /* then `index.streets` is in memory, and not stored yet */
+    StreetIndex index; /* otherwise a view of `object` */
+    ObjectName object;
+    json_t *import_report;
+} BuildProfile;
+
+typedef struct {
+    Day day;
+    Digest timetable;
+    uint64_t stop_events;
+    ARRAY(uint64_t) feed_trips;
+    size_t first_alike; /* the first day with the same timetable */
+    ObjectName object, slices[MAX_PROFILES];
+} BuildDay;
+
+typedef struct {
+    const BuildOptions *options;
+    Shelf *shelf; /* NULL in a check */
+    Error *error;
+
+    ARRAY(Input) inputs;
+    Feed feed;
+    PlainNetwork network;
+    const Catalog *catalog; /* of the one or the other */
+    Report *report;
+    Date first_date;
+    BuildProfile profiles[MAX_PROFILES];
+    ARRAY(BuildDay) days;
+    ObjectName catalog_object;
+
+    struct {
+        double import, walks, shortcuts, index, samples, publish;
+    } seconds;
+    struct {
+        uint64_t event_shortcuts, slices_built, slices_reused, streets_built, streets_reused;
+    } counts;
+} Build;
+
+/* import.c: reads all input and writes nothing, so bad input leaves the store as it was. */
+bool import_all(Build *build);
+bool import_day(const Build *build, Date date, Timetable *timetable, Day *day, Error *error);
+
+/* objects.c: puts each object in the store, unless it is there. */
+bool store_objects(Build *build);
+
+/* describe.c */
+GBytes *pack_manifest(const Build *build, const char *region);
+void describe_import(const Build *build, json_t *report);
+void describe_objects(const Build *build, json_t *report);
+
+static inline double seconds_now(void)
+{
+    return (double)g_get_monotonic_time() / G_USEC_PER_SEC;
+}
+
+static inline bool tell_progress(const Build *build, Progress progress)
+{
+    return build->options->on_progress(build->options->context, progress) ||
+           FAIL(build->error, ULTRA_CANCELLED, "the build was cancelled");
+}
