@@ -6,6 +6,7 @@ find_program(PROTOC protoc REQUIRED)
 function(ultra_add_protos target root)
   set(out ${CMAKE_BINARY_DIR}/generated)
   file(MAKE_DIRECTORY ${out})
+  set(sources)
   foreach(proto IN LISTS ARGN)
     string(REGEX REPLACE "\\.proto$" ".pb-c" stem ${out}/${proto})
     add_custom_command(
