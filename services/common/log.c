@@ -6,6 +6,8 @@
 #include <jansson.h>
 #include <stdio.h>
 
+#include "base/text.h"
+
 static const char *const level_names[] = {"debug", "info", "warning", "error"};
 static LogLevel least_level = LOG_INFO;
 static bool as_json;
@@ -32,20 +34,6 @@ const char *log_format_name(void)
 bool log_is_enabled(LogLevel level)
 {
     return level >= least_level;
-}
-
-char *printable(const char *text)
-{
-    g_autofree char *valid = g_utf8_make_valid(text, -1);
-    GString *safe = g_string_new(NULL);
-    for (const char *at = valid; *at; at = g_utf8_next_char(at)) {
-        gunichar letter = g_utf8_get_char(at);
-        if (g_unichar_iscntrl(letter))
-            g_string_append_printf(safe, "\\x%02x", letter);
-        else
-            g_string_append_unichar(safe, letter);
-    }
-    return g_string_free(safe, FALSE);
 }
 
 static void set_text(json_t *object, const char *key, const char *value)
@@ -75,7 +63,7 @@ static void write_text(LogLevel level, const LogField *fields, const char *messa
     g_string_append(line, message);
     for (const LogField *field = fields; field && field->key; field++)
         g_string_append_printf(line, " %s=%s", field->key, field->value);
-    g_autofree char *safe = printable(line->str);
+    g_autofree char *safe = text_printable(line->str);
     fprintf(stderr, "%s\n", safe);
 }
 

@@ -24,6 +24,3 @@ void log_write(LogLevel level, const LogField *fields, const char *format, ...) 
 #define log_info(...) log_write(LOG_INFO, NULL, __VA_ARGS__)
 #define log_warning(...) log_write(LOG_WARNING, NULL, __VA_ARGS__)
 #define log_error(...) log_write(LOG_ERROR, NULL, __VA_ARGS__)
-
-/* A copy of any bytes that is safe to show on one line of a terminal. Free it with g_free. */
-char *printable(const char *text);

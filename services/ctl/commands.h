@@ -2,3 +2,9 @@
 #pragma once
 
 #include "common/flags.h"
+
+int route_command(int argc, char **argv);
+int describe_command(int argc, char **argv);
+int bench_command(int argc, char **argv);
+int load_command(int argc, char **argv);
+int export_command(int argc, char **argv);

@@ -2,6 +2,11 @@
 #include "ctl/commands.h"
 
 static const Command commands[] = {
+    {"route", "print the journeys between two places", route_command},
+    {"describe", "list regions with their dates, bounds and snapshots", describe_command},
+    {"bench", "time the search on one thread", bench_command},
+    {"load", "measure a server's throughput and latency", load_command},
+    {"export", "write one date as a plain network", export_command},
     {0},
 };
 

@@ -1,0 +1,56 @@
+/* ultractl describe: what a server or a store can answer. */
+#include <stdio.h>
+
+#include "base/text.h"
+#include "common/rpc/json.h"
+#include "ctl/commands.h"
+#include "ctl/source.h"
+
+G_GNUC_PRINTF(2, 3) static void print_fact(const char *name, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *value = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    g_autofree char *safe = text_printable(value);
+    printf("%-10s%s\n", name, safe);
+}
+
+static void print_region(const RegionInfo *region)
+{
+    print_fact("region", "%s", region->name);
+    print_fact("snapshot", "%s", region->snapshot_id);
+    print_fact("dates", "%s to %s (%s)", region->first_date, region->last_date, region->time_zone);
+    print_fact("stops", "%u", region->stop_count);
+    const Ultra__V1__Bounds *box = region->bounds;
+    if (box && box->south_west && box->north_east)
+        print_fact("bounds", "%.5f,%.5f to %.5f,%.5f", box->south_west->lat, box->south_west->lon, box->north_east->lat,
+                   box->north_east->lon);
+    for (size_t i = 0; i < region->n_profiles; i++)
+        print_fact(i ? "" : "profiles", "%s", region->profiles[i]);
+}
+
+int describe_command(int argc, char **argv)
+{
+    g_auto(Source) source = SOURCE_DEFAULTS;
+    bool as_json = false;
+    const Flag flags[] = {
+        {"json", NULL, "print the DescribeResponse as JSON", .on = &as_json},
+        SOURCE_FLAGS(source),
+        {0},
+    };
+    flags_parse(&(Usage){.summary = "Lists regions with their dates, bounds and snapshots.", .flags = flags}, argc,
+                argv);
+    Error error;
+    g_autoptr(DescribeResponse) response = source_open(&source, &error) ? source_describe(&source, &error) : NULL;
+    if (!response)
+        return command_failed(&error);
+    if (as_json)
+        rpc_print_json(&response->base);
+    for (size_t i = 0; !as_json && i < response->n_regions; i++) {
+        if (i)
+            putchar('\n');
+        print_region(response->regions[i]);
+    }
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,107 @@
+/* ultractl load: keeps a fixed number of Route calls in flight, and reports throughput and latency. */
+#include "common/log.h"
+#include "ctl/commands.h"
+#include "ctl/timing.h"
+#include "ctl/workload.h"
+
+enum { MAX_CALLS = 100000000 };
+
+typedef struct {
+    int callers, most_calls;
+    double most_seconds;
+} Limits;
+
+typedef struct {
+    double seconds;
+    Durations answers;
+    uint64_t reply_bytes, failures, by_code[RPC_STATUS_COUNT];
+} Tally;
+
+/* A caller is the moment at which its call started. */
+static void start_call(const Source *source, Workload *workload, double *caller)
+{
+    UltraRequest request = workload_next(workload);
+    RouteMessage out;
+    *caller = microseconds_now();
+    request_write(&out, &request, source->region);
+    rpc_client_start(source->client, &(RpcRequest){ROUTE_PATH, &out.message.base, .timeout = source->timeout}, caller);
+}
+
+static void count(Tally *tally, const RpcOutcome *outcome, double microseconds)
+{
+    if (outcome->code == GRPC_STATUS_OK) {
+        ARRAY_PUSH(tally->answers, (float)microseconds);
+        tally->reply_bytes += outcome->reply_bytes;
+        return;
+    }
+    tally->failures++;
+    if (tally->by_code[(unsigned)outcome->code < RPC_STATUS_COUNT ? outcome->code : GRPC_STATUS_UNKNOWN]++ == 0)
+        log_warning("a call failed: %s", outcome->error.message);
+}
+
+static Tally run(const Source *source, Workload *workload, Limits limits)
+{
+    Tally tally = {0};
+    g_autofree double *callers = g_new(double, (size_t)limits.callers);
+    double start = microseconds_now();
+    int started = 0;
+    while (started < MIN(limits.callers, limits.most_calls))
+        start_call(source, workload, &callers[started++]);
+    for (int ended = 0; ended < started; ended++) {
+        RpcOutcome outcome;
+        rpc_client_wait(source->client, &outcome);
+        double now = microseconds_now(), *caller = outcome.tag;
+        count(&tally, &outcome, now - *caller);
+        tally.seconds = (now - start) / G_USEC_PER_SEC;
+        if (started < limits.most_calls && tally.seconds < limits.most_seconds) {
+            start_call(source, workload, caller);
+            started++;
+        }
+    }
+    return tally;
+}
+
+static void print_tally(Tally *tally, int callers)
+{
+    size_t answers = tally->answers.count;
+    json_t *by_status = json_object();
+    for (grpc_status_code code = GRPC_STATUS_OK; (int)code < RPC_STATUS_COUNT; code++)
+        if (tally->by_code[code])
+            json_object_set_new(by_status, rpc_status_name(code), json_integer((json_int_t)tally->by_code[code]));
+    json_auto_t *report = json_pack("{si sf sI sf sI so sI}", "callers", callers, "seconds", tally->seconds, "answers",
+                                    (json_int_t)answers, "answers_per_second", (double)answers / tally->seconds,
+                                    "failures", (json_int_t)tally->failures, "failures_by_status", by_status,
+                                    "mean_reply_bytes", (json_int_t)(tally->reply_bytes / MAX(answers, 1)));
+    report_durations(report, &tally->answers);
+    report_print(report);
+}
+
+int load_command(int argc, char **argv)
+{
+    g_auto(Source) source = SOURCE_DEFAULTS;
+    g_auto(Workload) workload = {0};
+    Limits limits = {.callers = 32, .most_calls = 10000000, .most_seconds = 10};
+    int seed = 1;
+    const Flag flags[] = {
+        SERVER_FLAGS(source),
+        {"callers", "N", "calls in flight at once", .integer = &limits.callers, .min = 1, .max = 4096},
+        {"seconds", "SECONDS", "stop after this long", .number = &limits.most_seconds, .min = 0.001, .max = 3600},
+        {"calls", "N", "or after this many calls", .integer = &limits.most_calls, .min = 1, .max = MAX_CALLS},
+        {"profile", "NAME", "the profile to ask for (default: the region's first)", .text = &workload.profile},
+        {"seed", "N", "of the random places and times", .integer = &seed, .max = INT_MAX},
+        {0},
+    };
+    flags_parse(&(Usage){.summary = "Sends a server random Route calls, and prints JSON. Fails if any call does.",
+                         .flags = flags},
+                argc, argv);
+    if (!source.server)
+        usage_error("--server is required");
+    Error error;
+    if (!source_open(&source, &error) || !workload_init(&workload, &source, (uint32_t)seed, &error))
+        return command_failed(&error);
+    log_info("loading region %s between %zu positions", source.region, workload.positions.count);
+    Tally tally = run(&source, &workload, limits);
+    print_tally(&tally, limits.callers);
+    ARRAY_FREE(tally.answers);
+    return tally.failures ? EXIT_FAILURE : EXIT_SUCCESS;
+}

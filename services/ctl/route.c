@@ -1,0 +1,115 @@
+/* ultractl route: asks for the journeys between two places. */
+#include <math.h>
+#include <time.h>
+
+#include "base/zone.h"
+#include "common/rpc/json.h"
+#include "ctl/commands.h"
+#include "ctl/itinerary.h"
+
+/* A time as the user gave it. Unless it is exact, it means nothing without the region's zone. */
+typedef struct {
+    bool is_exact, has_date;
+    int64_t instant;
+    Date date;
+    Seconds clock;
+} Moment;
+
+static UltraPlace parse_place(const char *flag, const char *text)
+{
+    if (g_str_has_prefix(text, "stop:") && text[strlen("stop:")])
+        return (UltraPlace){.stop_id = text + strlen("stop:")};
+    char *comma, *end = NULL;
+    UltraPosition position = {.lat = g_ascii_strtod(text, &comma)};
+    if (comma != text && *comma == ',')
+        position.lon = g_ascii_strtod(comma + 1, &end);
+    if (!end || end == comma + 1 || *end)
+        usage_error("%s: \"%s\" is neither LAT,LON nor stop:ID", flag, text);
+    if (!(fabs(position.lat) <= 90 && fabs(position.lon) <= 180))
+        usage_error("%s: \"%s\" is not on earth: latitude is from -90 to 90, and longitude from -180 to 180", flag,
+                    text);
+    return (UltraPlace){.position = position};
+}
+
+static bool read_moment(const char *text, Moment *moment)
+{
+    enum { DATE = 1, HOUR, MINUTE, SECOND, OFFSET };
+    g_autoptr(GRegex) pattern = g_regex_new(
+        "^(?:([0-9-]+)[ T])?([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?(Z|[+-][0-9:]+)?$", 0, 0, NULL);
+    g_auto(GStrv) parts = g_utf8_validate(text, -1, NULL) ? g_regex_split(pattern, text, 0) : NULL;
+    size_t count = parts ? g_strv_length(parts) : 0;
+    if (count <= MINUTE)
+        return false;
+    *moment = (Moment){.has_date = *parts[DATE], .is_exact = count > OFFSET && *parts[OFFSET]};
+    for (size_t part = HOUR; part <= SECOND; part++)
+        moment->clock = moment->clock * 60 + (part < count ? (Seconds)g_ascii_strtoll(parts[part], NULL, 10) : 0);
+    if (moment->has_date && !date_parse(parts[DATE], &moment->date))
+        return false;
+    if (!moment->is_exact)
+        return true;
+    g_autoptr(GTimeZone) offset = g_time_zone_new_identifier(parts[OFFSET]);
+    if (offset)
+        moment->instant = zone_instant(offset, moment->date, moment->clock);
+    return offset && moment->has_date;
+}
+
+static Moment parse_moment(const char *text)
+{
+    Moment moment = {.is_exact = true, .instant = time(NULL)};
+    if (!g_str_equal(text, "now") && !read_moment(text, &moment))
+        usage_error("--depart: \"%s\" is not a time such as 08:00, \"2024-10-30 08:00\" or 2024-10-30T08:00:00Z", text);
+    return moment;
+}
+
+static bool resolve(Source *source, const Moment *moment, int64_t *instant, Error *error)
+{
+    *instant = moment->instant;
+    if (moment->is_exact)
+        return true;
+    g_autoptr(DescribeResponse) description = source_describe(source, error);
+    if (!description)
+        return false;
+    const char *name = description->regions[0]->time_zone;
+    for (size_t i = 1; i < description->n_regions; i++)
+        if (!g_str_equal(name, description->regions[i]->time_zone))
+            return FAIL(error, ULTRA_INVALID,
+                        "the server's regions are in different time zones: give --region, or an offset with --depart");
+    g_autoptr(GTimeZone) zone = zone_open(name, error);
+    if (zone)
+        *instant = zone_instant(zone, moment->has_date ? moment->date : zone_date(zone, time(NULL)), moment->clock);
+    return zone != NULL;
+}
+
+int route_command(int argc, char **argv)
+{
+    g_auto(Source) source = SOURCE_DEFAULTS;
+    UltraRequest request = {0};
+    const char *from = NULL, *to = NULL, *depart = "now";
+    bool as_json = false;
+    const Flag flags[] = {
+        {"from", "PLACE", "LAT,LON or stop:ID", .text = &from, .required = true},
+        {"to", "PLACE", "LAT,LON or stop:ID", .text = &to, .required = true},
+        {"depart", "TIME", "[YYYY-MM-DD] HH:MM[:SS], in the region's time unless Z or an offset follows",
+         .text = &depart},
+        {"profile", "NAME", "how to move between rides (default: the region's first)", .text = &request.profile},
+        {"json", NULL, "print the RouteResponse as JSON", .on = &as_json},
+        SOURCE_FLAGS(source),
+        {0},
+    };
+    flags_parse(&(Usage){.summary = "Prints the best journeys for each number of rides.", .flags = flags}, argc, argv);
+    request.origin = parse_place("--from", from);
+    request.destination = parse_place("--to", to);
+    Moment moment = parse_moment(depart);
+
+    Error error;
+    if (!source_open(&source, &error) || !resolve(&source, &moment, &request.depart_at, &error))
+        return command_failed(&error);
+    g_autoptr(RouteResponse) response = source_route(&source, &request, &error);
+    if (!response)
+        return command_failed(&error);
+    if (as_json)
+        rpc_print_json(&response->base);
+    else if (!itinerary_print(response, request.depart_at, &error))
+        return command_failed(&error);
+    return EXIT_SUCCESS;
+}

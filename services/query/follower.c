@@ -1,0 +1,222 @@
+/* The follower's thread: waits until a region is due, looks at its channel, and notes what came of it. */
+#include <time.h>
+
+#include "common/log.h"
+#include "common/store/region.h"
+#include "query/follower_state.h"
+
+enum {
+    /* A flood of announcements costs one look in this time. */
+    MIN_LOOK_GAP = 10 * G_TIME_SPAN_MILLISECOND,
+    /* After a failure. It doubles up to the poll interval, or with no snapshot at all up to MAX_UNREADY_GAP. */
+    FIRST_RETRY_GAP = 250 * G_TIME_SPAN_MILLISECOND,
+    MAX_UNREADY_GAP = 2 * G_TIME_SPAN_SECOND,
+};
+
+const char *const cause_names[] = {"start", "poll", "announcement"};
+const char *const heard_names[] = {"new", "repeated", "stale", "failed", "other", "garbage"};
+
+static void hear(void *context, const char *region, const char *channel, const char *snapshot_id)
+{
+    Follower *follower = context;
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&follower->lock);
+    int64_t now = g_get_monotonic_time();
+    for (size_t i = 0; region && i < follower->trails.count; i++) {
+        Trail *trail = &follower->trails.at[i];
+        if (g_str_equal(region, trail->shard->region) && g_str_equal(channel, follower->options.channel)) {
+            g_free(trail->announced);
+            trail->announced = g_strdup(snapshot_id);
+            g_cond_broadcast(&follower->changed);
+            return;
+        }
+    }
+    follower->heard[region ? HEARD_OTHER : HEARD_GARBAGE]++;
+    if (!region && now - follower->last_garbage_log >= G_TIME_SPAN_SECOND) {
+        follower->last_garbage_log = now;
+        log_warning("ignored a message that is not an announcement");
+    }
+}
+
+static int64_t due_time(const Trail *trail)
+{
+    return trail->announced ? MIN(trail->due, trail->last_look + MIN_LOOK_GAP) : trail->due;
+}
+
+static int64_t gap_to_next_look(const Follower *follower, const Trail *trail)
+{
+    int64_t gap = (int64_t)(follower->options.poll_seconds * G_TIME_SPAN_SECOND);
+    if (trail->failures_in_a_row)
+        gap = MIN(gap, (int64_t)FIRST_RETRY_GAP << MIN(trail->failures_in_a_row - 1, 20));
+    return trail->shard->current ? gap : MIN(gap, MAX_UNREADY_GAP);
+}
+
+static void report_readiness(Follower *follower)
+{
+    bool is_ready = true;
+    for (size_t i = 0; i < follower->trails.count; i++)
+        is_ready &= follower->trails.at[i].published != 0;
+    if (follower->server)
+        rpc_server_set_ready(follower->server, is_ready);
+}
+
+/* When the channel moved to the shard's snapshot, if it can be read and still lists it. */
+static bool read_time_published(const Follower *follower, const Shard *shard, int64_t *published)
+{
+    Channel channel;
+    Error ignored;
+    if (!region_read_channel(follower->store, shard->region, follower->options.channel, &channel, &ignored))
+        return false;
+    for (size_t i = 0; i < channel.count; i++) {
+        if (g_str_equal(channel.releases[i].id.hex, shard->current->id)) {
+            g_autoptr(GDateTime) moment = g_date_time_new_from_iso8601(channel.releases[i].published, NULL);
+            *published = moment ? g_date_time_to_unix(moment) : 0;
+            return *published > 0;
+        }
+    }
+    return false;
+}
+
+static void swap(Follower *follower, Trail *trail, UltraSnapshot *fresh, Cause cause)
+{
+    shard_swap(trail->shard, fresh);
+    g_mutex_lock(&follower->lock);
+    trail->swaps[cause]++;
+    trail->published = time(NULL);
+    report_readiness(follower);
+    g_mutex_unlock(&follower->lock);
+    log_write(LOG_INFO,
+              LOG_FIELDS({"region", fresh->region}, {"snapshot", fresh->id}, {"cause", cause_names[cause]},
+                         {"first_date", date_text(fresh->first_date).text},
+                         {"last_date", date_text(fresh->last_date).text}),
+              "serving a snapshot");
+}
+
+static void note_announcement(Follower *follower, const Trail *trail, const char *announced, bool has_swapped)
+{
+    Heard heard = HEARD_FAILED;
+    if (!trail->failures_in_a_row && has_swapped)
+        heard = HEARD_NEW;
+    else if (!trail->failures_in_a_row)
+        heard = g_str_equal(announced, trail->shard->current->id) ? HEARD_REPEATED : HEARD_STALE;
+    follower->heard[heard]++;
+    if (heard == HEARD_REPEATED || heard == HEARD_STALE)
+        log_write(LOG_INFO, LOG_FIELDS({"region", trail->shard->region}, {"snapshot", announced}),
+                  "ignored a %s announcement", heard_names[heard]);
+}
+
+/* `failure` is NULL after a good look. */
+static void note_outcome(Trail *trail, const Error *failure)
+{
+    const Shard *shard = trail->shard;
+    const char *serving = shard->current ? shard->current->id : "nothing";
+    if (failure)
+        log_write(LOG_ERROR, LOG_FIELDS({"region", shard->region}, {"serving", serving}, {"error", failure->message}),
+                  "cannot load the channel's snapshot");
+    else if (trail->failures_in_a_row)
+        log_write(LOG_INFO, LOG_FIELDS({"region", shard->region}, {"serving", serving}), "loading works again");
+    trail->failures += failure != NULL;
+    trail->failures_in_a_row = failure ? trail->failures_in_a_row + 1 : 0;
+}
+
+/* Called with the lock held, which it lets go of meanwhile. */
+static void look(Follower *follower, Trail *trail)
+{
+    Shard *shard = trail->shard;
+    g_autofree char *announced = g_steal_pointer(&trail->announced);
+    Cause cause = announced ? CAUSE_ANNOUNCEMENT : trail->last_look ? CAUSE_POLL : CAUSE_START;
+    g_mutex_unlock(&follower->lock);
+    UltraSnapshot *fresh;
+    Error error;
+    bool ok =
+        loader_refresh(follower->loader, shard->region, follower->options.channel, shard->current, &fresh, &error);
+    if (fresh)
+        swap(follower, trail, fresh, cause);
+    int64_t published;
+    bool is_dated = fresh && ok && read_time_published(follower, shard, &published);
+    g_mutex_lock(&follower->lock);
+    if (follower->is_stopping)
+        return;
+    if (is_dated)
+        trail->published = published;
+    note_outcome(trail, ok ? NULL : &error);
+    if (announced)
+        note_announcement(follower, trail, announced, fresh != NULL);
+    trail->last_look = g_get_monotonic_time();
+    trail->due = trail->last_look + gap_to_next_look(follower, trail);
+    g_cond_broadcast(&follower->changed);
+}
+
+static void *follow(void *context)
+{
+    Follower *follower = context;
+    g_mutex_lock(&follower->lock);
+    while (!follower->is_stopping) {
+        Trail *next = follower->trails.at;
+        for (size_t i = 1; i < follower->trails.count; i++)
+            if (due_time(&follower->trails.at[i]) < due_time(next))
+                next = &follower->trails.at[i];
+        if (due_time(next) <= g_get_monotonic_time())
+            look(follower, next);
+        else
+            g_cond_wait_until(&follower->changed, &follower->lock, due_time(next));
+    }
+    g_mutex_unlock(&follower->lock);
+    return NULL;
+}
+
+Follower *follower_start(const FollowerOptions *options, Shards shards, Error *error)
+{
+    Store *store = store_open(options->store, error);
+    if (!store)
+        return NULL;
+    Follower *follower = g_new(Follower, 1);
+    *follower = (Follower){.options = *options, .store = store, .loader = loader_new(store, options->cache)};
+    g_mutex_init(&follower->lock);
+    g_cond_init(&follower->changed);
+    for (size_t i = 0; i < shards.count; i++)
+        ARRAY_PUSH(follower->trails, (Trail){.shard = &shards.at[i]});
+    if (options->subscribe && !(follower->subscriber = subscriber_new(options->subscribe, hear, follower, error))) {
+        follower_stop(follower);
+        return NULL;
+    }
+    follower->thread = g_thread_new("follower", follow, follower);
+    return follower;
+}
+
+void follower_wait_for_first_look(Follower *follower, double seconds)
+{
+    int64_t until = g_get_monotonic_time() + (int64_t)(seconds * G_TIME_SPAN_SECOND);
+    g_mutex_lock(&follower->lock);
+    for (size_t i = 0; i < follower->trails.count; i++)
+        while (!follower->trails.at[i].last_look && g_cond_wait_until(&follower->changed, &follower->lock, until))
+            continue;
+    g_mutex_unlock(&follower->lock);
+}
+
+void follower_report_to(Follower *follower, RpcServer *server)
+{
+    g_mutex_lock(&follower->lock);
+    follower->server = server;
+    report_readiness(follower);
+    g_mutex_unlock(&follower->lock);
+}
+
+void follower_stop(Follower *follower)
+{
+    subscriber_free(follower->subscriber);
+    g_mutex_lock(&follower->lock);
+    follower->is_stopping = true;
+    g_cond_broadcast(&follower->changed);
+    g_mutex_unlock(&follower->lock);
+    store_cancel(follower->store);
+    if (follower->thread)
+        g_thread_join(follower->thread);
+    for (size_t i = 0; i < follower->trails.count; i++)
+        g_free(follower->trails.at[i].announced);
+    ARRAY_FREE(follower->trails);
+    loader_free(follower->loader);
+    store_close(follower->store);
+    g_cond_clear(&follower->changed);
+    g_mutex_clear(&follower->lock);
+    g_free(follower);
+}

@@ -1,0 +1,93 @@
+/* What is being served, and how loading goes, for Prometheus. */
+#include <time.h>
+
+#include "common/metrics.h"
+#include "query/follower_state.h"
+
+typedef struct {
+    const char *name, *type, *help;
+    bool needs_snapshot;
+    double (*read)(const Trail *trail, const UltraSnapshot *snapshot);
+} RegionMetric;
+
+static double age(const Trail *trail, G_GNUC_UNUSED const UltraSnapshot *snapshot)
+{
+    return trail->published ? (double)(time(NULL) - trail->published) : 0;
+}
+
+static double bytes(G_GNUC_UNUSED const Trail *trail, const UltraSnapshot *snapshot)
+{
+    return (double)snapshot->bytes;
+}
+
+static double days_left(G_GNUC_UNUSED const Trail *trail, const UltraSnapshot *snapshot)
+{
+    return (double)(zone_midnight(snapshot->zone, snapshot->last_date + 1) - time(NULL)) / SECONDS_PER_DAY;
+}
+
+static double failures(const Trail *trail, G_GNUC_UNUSED const UltraSnapshot *snapshot)
+{
+    return (double)trail->failures;
+}
+
+static double failing(const Trail *trail, G_GNUC_UNUSED const UltraSnapshot *snapshot)
+{
+    return trail->failures_in_a_row > 0;
+}
+
+static const RegionMetric region_metrics[] = {
+    {"ultra_snapshot_age_seconds", "gauge", "Time since the channel moved to the snapshot.", true, age},
+    {"ultra_snapshot_bytes", "gauge", "Size of the snapshot's objects.", true, bytes},
+    {"ultra_timetable_days_left", "gauge", "Days until the last date ends; negative after that.", true, days_left},
+    {"ultra_load_failures_total", "counter", "Looks at the channel that failed.", false, failures},
+    {"ultra_load_failing", "gauge", "1 if the last look at the channel failed.", false, failing},
+};
+
+static void write_region_metric(const Follower *follower, const RegionMetric *metric, GString *page)
+{
+    metrics_family(page, metric->name, metric->type, metric->help);
+    for (size_t i = 0; i < follower->trails.count; i++) {
+        const Trail *trail = &follower->trails.at[i];
+        const UltraSnapshot *snapshot = shard_borrow(trail->shard);
+        if (snapshot || !metric->needs_snapshot)
+            metrics_sample(page, metric->name, METRIC_LABELS({"region", trail->shard->region}),
+                           metric->read(trail, snapshot));
+        if (snapshot)
+            shard_give_back(trail->shard, snapshot);
+    }
+}
+
+static void write_snapshots(const Follower *follower, GString *page)
+{
+    metrics_family(page, "ultra_snapshot_info", "gauge", "The snapshot that each region serves.");
+    for (size_t i = 0; i < follower->trails.count; i++) {
+        Shard *shard = follower->trails.at[i].shard;
+        const UltraSnapshot *snapshot = shard_borrow(shard);
+        if (!snapshot)
+            continue;
+        metrics_sample(page, "ultra_snapshot_info",
+                       METRIC_LABELS({"region", shard->region}, {"channel", follower->options.channel},
+                                     {"snapshot", snapshot->id}),
+                       1);
+        shard_give_back(shard, snapshot);
+    }
+}
+
+void follower_write_metrics(Follower *follower, GString *page)
+{
+    g_mutex_lock(&follower->lock);
+    write_snapshots(follower, page);
+    for (size_t i = 0; i < G_N_ELEMENTS(region_metrics); i++)
+        write_region_metric(follower, &region_metrics[i], page);
+    metrics_family(page, "ultra_swaps_total", "counter", "Snapshots taken into service, by what led to the look.");
+    for (const Trail *trail = follower->trails.at; trail < follower->trails.at + follower->trails.count; trail++)
+        for (size_t cause = 0; cause < CAUSE_COUNT; cause++)
+            metrics_sample(page, "ultra_swaps_total",
+                           METRIC_LABELS({"region", trail->shard->region}, {"cause", cause_names[cause]}),
+                           (double)trail->swaps[cause]);
+    metrics_family(page, "ultra_announcements_total", "counter", "Announcements, by what came of them.");
+    for (size_t heard = 0; heard < HEARD_COUNT; heard++)
+        metrics_sample(page, "ultra_announcements_total", METRIC_LABELS({"outcome", heard_names[heard]}),
+                       (double)follower->heard[heard]);
+    g_mutex_unlock(&follower->lock);
+}

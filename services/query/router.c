@@ -1,0 +1,188 @@
+/* Picks a region, borrows its snapshot for the whole call, and writes the reply. */
+#include "query/router.h"
+
+#include <inttypes.h>
+
+#include "common/log.h"
+#include "common/router/reply.h"
+#include "common/router/request.h"
+
+/* How far beyond its stops a region is tried for a request that names none: about 50 km. */
+static const double REGION_MARGIN_DEGREES = 0.5;
+
+typedef struct {
+    UltraPlanner *planner;
+    Wire reply;
+    char padding[64]; /* keeps two workers' counts off one cache line */
+} Worker;
+
+struct Router {
+    Shards shards;
+    ARRAY(Worker) workers;
+    bool logs_requests;
+};
+
+Router *router_new(Shards shards, size_t workers)
+{
+    Router *router = g_new0(Router, 1);
+    router->shards = shards;
+    for (size_t i = 0; i < workers; i++)
+        ARRAY_PUSH(router->workers, (Worker){.planner = ultra_planner_new()});
+    return router;
+}
+
+void router_free(Router *router)
+{
+    for (size_t i = 0; i < router->workers.count; i++) {
+        ultra_planner_free(router->workers.at[i].planner);
+        ARRAY_FREE(router->workers.at[i].reply);
+    }
+    ARRAY_FREE(router->workers);
+    g_free(router);
+}
+
+void router_log_requests(Router *router)
+{
+    router->logs_requests = true;
+}
+
+static Worker *worker_for(Router *router, const RpcCall *call)
+{
+    Worker *worker = &router->workers.at[rpc_worker(call)];
+    worker->reply.count = 0;
+    return worker;
+}
+
+static bool plan_in(Shard *shard, Worker *worker, const UltraRequest *request, Error *error)
+{
+    const UltraSnapshot *snapshot = shard_borrow(shard);
+    if (!snapshot)
+        return FAIL(error, ULTRA_IO, "region %s has no snapshot yet", shard->region);
+    UltraAnswer answer;
+    bool ok = ultra_route(worker->planner, snapshot, request, &answer, error);
+    if (ok)
+        reply_route(&worker->reply, snapshot, request, &answer);
+    shard_give_back(shard, snapshot);
+    return ok;
+}
+
+static bool is_about_between(double degrees, int32_t low, int32_t high)
+{
+    return degrees >= (double)low / UNITS_PER_DEGREE - REGION_MARGIN_DEGREES &&
+           degrees <= (double)high / UNITS_PER_DEGREE + REGION_MARGIN_DEGREES;
+}
+
+static bool may_hold(const UltraSnapshot *snapshot, const UltraPlace *place)
+{
+    if (place->stop_id)
+        return catalog_find(&snapshot->catalog, place->stop_id) != NO_ID;
+    return is_about_between(place->position.lat, snapshot->south_west.lat, snapshot->north_east.lat) &&
+           is_about_between(place->position.lon, snapshot->south_west.lon, snapshot->north_east.lon);
+}
+
+/* A region with no snapshot yet might. */
+static bool may_answer(Shard *shard, const UltraRequest *request)
+{
+    const UltraSnapshot *snapshot = shard_borrow(shard);
+    if (!snapshot)
+        return true;
+    bool may = may_hold(snapshot, &request->origin) && may_hold(snapshot, &request->destination);
+    shard_give_back(shard, snapshot);
+    return may;
+}
+
+static char *list_regions(Shards shards)
+{
+    GString *names = g_string_new(NULL);
+    for (size_t i = 0; i < shards.count; i++)
+        g_string_append_printf(names, "%s%s", i ? ", " : "", shards.at[i].region);
+    return g_string_free(names, FALSE);
+}
+
+/* If none can answer, the error is that of the first region that found the places, or else of the first tried. */
+static bool plan_in_any(Shards shards, Worker *worker, const UltraRequest *request, Error *error)
+{
+    error->status = ULTRA_OK;
+    for (size_t i = 0; i < shards.count; i++) {
+        Error failure;
+        if (!may_answer(&shards.at[i], request))
+            continue;
+        if (plan_in(&shards.at[i], worker, request, &failure))
+            return true;
+        if (error->status == ULTRA_OK || (error->status == ULTRA_NOT_FOUND && failure.status != ULTRA_NOT_FOUND))
+            *error = failure;
+    }
+    if (error->status != ULTRA_OK)
+        return false;
+    g_autofree char *names = list_regions(shards);
+    return FAIL(error, ULTRA_NOT_FOUND, "no region holds both origin and destination; this server has %s", names);
+}
+
+static bool plan(Shards shards, const char *region, Worker *worker, const UltraRequest *request, Error *error)
+{
+    if (!*region && shards.count > 1)
+        return plan_in_any(shards, worker, request, error);
+    Shard *shard = *region ? shards_find(shards, region) : shards.at;
+    if (shard)
+        return plan_in(shard, worker, request, error);
+    g_autofree char *names = list_regions(shards);
+    return FAIL(error, ULTRA_NOT_FOUND, "region: there is no \"%.100s\"; this server has %s", region, names);
+}
+
+static char *place_text(const UltraPlace *place)
+{
+    return place->stop_id ? g_strdup_printf("stop:%s", place->stop_id)
+                          : g_strdup_printf("%.6f,%.6f", place->position.lat, place->position.lon);
+}
+
+static void log_request(const UltraRequest *request, const char *outcome)
+{
+    g_autofree char *origin = place_text(&request->origin);
+    g_autofree char *destination = place_text(&request->destination);
+    g_autofree char *time = g_strdup_printf("%" PRId64, request->depart_at);
+    log_write(LOG_INFO,
+              LOG_FIELDS({"origin", origin}, {"destination", destination}, {"depart_at", time}, {"outcome", outcome}),
+              "route");
+}
+
+static void route(RpcCall *call, const ProtobufCMessage *received, void *context)
+{
+    Router *router = context;
+    Worker *worker = worker_for(router, call);
+    const Ultra__V1__RouteRequest *message = (const Ultra__V1__RouteRequest *)received;
+    UltraRequest request;
+    Error error;
+    bool ok =
+        request_read(message, &request, &error) && plan(router->shards, message->region, worker, &request, &error);
+    if (ok)
+        rpc_reply_packed(call, worker->reply.at, worker->reply.count);
+    else
+        rpc_fail_with(call, &error);
+    if (router->logs_requests)
+        log_request(&request, ok ? "OK" : error.message);
+}
+
+static void describe(RpcCall *call, G_GNUC_UNUSED const ProtobufCMessage *received, void *context)
+{
+    Router *router = context;
+    Wire *reply = &worker_for(router, call)->reply;
+    for (size_t i = 0; i < router->shards.count; i++) {
+        const UltraSnapshot *snapshot = shard_borrow(&router->shards.at[i]);
+        if (snapshot) {
+            reply_region(reply, snapshot);
+            shard_give_back(&router->shards.at[i], snapshot);
+        }
+    }
+    if (!reply->count) {
+        rpc_fail(call, GRPC_STATUS_UNAVAILABLE, "the server has no snapshot yet");
+        return;
+    }
+    reply_version(reply);
+    rpc_reply_packed(call, reply->at, reply->count);
+}
+
+const RpcMethod router_methods[] = {
+    {ROUTE_PATH, &ultra__v1__route_request__descriptor, .handler = route},
+    {DESCRIBE_PATH, &ultra__v1__describe_request__descriptor, .handler = describe},
+    {0},
+};
