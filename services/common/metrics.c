@@ -48,6 +48,12 @@ void metrics_sample(GString *page, const char *name, const MetricLabel *labels, 
     g_string_append_printf(page, " %.15g\n", value);
 }
 
+void metrics_gauge(GString *page, const char *name, const char *help, double value)
+{
+    metrics_family(page, name, "gauge", help);
+    metrics_sample(page, name, NULL, value);
+}
+
 void metrics_histogram(GString *page, const char *name, MetricLabel label, const Histogram *histogram)
 {
     g_autofree char *buckets = g_strconcat(name, "_bucket", NULL);

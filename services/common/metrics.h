@@ -25,6 +25,7 @@ void histogram_add(Histogram *histogram, int64_t microseconds);
 /* A family's samples follow its header. `type` is "counter", "gauge" or "histogram"; `labels` may be NULL. */
 void metrics_family(GString *page, const char *name, const char *type, const char *help);
 void metrics_sample(GString *page, const char *name, const MetricLabel *labels, double value);
+void metrics_gauge(GString *page, const char *name, const char *help, double value); /* header and sample */
 void metrics_histogram(GString *page, const char *name, MetricLabel label, const Histogram *histogram);
 
 typedef struct MetricsServer MetricsServer;

@@ -156,3 +156,11 @@ void health_close(RpcHealth *health)
 {
     change(health, &health->is_closed, true);
 }
+
+void health_write_metrics(RpcHealth *health, GString *page)
+{
+    g_mutex_lock(&health->lock);
+    bool is_ready = status_now(health, true) == STATUS(SERVING);
+    g_mutex_unlock(&health->lock);
+    metrics_gauge(page, "ultra_ready", "1 while health checks say SERVING.", is_ready);
+}

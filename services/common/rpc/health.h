@@ -11,5 +11,7 @@ void health_set(RpcHealth *health, bool is_serving);
 /* Tells every watcher NOT_SERVING and ends its stream, which would otherwise hold up a shutdown. */
 void health_close(RpcHealth *health);
 
+void health_write_metrics(RpcHealth *health, GString *page);
+
 void health_check(RpcCall *call);
 void health_watch(RpcCall *call);

@@ -91,19 +91,13 @@ void pool_take(RpcCall *call)
     }
 }
 
-static void write_gauge(GString *page, const char *name, const char *help, size_t value)
-{
-    metrics_family(page, name, "gauge", help);
-    metrics_sample(page, name, NULL, (double)value);
-}
-
 void pool_write_metrics(RpcPool *pool, GString *page)
 {
     g_mutex_lock(&pool->lock);
     size_t waiting = pool->waiting.length, busy = pool->workers - pool->idle.count;
     g_mutex_unlock(&pool->lock);
-    write_gauge(page, "ultra_queue_length", "Calls that wait for a worker.", waiting);
-    write_gauge(page, "ultra_queue_limit", "Calls that may wait before more are shed.", pool->queue_limit);
-    write_gauge(page, "ultra_workers_busy", "Workers that are answering a call.", busy);
-    write_gauge(page, "ultra_workers", "Calls that can be answered at once.", pool->workers);
+    metrics_gauge(page, "ultra_queue_length", "Calls that wait for a worker.", (double)waiting);
+    metrics_gauge(page, "ultra_queue_limit", "Calls that may wait before more are shed.", (double)pool->queue_limit);
+    metrics_gauge(page, "ultra_workers_busy", "Workers that are answering a call.", (double)busy);
+    metrics_gauge(page, "ultra_workers", "Calls that can be answered at once.", (double)pool->workers);
 }

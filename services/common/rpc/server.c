@@ -196,4 +196,5 @@ void rpc_server_write_metrics(RpcServer *server, GString *page)
         if (endpoint->method.handler)
             metrics_histogram(page, "ultra_call_seconds", method_label(endpoint), &endpoint->latency);
     pool_write_metrics(server->pool, page);
+    health_write_metrics(server->health, page);
 }
