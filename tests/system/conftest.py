@@ -1,0 +1,51 @@
+"""Fixtures for tests of the built programs, which are taken from TEST_BUILD_DIR/bin (default: build/bin)."""
+
+from contextlib import ExitStack
+
+import pytest
+
+pytest.register_assert_rewrite("programs", "query_server")
+
+from programs import Process  # noqa: E402
+from query_server import QueryServer  # noqa: E402
+from town import build, town_flags  # noqa: E402
+
+
+@pytest.fixture
+def cleanup():
+    with ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def start(cleanup):
+    """Starts a program in the background. It must stop cleanly when the test ends."""
+    return lambda *arguments, **options: cleanup.enter_context(Process(*arguments, **options))
+
+
+@pytest.fixture
+def serve(cleanup):
+    """Starts an ultra-query on a store, with any more flags. It must stop cleanly when the test ends."""
+
+    def start_server(*arguments, ready=True, **options):
+        server = cleanup.enter_context(QueryServer(*arguments, **options))
+        if ready:
+            server.wait_until_ready()
+        return server
+
+    return start_server
+
+
+@pytest.fixture(scope="session")
+def town_store(tmp_path_factory):
+    """A folder store with the town on its live channel. Tests share it and must not change it."""
+    store = tmp_path_factory.mktemp("town-store")
+    build(store, *town_flags())
+    return store
+
+
+@pytest.fixture(scope="session")
+def town_server(town_store):
+    with QueryServer(town_store) as server:
+        server.wait_until_ready()
+        yield server
