@@ -10,7 +10,9 @@ enum {
     SMALL_FILE_BYTES = 16 << 20,
     MAX_LINE_BYTES = 256 << 10,
     MAX_FIELD_BYTES = 1024, /* in the columns that are read */
-    MAX_TEXT_BYTES = 1 << 30,
+    MAX_TEXT_MIB = 768,
+    MAX_TEXT_BYTES = MAX_TEXT_MIB << 20,
+    BYTES_PER_ID = 100, /* counted as text, for the row that the id names */
     MAX_TIME_HOURS = 720,
     MAX_RUNS_PER_TRIP = 10000,
     MAX_EVENTS_PER_DAY = 100000000,

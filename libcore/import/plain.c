@@ -55,7 +55,7 @@ static bool add_stop(Loader *loader, const VertexRow *vertex)
     if (network->graph.stop_count++ != (uint32_t)vertex->number)
         return FAIL(loader->error, ULTRA_INVALID, "stops must have lower numbers than all other vertices");
     if (network->catalog.texts.count > MAX_TEXT_BYTES)
-        return FAIL(loader->error, ULTRA_TOO_LARGE, "ids are past the limit of 1 GiB of text");
+        return FAIL(loader->error, ULTRA_TOO_LARGE, "ids are past the limit of %d MiB", MAX_TEXT_MIB);
     TextId id = text_add(&loader->texts, vertex->stop_id);
     ARRAY_PUSH(network->catalog.locations, (Location){.id = id, .name = id, .point = vertex->point, .parent = NO_ID});
     ARRAY_PUSH(network->trips.buffers, vertex->buffer);
@@ -146,7 +146,7 @@ static bool begin_trip(Loader *loader, const Row *row, const char *name)
     if (!g_hash_table_add(loader->trips_seen, GUINT_TO_POINTER(id)))
         return ROW_FAIL(row, ULTRA_INVALID, "trip %.80s came before; a trip's rows must be together", name);
     if (network->catalog.texts.count > MAX_TEXT_BYTES)
-        return ROW_FAIL(row, ULTRA_TOO_LARGE, "ids are past the limit of 1 GiB of text");
+        return ROW_FAIL(row, ULTRA_TOO_LARGE, "ids are past the limit of %d MiB", MAX_TEXT_MIB);
     ARRAY_PUSH(network->day.trips, (DayTrip){.trip = (CatalogTripId)network->catalog.trips.count});
     ARRAY_PUSH(network->catalog.trips, (CatalogTrip){.id = id, .first_place = NO_ID});
     loader->trip_line = row->line;

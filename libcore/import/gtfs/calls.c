@@ -178,16 +178,11 @@ static void keep(const Calls *calls)
     ARRAY_PUSH(catalog->trips, named);
 }
 
-bool calls_add_trip(Loader *loader, TripRow *trip, CallRow *rows, size_t count)
+void calls_add_trip(Loader *loader, TripRow *trip, CallRow *rows, size_t count)
 {
-    enum { MAX_STOPS = MAX_CALLS_PER_TRIP - 2 }; /* with room for two seats */
-    if (count > MAX_STOPS)
-        return FAIL(loader->error, ULTRA_TOO_LARGE, "%s line %u: trip \"%.80s\" is past the limit of %d stops",
-                    loader_file(loader, "stop_times.txt"), rows[MAX_STOPS].line, trip->key.id, MAX_STOPS);
     Calls calls = {loader, trip, rows, count};
     if (put_in_order(&calls) && trim_blank_ends(&calls) && time_runs_forwards(&calls)) {
         interpolate(&calls);
         keep(&calls);
     }
-    return true;
 }

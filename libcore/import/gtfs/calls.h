@@ -14,4 +14,4 @@ typedef struct {
 } CallRow;
 
 /* Sorts, trims and interpolates the rows in place, and adds the trip or reports why not. */
-bool calls_add_trip(Loader *loader, TripRow *trip, CallRow *rows, size_t count);
+void calls_add_trip(Loader *loader, TripRow *trip, CallRow *rows, size_t count);

@@ -27,9 +27,9 @@ const char *loader_keep(Loader *loader, const char *text)
 bool loader_key(Loader *loader, const Row *row, size_t column, Key *key)
 {
     *key = (Key){loader_keep(loader, row->fields[column]), row->line};
-    loader->region->text_bytes += strlen(loader->name) + 1;
+    loader->region->text_bytes += strlen(loader->name) + BYTES_PER_ID;
     return loader->region->text_bytes <= MAX_TEXT_BYTES ||
-           ROW_FAIL(row, ULTRA_TOO_LARGE, "ids and names are past the limit of 1 GiB of text");
+           ROW_FAIL(row, ULTRA_TOO_LARGE, "ids and names are past the limit of %d MiB", MAX_TEXT_MIB);
 }
 
 TextId loader_text(Loader *loader, const char *text)

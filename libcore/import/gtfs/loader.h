@@ -22,6 +22,7 @@ typedef struct {
     int32_t headsign_sequence; /* of the call that gave the headsign; -1 if trips.txt did */
     bool is_dropped, is_flex;
     uint32_t first_frequency, frequency_count;
+    uint32_t row_count;    /* in stop_times.txt */
     CatalogTripId kept_as; /* NO_ID until it is in the catalog */
 } TripRow;
 

@@ -5,6 +5,7 @@
 #include "import/gtfs/calls.h"
 
 enum { TRIP, SEQUENCE, STOP, ARRIVAL, DEPARTURE, PICKUP, DROP_OFF, DISTANCE, HEADSIGN, WINDOW, GROUP, AREA };
+enum { MAX_STOPS = MAX_CALLS_PER_TRIP - 2 }; /* with room for two seats */
 
 typedef struct {
     Loader *loader;
@@ -60,6 +61,8 @@ static bool read_stop_time(void *context, const Row *row)
         ROW_WARN(row, "call_at_non_stop", "\"%s\" is not of location_type 0; the row is not used", row->fields[STOP]);
         return true;
     }
+    if (++trip->row_count > MAX_STOPS)
+        return ROW_FAIL(row, ULTRA_TOO_LARGE, "trip \"%.80s\" is past the limit of %d stops", trip->key.id, MAX_STOPS);
     if (*row->fields[HEADSIGN] && read.sequence < trip->headsign_sequence) {
         Key headsign;
         if (!loader_key(loader, row, HEADSIGN, &headsign))
@@ -72,28 +75,25 @@ static bool read_stop_time(void *context, const Row *row)
 }
 
 /* Groups the rows by trip in linear time, through an index so that they are not held twice. */
-static bool add_trips(Loader *loader, const StopTimes *times)
+static void add_trips(Loader *loader, const StopTimes *times)
 {
     g_autofree uint32_t *first = g_new0(uint32_t, loader->trips.count + 1);
     g_autofree uint32_t *order = g_new0(uint32_t, times->rows.count + 1);
-    for (size_t i = 0; i < times->rows.count; i++)
-        first[times->rows.at[i].trip]++;
     for (size_t trip = 0; trip < loader->trips.count; trip++)
-        first[trip + 1] += first[trip];
+        first[trip + 1] = first[trip] += loader->trips.at[trip].row_count;
     for (size_t i = times->rows.count; i-- > 0;)
         order[--first[times->rows.at[i].trip]] = (uint32_t)i;
     ARRAY_RESERVE(loader->schedule->calls, loader->schedule->calls.count + times->rows.count);
     ARRAY(CallRow) own = {0};
-    bool added = true;
-    for (size_t trip = 0; added && trip < loader->trips.count; trip++) {
+    for (size_t trip = 0; trip < loader->trips.count; trip++) {
         size_t count = first[trip + 1] - first[trip];
         ARRAY_RESERVE(own, count);
         for (size_t i = 0; i < count; i++)
             own.at[i] = times->rows.at[order[first[trip] + i]];
-        added = loader->trips.at[trip].is_dropped || calls_add_trip(loader, &loader->trips.at[trip], own.at, count);
+        if (!loader->trips.at[trip].is_dropped)
+            calls_add_trip(loader, &loader->trips.at[trip], own.at, count);
     }
     ARRAY_FREE(own);
-    return added;
 }
 
 bool load_stop_times(Loader *loader)
@@ -108,8 +108,9 @@ bool load_stop_times(Loader *loader)
     StopTimes times = {.loader = loader, .last_trip = NO_ID};
     bool loaded = loader_read(loader, &table, &times) &&
                   (loader->schedule->calls.count + times.rows.count <= INT32_MAX ||
-                   FAIL(loader->error, ULTRA_TOO_LARGE, "the feeds are past the limit of %d stop times", INT32_MAX)) &&
-                  add_trips(loader, &times);
+                   FAIL(loader->error, ULTRA_TOO_LARGE, "the feeds are past the limit of %d stop times", INT32_MAX));
+    if (loaded)
+        add_trips(loader, &times);
     ARRAY_FREE(times.rows);
     return loaded;
 }
