@@ -1,0 +1,104 @@
+#!/usr/bin/env python3
+"""Builds the libFuzzer targets in build-fuzz/ and runs them from their seeds.
+
+With no --seconds, each target makes a short run with a fixed seed. An input that fails is kept in
+build-fuzz/findings/, and `build-fuzz/NAME_fuzz FILE` repeats the failure.
+"""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import zipfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+BUILD = HERE.parents[1] / "build-fuzz"
+SHORT_RUNS = 3000
+SCRATCH = "/dev/shm" if Path("/dev/shm").is_dir() else None  # every execution writes its input as files
+
+
+def seed_tables(seed: str) -> dict[str, str]:
+    files = re.split(r"^# (.*)\n", (HERE / "seeds" / seed).read_text(), flags=re.MULTILINE)
+    return dict(zip(files[1::2], files[2::2], strict=True))
+
+
+def write_saved_forms(tables: dict[str, str], corpus: Path) -> None:
+    forms: dict[str, Callable[[str], bytes]] = {
+        "clean": str.encode,
+        "spreadsheet": lambda text: f"Title\n\n{text}".translate(str.maketrans(",.", ";,")).encode("cp1252"),
+        "wide": lambda text: text.replace(",", "\t").replace("\n", "\r\n").encode("utf-16-be"),
+    }
+    for form, save in forms.items():
+        (corpus / form).write_bytes(b"".join(f"# {name}\n".encode() + save(text) for name, text in tables.items()))
+
+
+def seed_gtfs(corpus: Path) -> None:
+    tables = seed_tables("feed.txt")
+    write_saved_forms(tables, corpus)
+    with zipfile.ZipFile(corpus / "zip", "w") as archive:
+        for name, text in tables.items():
+            archive.writestr(zipfile.ZipInfo(f"feed/{name}"), text, zipfile.ZIP_DEFLATED)
+
+
+def seed_plain(corpus: Path) -> None:
+    write_saved_forms(seed_tables("network.txt"), corpus)
+
+
+def seed_pbf(corpus: Path) -> None:
+    """Most seeds are not compressed, so that a changed byte reaches the parser."""
+    raw = "pbf,add_metadata=false,pbf_compression=none"
+    forms = [("cat", "pbf"), ("cat", raw), ("cat", f"{raw},pbf_dense_nodes=false")]
+    forms.append(("add-locations-to-ways --ignore-missing-nodes", raw))
+    for number, (action, form) in enumerate(forms):
+        files = [str(HERE / "seeds/streets.opl"), f"--output={corpus / str(number)}"]
+        subprocess.run(["osmium", *action.split(), *files, f"--output-format={form}"], check=True)
+
+
+TARGETS = {"gtfs": seed_gtfs, "pbf": seed_pbf, "plain": seed_plain}
+
+
+def execute(name: str, arguments: list[str], **env: str) -> subprocess.CompletedProcess[str]:
+    limits = ["-timeout=60", "-rss_limit_mb=1024", f"-artifact_prefix={BUILD}/findings/{name}-"]
+    env = os.environ | {"G_SLICE": "always-malloc", "G_DEBUG": "fatal-warnings"} | env
+    command = [str(BUILD / f"{name}_fuzz"), *limits, *arguments]
+    return subprocess.run(command, env=env, stderr=subprocess.PIPE, text=True, errors="replace")
+
+
+def fuzz(name: str, seconds: int | None) -> bool:
+    length = [f"-max_total_time={seconds}"] if seconds else [f"-runs={SHORT_RUNS}", "-seed=1"]
+    with tempfile.TemporaryDirectory(prefix="ultra-fuzz-", dir=SCRATCH) as scratch:
+        corpus = Path(scratch) / "corpus"
+        corpus.mkdir()
+        TARGETS[name](corpus)
+        # A seed that the reader refuses would leave most of the reader unvisited.
+        result = execute(name, [str(seed) for seed in corpus.iterdir()], TMPDIR=scratch, FUZZ_MUST_ACCEPT="1")
+        if result.returncode == 0:
+            result = execute(name, [*length, str(corpus)], TMPDIR=scratch)
+    done = re.search(r"^#(\d+)\tDONE +cov: (\d+)", result.stderr, re.MULTILINE)
+    if result.returncode != 0 or not done:
+        print(*result.stderr.splitlines()[-80:], f"{name}: FAILED", sep="\n", flush=True)
+        return False
+    print(f"{name}: {int(done[1]):,} executions reached {int(done[2]):,} edges and found nothing", flush=True)
+    return True
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--targets", nargs="+", choices=list(TARGETS), default=list(TARGETS), help="default: all")
+    parser.add_argument("--seconds", type=int, help="run each target this long, with a random seed")
+    options = parser.parse_args()
+    configure = ["-S", str(HERE), "-B", str(BUILD), "-G", "Ninja", "-DCMAKE_C_COMPILER=clang", "--log-level=WARNING"]
+    subprocess.run(["cmake", *configure], check=True)
+    subprocess.run(["cmake", "--build", BUILD, "--target", *(f"{name}_fuzz" for name in options.targets)], check=True)
+    (BUILD / "findings").mkdir(exist_ok=True)
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        return 0 if all(list(pool.map(lambda name: fuzz(name, options.seconds), options.targets))) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
