@@ -1,0 +1,44 @@
+#include "planner/end.h"
+
+static bool snap_end(End *end, const Streets *streets, UltraLocation location, Heading heading, Error *error)
+{
+    UltraPosition at = location.position;
+    /* Written so that NaN fails. */
+    if (!(fabs(at.lat) <= 90 && fabs(at.lon) <= 180))
+        return FAIL(error, ULTRA_INVALID, "%g,%g is not a latitude from -90 to 90 and a longitude from -180 to 180",
+                    at.lat, at.lon);
+    if (!snap_position(streets, point_of_position(at), &end->snap))
+        return FAIL(error, ULTRA_NOT_FOUND, "there is no street within %d m of %.5f,%.5f", MAX_SNAP_METRES, at.lat,
+                    at.lon);
+    end->is_snapped = true;
+    end->location = location;
+    end->gates = snap_gates(streets, &end->snap, heading);
+    for (size_t i = 0; i < end->gates.count; i++)
+        ARRAY_PUSH(end->anchors, end->gates.anchors[i]);
+    return true;
+}
+
+static bool find_end(End *end, const Catalog *catalog, const Streets *streets, const char *id, Heading heading,
+                     Error *error)
+{
+    LocationId location = catalog_find(catalog, id);
+    if (location == NO_ID)
+        return FAIL(error, ULTRA_NOT_FOUND, "there is no stop \"%.200s\"", id);
+    Platforms platforms = catalog_platforms(catalog, location);
+    for (size_t i = 0; i < platforms.count; i++)
+        ARRAY_PUSH(end->anchors, (Anchor){platforms.at[i], 0});
+    /* A station without platforms is still a place to go to. */
+    return platforms.count > 0 || snap_end(end, streets, location_of(catalog, location), heading, error);
+}
+
+bool end_resolve(End *end, const Catalog *catalog, const Streets *streets, const UltraPlace *place, Heading heading,
+                 Error *error)
+{
+    const char *field = heading == LEAVING ? "origin" : "destination";
+    end->is_snapped = false;
+    end->anchors.count = 0;
+    if (place->stop_id)
+        return find_end(end, catalog, streets, place->stop_id, heading, error) || FAIL_IN(error, "%s.stop_id", field);
+    return snap_end(end, streets, (UltraLocation){"", "", "", place->position}, heading, error) ||
+           FAIL_IN(error, "%s.position", field);
+}

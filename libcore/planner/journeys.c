@@ -1,0 +1,221 @@
+#include "planner/journeys.h"
+
+#include <string.h>
+
+#include "base/date.h"
+
+void journeys_init(Journeys *journeys)
+{
+    *journeys = (Journeys){0};
+    transfers_init(&journeys->transfers);
+    ARRAY_RESERVE(journeys->calls, 1); /* so that stops_passed is never NULL */
+}
+
+void journeys_fini(Journeys *journeys)
+{
+    transfers_fini(&journeys->transfers);
+    ARRAY_FREE(journeys->journeys);
+    ARRAY_FREE(journeys->legs);
+    ARRAY_FREE(journeys->links);
+    ARRAY_FREE(journeys->rides);
+    ARRAY_FREE(journeys->calls);
+    ARRAY_FREE(journeys->points);
+    ARRAY_FREE(journeys->text);
+}
+
+void journeys_begin(Journeys *journeys, JourneyScope scope)
+{
+    journeys->scope = scope;
+    journeys->journeys.count = journeys->legs.count = journeys->links.count = 0;
+    journeys->rides.count = journeys->calls.count = journeys->text.count = 0;
+    transfers_begin(&journeys->transfers,
+                    (TransferScope){scope.streets, scope.walks, scope.origin, scope.destination, &journeys->text});
+}
+
+static const Route *route_of(const JourneyScope *scope, Ride ride)
+{
+    return &scope->timetable->routes.at[ride.route];
+}
+
+static StopId stop_at(const JourneyScope *scope, Ride ride, uint32_t position)
+{
+    return scope->timetable->route_stops.at[route_of(scope, ride)->first_stop + position].stop;
+}
+
+static TripPosition trip_at(const JourneyScope *scope, Ride ride, uint32_t position)
+{
+    return (TripPosition){route_of(scope, ride)->first_trip + ride.trip, position};
+}
+
+static UltraCall call_at(const JourneyScope *scope, Ride ride, uint32_t position)
+{
+    EventId event = route_event(route_of(scope, ride), ride.trip, position);
+    return (UltraCall){location_of(scope->catalog, stop_at(scope, ride, position)),
+                       scope->day->midnight + scope->timetable->arrivals.at[event],
+                       scope->day->midnight + scope->timetable->departures.at[event]};
+}
+
+/* Riders see no seats: a ride that starts or ends at one does so at the real call beside it. */
+static Ride without_seats(const JourneyScope *scope, Ride ride)
+{
+    uint32_t seats = scope->day->trips.at[trip_at(scope, ride, 0).trip].seats;
+    uint32_t first = !!(seats & STARTS_AT_SEAT);
+    uint32_t last = route_of(scope, ride)->stop_count - 1U - !!(seats & ENDS_AT_SEAT);
+    return (Ride){ride.route, ride.trip, CLAMP(ride.board, first, last), CLAMP(ride.alight, first, last)};
+}
+
+/* Along the trip's shape, or else from stop to stop. Returns where the polyline starts. */
+static size_t draw_ride(Journeys *journeys, Ride ride, CatalogTripId trip)
+{
+    const JourneyScope *scope = &journeys->scope;
+    size_t start = journeys->text.count;
+    Polyline line = {.text = &journeys->text};
+    uint32_t board = day_call(scope->day, scope->catalog, trip_at(scope, ride, ride.board));
+    RideShape shape;
+    if (catalog_ride_shape(scope->catalog, trip, board, board + ride.alight - ride.board, &shape)) {
+        polyline_add(&line, shape.from);
+        polyline_add_all(&line, shape.between, shape.between_count);
+        polyline_add(&line, shape.to);
+    } else {
+        journeys->points.count = 0;
+        for (uint32_t position = ride.board; position <= ride.alight; position++) {
+            const Location *stop = &scope->catalog->locations.at[stop_at(scope, ride, position)];
+            if (location_has_position(stop))
+                ARRAY_PUSH(journeys->points, stop->point);
+        }
+        polyline_add_all(&line, journeys->points.at, journeys->points.count);
+    }
+    polyline_end(&line, start);
+    return start;
+}
+
+static UltraRide describe_trip(const JourneyScope *scope, DayTrip run)
+{
+    const Catalog *catalog = scope->catalog;
+    const CatalogTrip *trip = &catalog->trips.at[run.trip];
+    const Line *line = &catalog->lines.at[trip->line];
+    UltraRide ride = {.trip_id = catalog_text(catalog, trip->id),
+                      .headsign = catalog_text(catalog, trip->headsign),
+                      .agency = catalog_text(catalog, catalog->agencies.at[line->agency].name),
+                      .line_id = catalog_text(catalog, line->id),
+                      .line_name = catalog_text(catalog, line->name),
+                      .line_long_name = catalog_text(catalog, line->long_name),
+                      .color = catalog_text(catalog, line->color),
+                      .text_color = catalog_text(catalog, line->text_color),
+                      .route_type = line->route_type};
+    DateText date = date_text(scope->day->date + run.service_day);
+    memcpy(ride.service_date, date.text, sizeof ride.service_date);
+    return ride;
+}
+
+/* Returns its arrival. */
+static int64_t add_ride(Journeys *journeys, Ride ride, const Ride *before)
+{
+    const JourneyScope *scope = &journeys->scope;
+    TripPosition board = trip_at(scope, ride, ride.board);
+    DayTrip run = scope->day->trips.at[board.trip];
+    UltraRide described = describe_trip(scope, run);
+    described.stays_on_board =
+        before && day_stays_on_board(scope->day, scope->catalog, trip_at(scope, *before, before->alight), board);
+    ride = without_seats(scope, ride);
+    for (uint32_t position = ride.board + 1; position < ride.alight; position++, described.stops_passed_count++)
+        ARRAY_PUSH(journeys->calls, call_at(scope, ride, position));
+    ARRAY_PUSH(journeys->rides, described);
+
+    UltraCall first = call_at(scope, ride, ride.board), last = call_at(scope, ride, ride.alight);
+    ARRAY_PUSH(journeys->legs, (UltraLeg){.origin = first.location,
+                                          .destination = last.location,
+                                          .departure = first.departure,
+                                          .arrival = last.arrival});
+    ARRAY_PUSH(journeys->links, (LegLinks){draw_ride(journeys, ride, run.trip), true});
+    return last.arrival;
+}
+
+static void add_transfer(Journeys *journeys, const Transfer *transfer, int64_t departure)
+{
+    const JourneyScope *scope = &journeys->scope;
+    TransferEnds ends = transfer->found;
+    UltraLeg leg = {
+        .origin = ends.from == REQUEST_END ? scope->origin->location : location_of(scope->catalog, ends.from),
+        .destination = ends.to == REQUEST_END ? scope->destination->location : location_of(scope->catalog, ends.to),
+        .departure = departure,
+        .arrival = departure + transfer->seconds,
+        .metres = transfer->metres};
+    ARRAY_PUSH(journeys->legs, leg);
+    ARRAY_PUSH(journeys->links, (LegLinks){transfer->polyline, false});
+}
+
+/* Even from a place to itself there is one leg, so that no journey is without. */
+static bool add_only_transfer(Journeys *journeys)
+{
+    Transfer transfer;
+    if (!transfers_find(&journeys->transfers, (TransferEnds){REQUEST_END, REQUEST_END}, &transfer))
+        return false;
+    add_transfer(journeys, &transfer, journeys->scope.depart_at);
+    return true;
+}
+
+/* It starts as late as the ride allows. */
+static bool add_first_transfer(Journeys *journeys, Ride ride)
+{
+    const JourneyScope *scope = &journeys->scope;
+    StopId stop = stop_at(scope, ride, ride.board);
+    Transfer transfer;
+    if (!transfers_find(&journeys->transfers, (TransferEnds){REQUEST_END, stop}, &transfer))
+        return false;
+    Seconds buffer = scope->timetable->first_boarding_is_free ? 0 : scope->timetable->buffers.at[stop];
+    if (!transfer_is_empty(&transfer))
+        add_transfer(journeys, &transfer, call_at(scope, ride, ride.board).departure - buffer - transfer.seconds);
+    return true;
+}
+
+static bool add_later_transfer(Journeys *journeys, TransferEnds ends, int64_t departure)
+{
+    if (ends.from == ends.to)
+        return true;
+    Transfer transfer;
+    if (!transfers_find(&journeys->transfers, ends, &transfer))
+        return false;
+    if (!transfer_is_empty(&transfer))
+        add_transfer(journeys, &transfer, departure);
+    return true;
+}
+
+static bool add_legs(Journeys *journeys, const Ride *rides, size_t count)
+{
+    const JourneyScope *scope = &journeys->scope;
+    if (count == 0)
+        return add_only_transfer(journeys);
+    bool joined = add_first_transfer(journeys, rides[0]);
+    for (size_t i = 0; joined && i < count; i++) {
+        int64_t arrival = add_ride(journeys, rides[i], i > 0 ? &rides[i - 1] : NULL);
+        StopId next = i + 1 < count ? stop_at(scope, rides[i + 1], rides[i + 1].board) : REQUEST_END;
+        joined = add_later_transfer(journeys, (TransferEnds){stop_at(scope, rides[i], rides[i].alight), next}, arrival);
+    }
+    return joined;
+}
+
+bool journeys_add(Journeys *journeys, const Ride *rides, size_t count)
+{
+    size_t first = journeys->legs.count;
+    if (!add_legs(journeys, rides, count))
+        return false;
+    ARRAY_PUSH(journeys->journeys, (UltraJourney){.departure = journeys->legs.at[first].departure,
+                                                  .arrival = journeys->legs.at[journeys->legs.count - 1].arrival,
+                                                  .trips = (uint32_t)count,
+                                                  .leg_count = journeys->legs.count - first});
+    return true;
+}
+
+UltraAnswer journeys_finish(Journeys *journeys)
+{
+    for (size_t i = 0, leg = 0; i < journeys->journeys.count; leg += journeys->journeys.at[i++].leg_count)
+        journeys->journeys.at[i].legs = &journeys->legs.at[leg];
+    for (size_t i = 0, call = 0; i < journeys->rides.count; call += journeys->rides.at[i++].stops_passed_count)
+        journeys->rides.at[i].stops_passed = &journeys->calls.at[call];
+    for (size_t i = 0, ride = 0; i < journeys->legs.count; i++) {
+        journeys->legs.at[i].polyline = &journeys->text.at[journeys->links.at[i].polyline];
+        journeys->legs.at[i].ride = journeys->links.at[i].is_ride ? &journeys->rides.at[ride++] : NULL;
+    }
+    return (UltraAnswer){journeys->journeys.at, journeys->journeys.count};
+}

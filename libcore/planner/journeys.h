@@ -1,0 +1,45 @@
+/* Turns the rides that a search found into journeys with legs, and owns the memory of the answer. */
+#pragma once
+
+#include "planner/transfers.h"
+#include "query/question.h"
+#include "timetable/day.h"
+
+typedef struct {
+    const Catalog *catalog;
+    const Day *day;
+    const Timetable *timetable;
+    const Streets *streets;
+    const Walks *walks;
+    const End *origin, *destination;
+    int64_t depart_at;
+} JourneyScope;
+
+/* What a leg will point to, once the arrays have stopped growing. */
+typedef struct {
+    size_t polyline;
+    bool is_ride;
+} LegLinks;
+
+typedef struct {
+    JourneyScope scope;
+    Transfers transfers;
+    ARRAY(UltraJourney) journeys;
+    ARRAY(UltraLeg) legs;
+    ARRAY(LegLinks) links; /* per leg */
+    ARRAY(UltraRide) rides;
+    ARRAY(UltraCall) calls;
+    Points points;
+    PolylineText text;
+} Journeys;
+
+void journeys_init(Journeys *journeys);
+void journeys_fini(Journeys *journeys);
+
+/* Drops the answer before. */
+void journeys_begin(Journeys *journeys, JourneyScope scope);
+
+/* False if the streets do not join the rides, which means that the snapshot is damaged. */
+bool journeys_add(Journeys *journeys, const Ride *rides, size_t count);
+
+UltraAnswer journeys_finish(Journeys *journeys);

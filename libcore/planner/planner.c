@@ -1,0 +1,98 @@
+/* The public planner: from a request to a search, and from the search's outcomes to journeys. */
+#include <string.h>
+
+#include "planner/journeys.h"
+#include "query/tb.h"
+#include "snapshot/snapshot.h"
+#include "street/profile.h"
+
+struct UltraPlanner {
+    TbQuery *query;
+    End origin, destination;
+    Journeys journeys;
+};
+
+UltraPlanner *ultra_planner_new(void)
+{
+    UltraPlanner *planner = g_new0(UltraPlanner, 1);
+    planner->query = tb_query_new();
+    journeys_init(&planner->journeys);
+    return planner;
+}
+
+void ultra_planner_free(UltraPlanner *planner)
+{
+    if (!planner)
+        return;
+    tb_query_free(planner->query);
+    ARRAY_FREE(planner->origin.anchors);
+    ARRAY_FREE(planner->destination.anchors);
+    journeys_fini(&planner->journeys);
+    g_free(planner);
+}
+
+static bool has_profile(const UltraSnapshot *snapshot, const char *name, size_t *profile)
+{
+    for (*profile = 0; *profile < snapshot->profiles.count; ++*profile)
+        if (strcmp(snapshot->profiles.at[*profile].name, name) == 0)
+            return true;
+    return false;
+}
+
+/* Any spelling of a profile will do: "walk:4.5" is "walk". */
+static bool find_profile(const UltraSnapshot *snapshot, const char *name, size_t *profile, Error *error)
+{
+    *profile = 0;
+    Profile parsed;
+    if (!name || has_profile(snapshot, name, profile) ||
+        (profile_parse(name, &parsed, error) && has_profile(snapshot, profile_name(parsed).text, profile)))
+        return true;
+    g_autoptr(GString) names = g_string_new(NULL);
+    for (size_t i = 0; i < snapshot->profiles.count; i++)
+        g_string_append_printf(names, "%s%s", i ? ", " : "", snapshot->profiles.at[i].name);
+    return FAIL(error, ULTRA_NOT_FOUND, "profile: there is no \"%.100s\"; this snapshot has %s", name, names->str);
+}
+
+static const SnapshotDay *find_day(const UltraSnapshot *snapshot, int64_t instant, Error *error)
+{
+    Date date = zone_date(snapshot->zone, instant);
+    const SnapshotDay *day = snapshot_day(snapshot, date);
+    /* zone_date gives the first and the last date for all times beyond them. */
+    if (day && instant > day->day.midnight - MAX_SECONDS && instant < day->day.midnight + MAX_SECONDS)
+        return day;
+    error_set(error, ULTRA_OUT_OF_RANGE, "depart_at: %s is outside the timetable, which covers %s to %s",
+              date_text(date).text, date_text(snapshot->first_date).text, date_text(snapshot->last_date).text);
+    return NULL;
+}
+
+bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const UltraRequest *request, UltraAnswer *answer,
+                 UltraError *error)
+{
+    *answer = (UltraAnswer){0};
+    size_t index;
+    if (!find_profile(snapshot, request->profile, &index, error))
+        return false;
+    const SnapshotProfile *profile = &snapshot->profiles.at[index];
+    const Catalog *catalog = &snapshot->catalog;
+    if (!end_resolve(&planner->origin, catalog, &profile->streets, &request->origin, LEAVING, error) ||
+        !end_resolve(&planner->destination, catalog, &profile->streets, &request->destination, ARRIVING, error))
+        return false;
+    const SnapshotDay *day = find_day(snapshot, request->depart_at, error);
+    if (!day)
+        return false;
+
+    const Slice *slice = &day->slices[index];
+    Journeys *journeys = &planner->journeys;
+    journeys_begin(journeys, (JourneyScope){catalog, &day->day, &slice->timetable, &profile->streets, &profile->walks,
+                                            &planner->origin, &planner->destination, request->depart_at});
+    Question question = {end_place(&planner->origin), end_place(&planner->destination),
+                         (Seconds)(request->depart_at - day->day.midnight),
+                         transfers_direct_seconds(&journeys->transfers)};
+    tb_query_bind(planner->query, &profile->walks, slice);
+    Pareto pareto = tb_search(planner->query, &question);
+    for (size_t i = 0; i < pareto.count; i++)
+        if (!journeys_add(journeys, tb_rides(planner->query, i), pareto.outcomes[i].trips))
+            return FAIL(error, ULTRA_CORRUPT, "snapshot %s: its streets do not join a journey's rides", snapshot->id);
+    *answer = journeys_finish(journeys);
+    return true;
+}

@@ -1,0 +1,48 @@
+/* Joins a position to the graph: straight to the nearest point of a street, and along streets from there. */
+#pragma once
+
+#include "street/streets.h"
+
+enum { MAX_SNAP_METRES = 1000 };
+
+typedef ARRAY(Point) Points;
+
+/* A point on a street. */
+typedef struct {
+    StreetId street;
+    BendId bend; /* the point is at this bend, or between it and the next */
+    Bend at;
+} Foothold;
+
+typedef struct {
+    Point position;
+    Foothold foothold;
+    double metres; /* between the two */
+} Snap;
+
+typedef enum { LEAVING, ARRIVING } Heading;
+
+/* The vertices by which a position is left or reached: one or both ends of its street. */
+typedef struct {
+    Anchor anchors[2];
+    BendId bends[2];
+    size_t count;
+} Gates;
+
+typedef struct {
+    Seconds seconds; /* NEVER if there is no such way */
+    double metres;
+} Span;
+
+/* False if there is no street within MAX_SNAP_METRES. */
+bool snap_position(const Streets *streets, Point position, Snap *snap);
+
+Gates snap_gates(const Streets *streets, const Snap *snap, Heading heading);
+
+/* The way between a position and one of its gates' bends. Its points are appended from the position outwards. */
+Span snap_trace(const Streets *streets, const Snap *snap, BendId gate, Points *points);
+
+/* The way between two positions that passes no vertex. Its points are appended unless `points` is NULL. */
+Span snap_direct(const Streets *streets, const Snap *from, const Snap *to, Points *points);
+
+void points_reverse_from(Points *points, size_t first);
