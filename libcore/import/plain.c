@@ -27,6 +27,7 @@ typedef struct {
     ARRAY(EdgeRow) edges;
     GHashTable *trips_seen; /* of TextId */
     uint32_t trip_line;     /* where the current trip began */
+    size_t id_bytes;        /* of the stops */
     Error *error;
 } Loader;
 
@@ -38,6 +39,9 @@ static bool read_vertex(void *context, const Row *row)
     if (!row_has_values(row, LON + 1) || !field_integer(row, VERTEX, 0, INT32_MAX, &vertex.number) ||
         !field_point(row, LAT, &vertex.point) || !field_integer(row, BUFFER, 0, MAX_SECONDS, &vertex.buffer))
         return false;
+    loader->id_bytes += *row->fields[STOP_ID] ? strlen(row->fields[STOP_ID]) + BYTES_PER_ID : 0;
+    if (loader->id_bytes > MAX_TEXT_BYTES)
+        return ROW_FAIL(row, ULTRA_TOO_LARGE, "ids are past the limit of %d MiB", MAX_TEXT_MIB);
     vertex.stop_id = *row->fields[STOP_ID] ? g_strdup(row->fields[STOP_ID]) : NULL;
     ARRAY_PUSH(loader->vertices, vertex);
     return true;
@@ -54,8 +58,6 @@ static bool add_stop(Loader *loader, const VertexRow *vertex)
     PlainNetwork *network = loader->network;
     if (network->graph.stop_count++ != (uint32_t)vertex->number)
         return FAIL(loader->error, ULTRA_INVALID, "stops must have lower numbers than all other vertices");
-    if (network->catalog.texts.count > MAX_TEXT_BYTES)
-        return FAIL(loader->error, ULTRA_TOO_LARGE, "ids are past the limit of %d MiB", MAX_TEXT_MIB);
     TextId id = text_add(&loader->texts, vertex->stop_id);
     ARRAY_PUSH(network->catalog.locations, (Location){.id = id, .name = id, .point = vertex->point, .parent = NO_ID});
     ARRAY_PUSH(network->trips.buffers, vertex->buffer);

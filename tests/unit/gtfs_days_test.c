@@ -147,6 +147,12 @@ static void drops_only_the_faulty_trips_and_says_why(void **state)
                         "none of the 1 trips in trips.txt can be used: 1 trip_dropped_unknown_route");
 }
 
+static void reports_a_trip_whose_service_is_only_ever_removed(void **state)
+{
+    g_auto(InlineFeed) feed = inline_feed(CALENDAR_DATES "all,20210601,2\n" TRIPS "t,R,ALL\nu,R,all\n");
+    assert_warned(&feed, "1 trip_dropped_no_runs (trips.txt line 3: service_id \"all\" has no weekday");
+}
+
 static void interpolates_by_distance_and_trims_blank_ends(void **state)
 {
     g_auto(InlineFeed) feed =
@@ -213,6 +219,7 @@ int main(void)
         cmocka_unit_test(bans_only_type_one),
         cmocka_unit_test(orders_by_number_and_keeps_rings_and_equal_times),
         cmocka_unit_test(drops_only_the_faulty_trips_and_says_why),
+        cmocka_unit_test(reports_a_trip_whose_service_is_only_ever_removed),
         cmocka_unit_test(interpolates_by_distance_and_trims_blank_ends),
         cmocka_unit_test(names_flex_and_fares_and_goes_on),
         cmocka_unit_test(refuses_absurd_times_and_headways),

@@ -61,6 +61,7 @@ static bool read_exception(void *context, const Row *row)
             return false;
     }
     exception.runs = type == ADDED;
+    loader->schedule->services.at[exception.service].has_added_dates |= exception.runs;
     ARRAY_PUSH(loader->schedule->exceptions, exception);
     return true;
 }

@@ -17,6 +17,7 @@ typedef struct {
     DateRange range;
     uint32_t weekdays; /* bit 0 is Monday */
     uint32_t first_exception, exception_count;
+    bool has_added_dates;
     uint64_t runs, events; /* of all its trips, on one date */
 } Service;
 

@@ -3,6 +3,11 @@
 
 enum { ID, ROUTE, SERVICE, HEADSIGN, BLOCK, SHAPE };
 
+static bool has_dates(const Service *service)
+{
+    return service->weekdays || service->has_added_dates;
+}
+
 static bool read_trip(void *context, const Row *row)
 {
     Loader *loader = context;
@@ -12,6 +17,7 @@ static bool read_trip(void *context, const Row *row)
                     .line = ids_find(loader->lines, row->fields[ROUTE]),
                     .service = ids_find(loader->services, row->fields[SERVICE]),
                     .headsign_sequence = *row->fields[HEADSIGN] ? -1 : INT32_MAX,
+                    .is_dropped = true,
                     .kept_as = NO_ID};
     if (!row_has_values(row, 1) || !loader_key(loader, row, ID, &trip.key))
         return false;
@@ -20,7 +26,11 @@ static bool read_trip(void *context, const Row *row)
     else if (trip.service == NO_ID)
         ROW_WARN(row, "trip_dropped_unknown_service", "service_id \"%s\" is in neither calendar file",
                  row->fields[SERVICE]);
-    trip.is_dropped = trip.line == NO_ID || trip.service == NO_ID;
+    else if (!has_dates(&loader->schedule->services.at[trip.service]))
+        ROW_WARN(row, "trip_dropped_no_runs", "service_id \"%s\" has no weekday in calendar.txt and no added date",
+                 row->fields[SERVICE]);
+    else
+        trip.is_dropped = false;
     ARRAY_PUSH(loader->trips, trip);
     return true;
 }

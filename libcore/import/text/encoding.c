@@ -74,25 +74,40 @@ void decoder_fini(Decoder *decoder)
         g_iconv_close(decoder->wide);
 }
 
-/* Western words have an accent here and there. Other scripts fill whole words with high bytes. */
-static bool looks_western(const char *field)
+/* As a program leaves text that it cuts to a number of bytes. */
+static bool is_cut_utf8(const char *field)
 {
-    enum { LONGEST_RUN = 4 };
-    for (int run = 0; *field; field++) {
-        run = (*field & 0x80) ? run + 1 : 0;
-        if (run > LONGEST_RUN)
-            return false;
-    }
-    return true;
+    const char *invalid;
+    g_utf8_validate(field, -1, &invalid);
+    return g_utf8_strlen(field, invalid - field) < invalid - field &&
+           g_utf8_get_char_validated(invalid, (gssize)strlen(invalid)) == (gunichar)-2;
+}
+
+/* Latin letters, and punctuation up to the euro sign. Other UTF-8 among legacy bytes is more likely chance. */
+static bool is_western(gunichar letter)
+{
+    return letter < 0x180 || (letter >= 0x2010 && letter <= 0x20ac);
 }
 
 char *encoding_repair(const char *field)
 {
-    const char *invalid;
-    g_utf8_validate(field, -1, &invalid);
-    bool is_cut_utf8 = g_utf8_strlen(field, invalid - field) < invalid - field;
-    if (!is_cut_utf8 && !looks_western(field))
-        return NULL;
-    char *converted = is_cut_utf8 ? NULL : g_convert(field, -1, "UTF-8", "WINDOWS-1252", NULL, NULL, NULL);
-    return converted ? converted : g_utf8_make_valid(field, -1);
+    /* Western words have an accent here and there. Other scripts fill whole words with high bytes. */
+    enum { LONGEST_RUN = 4 };
+    if (is_cut_utf8(field))
+        return g_utf8_make_valid(field, -1);
+    g_autoptr(GString) text = g_string_new("");
+    for (int run = 0; *field;) {
+        gunichar letter = g_utf8_get_char_validated(field, -1);
+        run = (*field & 0x80) ? run + 1 : 0;
+        if (run > LONGEST_RUN)
+            return NULL;
+        if (is_western(letter)) {
+            g_string_append_unichar(text, letter);
+            field = g_utf8_next_char(field);
+        } else {
+            g_autofree char *converted = g_convert(field++, 1, "UTF-8", "WINDOWS-1252", NULL, NULL, NULL);
+            g_string_append(text, converted ? converted : "\ufffd");
+        }
+    }
+    return g_strdup(text->str);
 }

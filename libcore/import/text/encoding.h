@@ -18,5 +18,6 @@ typedef struct {
 bool decoder_read(Decoder *decoder, char *text, size_t *count, Error *error);
 void decoder_fini(Decoder *decoder);
 
-/* Takes a field that is not UTF-8. NULL if it does not look like Windows-1252 either. Free it with g_free. */
+/* Takes a field that is not UTF-8, or only in part. NULL if the rest does not look like Windows-1252 either. Free it
+ * with g_free. */
 char *encoding_repair(const char *field);

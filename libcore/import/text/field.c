@@ -157,9 +157,11 @@ bool field_date(const Row *row, size_t column, Date *date)
     const char *text = row->fields[column];
     if (!*text || date_parse(text, date))
         return true;
-    int64_t year = take_digits(&text);
-    if (text == row->fields[column] + strlen("YYYYMMDD") && is_zero_fraction(text) &&
-        date_from_parts((int)(year / 10000), (int)(year / 100 % 100), (int)(year % 100), date))
+    /* With fewer digits, a spreadsheet's 2.0210329E+07 may have been rounded to another date. */
+    bool is_scientific = g_pattern_match_simple("?.???????E+07", text);
+    int64_t year = take_digits(&text), number = is_scientific ? scientific_size(row, column) : year;
+    if ((is_scientific || (text == row->fields[column] + strlen("YYYYMMDD") && is_zero_fraction(text))) &&
+        date_from_parts((int)(number / 10000), (int)(number / 100 % 100), (int)(number % 100), date))
         return true;
     int64_t month = take(&text, '-') || take(&text, '/') ? take_digits(&text) : -1;
     int64_t day = take(&text, '-') || take(&text, '/') ? take_digits(&text) : -1;
