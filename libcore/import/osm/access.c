@@ -5,10 +5,10 @@
 typedef enum { UNSTATED, ALLOWED, FORBIDDEN } Permission;
 
 static const char *const key_names[KEY_COUNT] = {
-    "highway",     "railway",        "public_transport", "man_made",  "place",    "area",
-    "type",        "barrier",        "locked",           "access",    "foot",     "vehicle",
-    "bicycle",     "motor_vehicle",  "motorcar",         "motorroad", "sidewalk", "oneway",
-    "oneway:foot", "oneway:bicycle", "conveying",        "junction",  "cycleway", "maxspeed"};
+    "highway",  "railway",   "public_transport", "man_made",       "place",       "area",           "type",
+    "barrier",  "locked",    "access",           "foot",           "vehicle",     "bicycle",        "motor_vehicle",
+    "motorcar", "motorroad", "sidewalk",         "oneway",         "oneway:foot", "oneway:bicycle", "conveying",
+    "junction", "cycleway",  "cycleway:left",    "cycleway:right", "maxspeed"};
 
 /* Who may use a kind of way unless its tags say otherwise. */
 typedef struct {
@@ -17,7 +17,7 @@ typedef struct {
     uint8_t car_kmh; /* 0 for no cars */
 } WayKind;
 
-enum { SLOW_CAR_KMH = 10 };
+enum { SLOW_CAR_KMH = 10, URBAN_KMH = 50 };
 
 static const WayKind way_kinds[] = {
     {"residential", true, true, 30},
@@ -126,7 +126,9 @@ static Direction driving_direction(const Tags *tags)
 
 static Direction cycling_direction(const Tags *tags)
 {
-    bool contraflow = is(tags, KEY_CYCLEWAY, "opposite opposite_lane opposite_track");
+    bool contraflow = false;
+    for (Key key = KEY_CYCLEWAY; key <= KEY_CYCLEWAY_RIGHT; key++)
+        contraflow |= is(tags, key, "opposite opposite_lane opposite_track");
     return direction_by(tags, KEY_ONEWAY_BICYCLE, contraflow ? BOTH_WAYS : driving_direction(tags));
 }
 
@@ -137,9 +139,13 @@ static uint32_t speed_limit(const Tags *tags, const WayKind *kind)
     if (is(tags, KEY_MAXSPEED, "walk"))
         return WALKING_METRES_PER_HOUR;
     if (has(tags, KEY_MAXSPEED)) {
-        char text[16] = "", *unit;
+        char text[32] = "", *unit;
         memcpy(text, tags->values[KEY_MAXSPEED].at, MIN(wire_size(tags->values[KEY_MAXSPEED]), sizeof text - 1));
-        double number = g_ascii_strtod(text, &unit);
+        const char *zone = strstr(text, ":zone"); /* as in DE:zone30 and DE:zone:30 */
+        const char *digits = zone ? zone + strcspn(zone, G_CSET_DIGITS) : text;
+        double number = g_ascii_strtod(digits, &unit);
+        if (g_str_has_suffix(text, ":urban"))
+            number = URBAN_KMH;
         if (number >= 1 && number < 1000)
             return (uint32_t)(number * (strstr(unit, "mph") ? 1609.344 : 1000));
     }

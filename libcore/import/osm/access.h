@@ -28,6 +28,8 @@ typedef enum {
     KEY_CONVEYING,
     KEY_JUNCTION,
     KEY_CYCLEWAY,
+    KEY_CYCLEWAY_LEFT,
+    KEY_CYCLEWAY_RIGHT,
     KEY_MAXSPEED,
     KEY_COUNT
 } Key;

@@ -19,24 +19,35 @@ typedef struct {
     bool is_unusable;
 } Area;
 
+/* The ways of a multipolygon may run in either direction, so a node where two meet comes up twice. */
+static void add_entrance(Area *area, uint32_t node)
+{
+    for (size_t i = 0; i < area->entrance_count; i++)
+        if (area->entrances[i] == node)
+            return;
+    if (area->entrance_count == MAX_ENTRANCES)
+        area->is_unusable = true;
+    else
+        area->entrances[area->entrance_count++] = node;
+}
+
 static void add_outline(Area *area, const Extract *extract, const Way *way, const uint8_t *uses)
 {
     const uint32_t *refs = extract->refs.at + way->first_ref;
+    const OsmNode *nodes = extract->nodes.at;
     if (!area->side_count)
-        area->plane = plane_at(extract->nodes.at[refs[0]].point);
+        area->plane = plane_at(nodes[refs[0]].point);
     area->metres_per_hour = MIN(area->metres_per_hour, way->rule.metres_per_hour);
     area->loose_ends ^= refs[0] ^ refs[way->ref_count - 1];
-    for (uint32_t i = 1; i < way->ref_count && !area->is_unusable; i++) {
-        const OsmNode *from = &extract->nodes.at[refs[i - 1]], *to = &extract->nodes.at[refs[i]];
-        bool is_entrance = uses[refs[i]] > 1 && !to->is_barrier;
-        area->is_unusable = !from->is_located || !to->is_located || area->side_count == MAX_SIDES ||
-                            (is_entrance && area->entrance_count == MAX_ENTRANCES);
-        if (area->is_unusable)
-            return;
-        area->sides[area->side_count++] =
-            (Side){plane_offset(&area->plane, from->point), plane_offset(&area->plane, to->point)};
-        if (is_entrance)
-            area->entrances[area->entrance_count++] = refs[i];
+    area->is_unusable |= area->side_count + way->ref_count - 1 > MAX_SIDES;
+    for (uint32_t i = 0; i < way->ref_count && !area->is_unusable; i++) {
+        const OsmNode *node = &nodes[refs[i]];
+        area->is_unusable = !node->is_located;
+        if (uses[refs[i]] > 1 && !node->is_barrier)
+            add_entrance(area, refs[i]);
+        if (i > 0)
+            area->sides[area->side_count++] =
+                (Side){plane_offset(&area->plane, nodes[refs[i - 1]].point), plane_offset(&area->plane, node->point)};
     }
 }
 
