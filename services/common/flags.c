@@ -11,7 +11,8 @@
 
 enum { MAX_FLAGS = 64, OPTION_HELP = 'h', OPTION_VERSION = 256, FIRST_FLAG_OPTION, HELP_COLUMN = 30 };
 
-static const char *command_name; /* NULL in a program with no commands */
+static const char *command_name;           /* NULL in a program with no commands */
+static const char *typed_flags[MAX_FLAGS]; /* names, by their place in the table */
 
 static void print_invocation(FILE *out)
 {
@@ -129,7 +130,7 @@ static bool set_from_environment(const Flag *flag)
 }
 
 /* Leaves optind at the first operand. */
-static void read_arguments(const Usage *usage, const Flag *flags, size_t count, bool *given, int argc, char **argv)
+static void read_arguments(const Usage *usage, const Flag *flags, size_t count, int argc, char **argv)
 {
     struct option options[MAX_FLAGS + 3] = {{"help", no_argument, NULL, OPTION_HELP},
                                             {"version", no_argument, NULL, OPTION_VERSION}};
@@ -152,7 +153,7 @@ static void read_arguments(const Usage *usage, const Flag *flags, size_t count, 
         char source[128];
         snprintf(source, sizeof source, "--%s", flag->name);
         set_flag(flag, source, optarg);
-        given[flag - flags] = true;
+        typed_flags[flag - flags] = flag->name;
     }
 }
 
@@ -178,15 +179,22 @@ void flags_parse(const Usage *usage, int argc, char **argv)
     flags[count++] = (Flag){"log-format", "FORMAT", "text or json", .text = &log_format};
     flags[count++] = (Flag){"log-level", "LEVEL", "debug, info, warning or error", .text = &log_level};
 
-    bool given[MAX_FLAGS] = {false};
-    read_arguments(usage, flags, count, given, argc, argv);
+    read_arguments(usage, flags, count, argc, argv);
     read_operands(usage, (size_t)(argc - optind), argv + optind);
     for (size_t i = 0; i < count; i++)
-        if (!given[i] && !set_from_environment(&flags[i]) && flags[i].required)
+        if (!typed_flags[i] && !set_from_environment(&flags[i]) && flags[i].required)
             usage_error("--%s is required", flags[i].name);
     Error error;
     if (!log_configure(log_format, log_level, &error))
         usage_error("%s", error.message);
+}
+
+bool flag_was_typed(const char *name)
+{
+    for (size_t i = 0; i < MAX_FLAGS; i++)
+        if (g_strcmp0(typed_flags[i], name) == 0)
+            return true;
+    return false;
 }
 
 static void print_commands(FILE *out, const char *summary, const Command *commands)

@@ -62,6 +62,9 @@ int commands_run(const char *summary, const Command *commands, int argc, char **
  * It adds --log-format and --log-level to every command, and applies them. */
 void flags_parse(const Usage *usage, int argc, char **argv);
 
+/* Whether flags_parse found the flag on the command line, and not just in a variable. */
+bool flag_was_typed(const char *name);
+
 /* Says what is wrong with the command line, points to --help, and exits with EXIT_USAGE. */
 noreturn void usage_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
 

@@ -3,8 +3,8 @@
 
 #include "base/text.h"
 #include "common/rpc/json.h"
+#include "ctl/answerer.h"
 #include "ctl/commands.h"
-#include "ctl/source.h"
 
 G_GNUC_PRINTF(2, 3) static void print_fact(const char *name, const char *format, ...)
 {
@@ -32,17 +32,18 @@ static void print_region(const RegionInfo *region)
 
 int describe_command(int argc, char **argv)
 {
-    g_auto(Source) source = SOURCE_DEFAULTS;
+    g_auto(Answerer) answerer = ANSWERER_DEFAULTS;
     bool as_json = false;
     const Flag flags[] = {
         {"json", NULL, "print the DescribeResponse as JSON", .on = &as_json},
-        SOURCE_FLAGS(source),
+        ANSWERER_FLAGS(answerer),
         {0},
     };
     flags_parse(&(Usage){.summary = "Lists regions with their dates, bounds and snapshots.", .flags = flags}, argc,
                 argv);
     Error error;
-    g_autoptr(DescribeResponse) response = source_open(&source, &error) ? source_describe(&source, &error) : NULL;
+    g_autoptr(DescribeResponse) response =
+        answerer_open(&answerer, &error) ? answerer_describe(&answerer, &error) : NULL;
     if (!response)
         return command_failed(&error);
     if (as_json)

@@ -1,4 +1,6 @@
 /* ultractl load: keeps a fixed number of Route calls in flight, and reports throughput and latency. */
+#include <signal.h>
+
 #include "common/log.h"
 #include "ctl/commands.h"
 #include "ctl/timing.h"
@@ -17,14 +19,22 @@ typedef struct {
     uint64_t reply_bytes, failures, by_code[RPC_STATUS_COUNT];
 } Tally;
 
+static volatile sig_atomic_t is_interrupted;
+
+static void interrupt(G_GNUC_UNUSED int number)
+{
+    is_interrupted = true;
+}
+
 /* A caller is the moment at which its call started. */
-static void start_call(const Source *source, Workload *workload, double *caller)
+static void start_call(const Answerer *answerer, Workload *workload, double *caller)
 {
     UltraRequest request = workload_next(workload);
     RouteMessage out;
     *caller = microseconds_now();
-    request_write(&out, &request, source->region);
-    rpc_client_start(source->client, &(RpcRequest){ROUTE_PATH, &out.message.base, .timeout = source->timeout}, caller);
+    request_write(&out, &request, answerer->region);
+    rpc_client_start(answerer->client, &(RpcRequest){ROUTE_PATH, &out.message.base, .timeout = answerer->timeout},
+                     caller);
 }
 
 static void count(Tally *tally, const RpcOutcome *outcome, double microseconds)
@@ -39,22 +49,22 @@ static void count(Tally *tally, const RpcOutcome *outcome, double microseconds)
         log_warning("a call failed: %s", outcome->error.message);
 }
 
-static Tally run(const Source *source, Workload *workload, Limits limits)
+static Tally run(const Answerer *answerer, Workload *workload, Limits limits)
 {
     Tally tally = {0};
     g_autofree double *callers = g_new(double, (size_t)limits.callers);
     double start = microseconds_now();
     int started = 0;
     while (started < MIN(limits.callers, limits.most_calls))
-        start_call(source, workload, &callers[started++]);
+        start_call(answerer, workload, &callers[started++]);
     for (int ended = 0; ended < started; ended++) {
         RpcOutcome outcome;
-        rpc_client_wait(source->client, &outcome);
+        rpc_client_wait(answerer->client, &outcome);
         double now = microseconds_now(), *caller = outcome.tag;
         count(&tally, &outcome, now - *caller);
         tally.seconds = (now - start) / G_USEC_PER_SEC;
-        if (started < limits.most_calls && tally.seconds < limits.most_seconds) {
-            start_call(source, workload, caller);
+        if (started < limits.most_calls && tally.seconds < limits.most_seconds && !is_interrupted) {
+            start_call(answerer, workload, caller);
             started++;
         }
     }
@@ -78,29 +88,35 @@ static void print_tally(Tally *tally, int callers)
 
 int load_command(int argc, char **argv)
 {
-    g_auto(Source) source = SOURCE_DEFAULTS;
-    g_auto(Workload) workload = {0};
+    g_auto(Answerer) answerer = ANSWERER_DEFAULTS;
+    g_auto(Workload) workload = {.wanted_positions = 500};
     Limits limits = {.callers = 32, .most_calls = 10000000, .most_seconds = 10};
     int seed = 1;
     const Flag flags[] = {
-        SERVER_FLAGS(source),
+        SERVER_FLAGS(answerer),
         {"callers", "N", "calls in flight at once", .integer = &limits.callers, .min = 1, .max = 4096},
-        {"seconds", "SECONDS", "stop after this long", .number = &limits.most_seconds, .min = 0.001, .max = 3600},
+        {"seconds", "SECONDS", "stop after this long, or at Ctrl-C", .number = &limits.most_seconds, .min = 0.001,
+         .max = 3600},
         {"calls", "N", "or after this many calls", .integer = &limits.most_calls, .min = 1, .max = MAX_CALLS},
         {"profile", "NAME", "the profile to ask for (default: the region's first)", .text = &workload.profile},
+        {"positions", "N", "how many random positions to travel between", .integer = &workload.wanted_positions,
+         .min = 1, .max = 100000},
         {"seed", "N", "of the random places and times", .integer = &seed, .max = INT_MAX},
         {0},
     };
     flags_parse(&(Usage){.summary = "Sends a server random Route calls, and prints JSON. Fails if any call does.",
                          .flags = flags},
                 argc, argv);
-    if (!source.server)
+    if (!answerer.server)
         usage_error("--server is required");
     Error error;
-    if (!source_open(&source, &error) || !workload_init(&workload, &source, (uint32_t)seed, &error))
+    if (!answerer_open(&answerer, &error) || !workload_init(&workload, &answerer, (uint32_t)seed, &error))
         return command_failed(&error);
-    log_info("loading region %s between %zu positions", source.region, workload.positions.count);
-    Tally tally = run(&source, &workload, limits);
+    const struct sigaction once = {.sa_handler = interrupt, .sa_flags = (int)SA_RESETHAND};
+    sigaction(SIGINT, &once, NULL);
+    sigaction(SIGTERM, &once, NULL);
+    log_info("loading region %s between %zu positions", answerer.region, workload.positions.count);
+    Tally tally = run(&answerer, &workload, limits);
     print_tally(&tally, limits.callers);
     ARRAY_FREE(tally.answers);
     return tally.failures ? EXIT_FAILURE : EXIT_SUCCESS;

@@ -61,12 +61,12 @@ static Moment parse_moment(const char *text)
     return moment;
 }
 
-static bool resolve(Source *source, const Moment *moment, int64_t *instant, Error *error)
+static bool resolve(Answerer *answerer, const Moment *moment, int64_t *instant, Error *error)
 {
     *instant = moment->instant;
     if (moment->is_exact)
         return true;
-    g_autoptr(DescribeResponse) description = source_describe(source, error);
+    g_autoptr(DescribeResponse) description = answerer_describe(answerer, error);
     if (!description)
         return false;
     const char *name = description->regions[0]->time_zone;
@@ -82,7 +82,7 @@ static bool resolve(Source *source, const Moment *moment, int64_t *instant, Erro
 
 int route_command(int argc, char **argv)
 {
-    g_auto(Source) source = SOURCE_DEFAULTS;
+    g_auto(Answerer) answerer = ANSWERER_DEFAULTS;
     UltraRequest request = {0};
     const char *from = NULL, *to = NULL, *depart = "now";
     bool as_json = false;
@@ -93,7 +93,7 @@ int route_command(int argc, char **argv)
          .text = &depart},
         {"profile", "NAME", "how to move between rides (default: the region's first)", .text = &request.profile},
         {"json", NULL, "print the RouteResponse as JSON", .on = &as_json},
-        SOURCE_FLAGS(source),
+        ANSWERER_FLAGS(answerer),
         {0},
     };
     flags_parse(&(Usage){.summary = "Prints the best journeys for each number of rides.", .flags = flags}, argc, argv);
@@ -102,9 +102,9 @@ int route_command(int argc, char **argv)
     Moment moment = parse_moment(depart);
 
     Error error;
-    if (!source_open(&source, &error) || !resolve(&source, &moment, &request.depart_at, &error))
+    if (!answerer_open(&answerer, &error) || !resolve(&answerer, &moment, &request.depart_at, &error))
         return command_failed(&error);
-    g_autoptr(RouteResponse) response = source_route(&source, &request, &error);
+    g_autoptr(RouteResponse) response = answerer_route(&answerer, &request, &error);
     if (!response)
         return command_failed(&error);
     if (as_json)

@@ -4,7 +4,7 @@
 #include "base/zone.h"
 #include "ctl/timing.h"
 
-enum { POSITIONS = 500, MAX_DRAWS = 20 * POSITIONS };
+enum { MAX_DRAWS_PER_POSITION = 100 };
 
 static bool find_dates(Workload *workload, const RegionInfo *region, Error *error)
 {
@@ -18,31 +18,32 @@ static bool find_dates(Workload *workload, const RegionInfo *region, Error *erro
     return zone != NULL;
 }
 
-static bool find_positions(Workload *workload, Source *source, const Ultra__V1__Bounds *box, Error *error)
+static bool find_positions(Workload *workload, Answerer *answerer, const Ultra__V1__Bounds *box, Error *error)
 {
-    for (int draw = 0; draw < MAX_DRAWS && workload->positions.count < POSITIONS; draw++) {
+    int most_draws = MAX_DRAWS_PER_POSITION * workload->wanted_positions;
+    for (int draw = 0; draw < most_draws && (int)workload->positions.count < workload->wanted_positions; draw++) {
         UltraPlace place = {0};
         place.position.lat = g_rand_double_range(workload->random, box->south_west->lat, box->north_east->lat);
         place.position.lon = g_rand_double_range(workload->random, box->south_west->lon, box->north_east->lon);
         UltraRequest request = {place, place, workload->midnights.at[0], workload->profile};
-        g_autoptr(RouteResponse) response = source_route(source, &request, error);
+        g_autoptr(RouteResponse) response = answerer_route(answerer, &request, error);
         if (response)
             ARRAY_PUSH(workload->positions, place.position);
         else if (error->status != ULTRA_NOT_FOUND)
             return false;
     }
-    return workload->positions.count || FAIL_IN(error, "none of %d random positions got an answer", MAX_DRAWS);
+    return workload->positions.count || FAIL_IN(error, "none of %d random positions got an answer", most_draws);
 }
 
-bool workload_init(Workload *workload, Source *source, uint32_t seed, Error *error)
+bool workload_init(Workload *workload, Answerer *answerer, uint32_t seed, Error *error)
 {
-    g_autoptr(DescribeResponse) description = source_describe(source, error);
+    g_autoptr(DescribeResponse) description = answerer_describe(answerer, error);
     if (!description)
         return false;
     const RegionInfo *region = description->regions[0];
     workload->random = g_rand_new_with_seed(seed);
-    source->region = workload->region = g_strdup(region->name);
-    return find_dates(workload, region, error) && find_positions(workload, source, region->bounds, error);
+    answerer->region = workload->region = g_strdup(region->name);
+    return find_dates(workload, region, error) && find_positions(workload, answerer, region->bounds, error);
 }
 
 void workload_fini(Workload *workload)
