@@ -8,6 +8,7 @@ pytest.register_assert_rewrite("programs", "query_server")
 
 from programs import Process  # noqa: E402
 from query_server import QueryServer  # noqa: E402
+from s3 import bucket, s3_port  # noqa: E402, F401
 from town import build, town_flags  # noqa: E402
 
 
