@@ -1,0 +1,77 @@
+{{/* What every pod's spec has. Takes (list ROOT VALUES), with the `query` or `preprocessor` values. */}}
+{{- define "ultra.pod" -}}
+{{- $root := first . }}{{ $values := last . -}}
+automountServiceAccountToken: false
+{{- /* Service links are variables such as ULTRA_PORTO_PORT, and the programs read ULTRA_* as flags. */}}
+enableServiceLinks: false
+securityContext:
+  runAsNonRoot: true
+  runAsUser: 65532
+  runAsGroup: 65532
+  fsGroup: 65532
+  seccompProfile:
+    type: RuntimeDefault
+{{- with $root.Values.image.pullSecrets }}
+imagePullSecrets:
+  {{- range . }}
+  - name: {{ quote . }}
+  {{- end }}
+{{- end }}
+{{- range $key := list "nodeSelector" "tolerations" }}
+{{- with get $values $key }}
+{{ $key }}: {{- toYaml . | nindent 2 }}
+{{- end }}
+{{- end }}
+{{- end }}
+
+{{/* What every container has. */}}
+{{- define "ultra.container" -}}
+image: {{ printf "%s:%s" .Values.image.repository (.Values.image.tag | default .Chart.AppVersion) | quote }}
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities:
+    drop: [ALL]
+{{- end }}
+
+{{/* The environment of a container that uses the store. Takes (list ROOT VALUES SECRET). */}}
+{{- define "ultra.environment" -}}
+{{- $root := first . }}{{ $env := (index . 1).env | default dict -}}
+envFrom:
+  - configMapRef:
+      name: {{ $root.Release.Name }}-store
+  {{- with last . }}
+  - secretRef:
+      name: {{ quote . }}
+  {{- end }}
+env:
+  {{- range $name, $value := merge (deepCopy $env) (dict "XDG_CACHE_HOME" "/var/cache/ultra") }}
+  - name: {{ quote $name }}
+    {{- /* toJson keeps a large number from turning into 1e+06. Kubernetes reads $$ as $, and expands $(NAME). */}}
+    value: {{ ternary $value (toJson $value) (kindIs "string" $value) | replace "$" "$$" | quote }}
+  {{- end }}
+  {{- if not (hasKey $env "ULTRA_THREADS") }}
+  - name: ULTRA_THREADS
+    valueFrom:
+      resourceFieldRef:
+        resource: limits.cpu
+  {{- end }}
+{{- end }}
+
+{{/* A pod's annotations. The checksum replaces it when CONFIG changes. Takes (list VALUES CONFIG). */}}
+{{- define "ultra.podAnnotations" -}}
+checksum/config: {{ sha256sum (last .) | quote }}
+{{- with (first .).podAnnotations }}
+{{ toYaml . }}
+{{- end }}
+{{- end }}
+
+{{/* Not the health service: a server that waits for its first snapshot is unready, but must live. */}}
+{{- define "ultra.livenessProbe" -}}
+livenessProbe:
+  httpGet:
+    path: /metrics
+    port: metrics
+  timeoutSeconds: 5
+  failureThreshold: 6
+{{- end }}

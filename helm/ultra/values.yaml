@@ -1,0 +1,66 @@
+image:
+  repository: "" # required: an image built from deploy/Dockerfile
+  tag: "" # default: the chart's appVersion
+  pullSecrets: [] # names of Secrets
+
+store:
+  url: "" # required: s3://bucket/prefix
+  endpoint: "" # for a store other than Amazon's: https://host:port
+  awsRegion: us-east-1
+  secret: "" # a Secret with AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY; none with a service account's role
+  readOnlySecret: "" # if set, the query servers get this one instead
+
+# Required: at least one. Each region has its own query servers, behind the Service <release>-<region>.
+regions: {}
+#  porto:
+#    gtfs: [https://example.org/gtfs.zip]   # several need a name each: NAME=URL
+#    osm: https://example.org/porto.osm.pbf # without it, straight lines join the stops
+#    days: 14
+#    changeTime: 60
+#    profiles: [walk, "bike:15"]
+#    green: false                           # publish to a green server, and go live only by promotion
+#    hostnames: []                          # of a GRPCRoute
+#    query: {}                              # overrides the `query` values below
+
+preprocessor:
+  watchSeconds: 600 # between looks at the sources and the date
+  resources:
+    requests: {cpu: 1, memory: 2Gi}
+  serviceAccountAnnotations: {}
+  env: {} # NAME: value; ULTRA_SOME_FLAG sets --some-flag
+  podAnnotations: {}
+  nodeSelector: {}
+  tolerations: []
+
+query:
+  minReplicas: 2
+  maxReplicas: 10
+  targetCPUPercent: 70
+  maxConnectionAgeSeconds: 120 # clients then connect anew, and so find new replicas
+  drainSeconds: 5 # a stopping server takes calls this long, while it is removed from its Services
+  tls:
+    secret: "" # a Secret with tls.crt, tls.key and ca.crt
+    requireClientCertificate: false # one that ca.crt signed
+  resources: # a server starts one thread for each CPU of its limit
+    requests: {cpu: 1, memory: 1Gi}
+    limits: {cpu: 2}
+  serviceAccountAnnotations: {}
+  env: {}
+  podAnnotations: {}
+  nodeSelector: {}
+  tolerations: []
+
+networkPolicy:
+  enabled: true
+  clients: # NetworkPolicy peers that may call the query servers
+    - podSelector: {}
+  scrapers: # and those that may read metrics
+    - namespaceSelector: {}
+
+grpcRoute:
+  parentRefs: [] # the Gateways for regions that have hostnames
+
+monitoring: # needs the Prometheus Operator
+  enabled: false
+  labels: {} # by which your Prometheus selects ServiceMonitors and rules
+  minDaysLeft: 3
