@@ -22,8 +22,10 @@ static json_t *json_of_timestamp(const Google__Protobuf__Timestamp *timestamp)
     g_autoptr(GDateTime) time = g_date_time_new_from_unix_utc(timestamp->seconds);
     if (!time)
         return json_null();
-    g_autofree char *whole = g_date_time_format(time, "%4Y-%m-%dT%H:%M:%S");
-    return timestamp->nanos ? json_sprintf("%s.%09dZ", whole, timestamp->nanos) : json_sprintf("%sZ", whole);
+    g_autofree char *rest = g_date_time_format(time, "-%m-%dT%H:%M:%S");
+    int year = g_date_time_get_year(time); /* %Y would not be padded */
+    return timestamp->nanos ? json_sprintf("%04d%s.%09dZ", year, rest, timestamp->nanos)
+                            : json_sprintf("%04d%sZ", year, rest);
 }
 
 static json_t *json_of_value(const ProtobufCFieldDescriptor *field, const void *values, size_t i)
