@@ -5,6 +5,8 @@
 #include <openssl/evp.h>
 #include <unistd.h>
 
+#include "snapshot/file.h"
+
 static const char hex_digits[] = "0123456789abcdef";
 
 Hasher *hasher_new(void)
@@ -59,6 +61,17 @@ bool digest_of_file(int file, Digest *digest, Error *error)
     int cause = errno;
     *digest = hasher_finish(hasher);
     return got == 0 || FAIL(error, ULTRA_IO, "cannot read: %s", g_strerror(cause));
+}
+
+bool digest_of_path(const char *path, Digest *digest, Error *error)
+{
+    uint64_t size;
+    int file = file_open(path, &size, error);
+    if (file < 0)
+        return false;
+    bool ok = digest_of_file(file, digest, error) || FAIL_IN(error, "%s", path);
+    close(file);
+    return ok;
 }
 
 bool is_hex(const char *text, size_t digits)

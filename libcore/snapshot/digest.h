@@ -21,6 +21,7 @@ Digest digest_of_format(const char *format, ...) __attribute__((format(printf, 1
 
 /* Of an open file, from its first byte to its last. */
 bool digest_of_file(int file, Digest *digest, Error *error);
+bool digest_of_path(const char *path, Digest *digest, Error *error);
 
 /* Whether `text` is exactly that many lower-case hexadecimal digits. */
 bool is_hex(const char *text, size_t digits);

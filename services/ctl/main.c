@@ -7,6 +7,12 @@ static const Command commands[] = {
     {"bench", "time the search on one thread", bench_command},
     {"load", "measure a server's throughput and latency", load_command},
     {"export", "write one date as a plain network", export_command},
+    {"snapshots", "list a store's snapshots and channels", snapshots_command},
+    {"diff", "compare the trips and the answers of two snapshots", diff_command},
+    {"promote", "check a snapshot and point a channel at it", promote_command},
+    {"rollback", "return a channel to the snapshot before", rollback_command},
+    {"verify", "check a store's snapshots", verify_command},
+    {"gc", "delete what nothing needs", gc_command},
     {0},
 };
 

@@ -3,35 +3,10 @@
 #include "base/cpu.h"
 #include "preprocessor/state.h"
 
-BuildOptions build_options_default(void)
+int default_threads(void)
 {
-    return (BuildOptions){.days = DEFAULT_DAYS,
-                          .change_time = DEFAULT_CHANGE_TIME,
-                          .horizon_hours = DEFAULT_HORIZON / SECONDS_PER_HOUR,
-                          .threads = (int)MIN(g_get_num_processors(), MAX_THREADS)};
-}
-
-bool build_options_add_profile(BuildOptions *options, const char *text, Error *error)
-{
-    Profile profile;
-    if (!profile_parse(text, &profile, error))
-        return false;
-    for (size_t p = 0; p < options->profile_count; p++)
-        if (profile_equal(options->profiles[p], profile))
-            return FAIL(error, ULTRA_INVALID, "the profile %s is given twice", profile_name(profile).text);
-    if (options->profile_count == MAX_PROFILES)
-        return FAIL(error, ULTRA_TOO_LARGE, "a snapshot holds at most %d profiles", MAX_PROFILES);
-    options->profiles[options->profile_count++] = profile;
-    return true;
-}
-
-GtfsSource gtfs_source_parse(char *text)
-{
-    size_t length = strcspn(text, "=/");
-    if (text[length] != '=' || g_file_test(text, G_FILE_TEST_EXISTS))
-        return (GtfsSource){.path = text};
-    text[length] = '\0';
-    return (GtfsSource){.name = text, .path = text + length + 1};
+    guint processors = g_get_num_processors();
+    return (int)MIN(processors, MAX_THREADS);
 }
 
 static void build_fini(Build *build)
@@ -79,13 +54,11 @@ static void describe_costs(const Build *build, double total, json_t *report)
                                              build->options->threads, "cpu", cpu_path_name(cpu_path())));
 }
 
-static bool run(BuildOptions options, const Publisher *publisher, json_t *report, Error *error)
+bool build_run(const BuildOptions *options, const Publisher *publisher, json_t *report, Error *error)
 {
     double start = seconds_now();
-    if (options.profile_count == 0)
-        options.profiles[options.profile_count++] = DEFAULT_PROFILE;
-    g_autoptr(Shelf) shelf = publisher ? shelf_new(publisher, options.reuses_nothing) : NULL;
-    Build build = {.options = &options, .shelf = shelf, .error = error, .report = report_new()};
+    g_autoptr(Shelf) shelf = publisher ? shelf_new(publisher, options->reuses_nothing) : NULL;
+    Build build = {.options = options, .shelf = shelf, .error = error, .report = report_new()};
     bool ok = import_all(&build);
     if (ok)
         describe_import(&build, report);
@@ -99,15 +72,4 @@ static bool run(BuildOptions options, const Publisher *publisher, json_t *report
         json_object_set_new(report, "error", json_string(error->message));
     build_fini(&build);
     return ok;
-}
-
-bool build_and_publish(const BuildOptions *options, const Publisher *publisher, json_t *report, Error *error)
-{
-    return name_check("region", publisher->region, error) && name_check("channel", publisher->channel, error) &&
-           run(*options, publisher, report, error);
-}
-
-bool build_check(const BuildOptions *options, json_t *report, Error *error)
-{
-    return run(*options, NULL, report, error);
 }

@@ -19,8 +19,8 @@ typedef struct {
     const char *osm;     /* may be NULL */
     const char *network; /* a plain network, in place of both */
     Profile profiles[MAX_PROFILES];
-    size_t profile_count;
-    bool has_from; /* if not, the dates start today in the region's zone */
+    size_t profile_count; /* at least 1 */
+    bool has_from;        /* if not, the dates start today in the region's zone */
     Date from;
     int days, change_time, horizon_hours, threads;
     bool reuses_nothing;
@@ -29,12 +29,9 @@ typedef struct {
     void *context;
 } BuildOptions;
 
-BuildOptions build_options_default(void);
-bool build_options_add_profile(BuildOptions *options, const char *text, Error *error);
+#define REPORT_FORMAT (JSON_INDENT(2) | JSON_REAL_PRECISION(6))
 
-/* Takes "[NAME=]PATH". The source points into `text`, which it changes. */
-GtfsSource gtfs_source_parse(char *text);
+int default_threads(void);
 
-/* Both add to `report` what docs/publishing.md describes, as far as they get. build_check only imports. */
-bool build_and_publish(const BuildOptions *options, const Publisher *publisher, json_t *report, Error *error);
-bool build_check(const BuildOptions *options, json_t *report, Error *error);
+/* Adds to `report` what docs/publishing.md describes, as far as it gets. With no publisher, it only imports. */
+bool build_run(const BuildOptions *options, const Publisher *publisher, json_t *report, Error *error);

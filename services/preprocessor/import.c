@@ -1,21 +1,8 @@
 /* The first step of a build: timetables, streets and days, read and checked. */
 #include <time.h>
-#include <unistd.h>
 
 #include "import/streets.h"
 #include "preprocessor/state.h"
-#include "snapshot/file.h"
-
-static bool digest_file(const char *path, Digest *digest, Error *error)
-{
-    uint64_t size;
-    int file = file_open(path, &size, error);
-    if (file < 0)
-        return false;
-    bool ok = digest_of_file(file, digest, error) || FAIL_IN(error, "%s", path);
-    close(file);
-    return ok;
-}
 
 /* Of a folder, only tables count: queries, answers and notes may lie beside them. */
 static bool is_table(const StoreEntry *entry)
@@ -38,7 +25,7 @@ static bool digest_folder(const char *path, Digest *digest, Error *error)
         g_autofree char *file = g_build_filename(path, entries.at[i].name, NULL);
         if (!is_table(&entries.at[i]))
             continue;
-        if (!digest_file(file, digest, error))
+        if (!digest_of_path(file, digest, error))
             return false;
         g_string_append_printf(list, "%s  %s\n", digest->hex, entries.at[i].name);
     }
@@ -49,7 +36,7 @@ static bool digest_folder(const char *path, Digest *digest, Error *error)
 static bool add_input(Build *build, const char *kind, const char *name, const char *path)
 {
     Input input = {.kind = kind, .name = name};
-    if (!(g_file_test(path, G_FILE_TEST_IS_DIR) ? digest_folder : digest_file)(path, &input.digest, build->error))
+    if (!(g_file_test(path, G_FILE_TEST_IS_DIR) ? digest_folder : digest_of_path)(path, &input.digest, build->error))
         return false;
     ARRAY_PUSH(build->inputs, input);
     return true;
@@ -84,15 +71,19 @@ static bool import_feeds(Build *build)
     return feed_check_dates(&build->feed, build->first_date, (uint32_t)options->days, build->report, build->error);
 }
 
+static const char *osm_digest(const Build *build)
+{
+    return build->inputs.at[build->inputs.count - 1].digest.hex;
+}
+
 /* Of all that the streets are made from, but for the profile. Trips are no part of it. */
 static Digest digest_of_ground(const Build *build)
 {
     if (build->options->network)
         return object_name_of(&graph_schema, &build->network.graph).digest;
     const Sites *sites = &build->feed.sites;
-    return digest_of_format("%s %u %s %s",
-                            build->options->osm ? build->inputs.at[build->inputs.count - 1].digest.hex : "mesh",
-                            sites->stop_count, digest_of(sites->sites.at, sites->sites.count * sizeof(Site)).hex,
+    return digest_of_format("%s %u %s %s", build->options->osm ? osm_digest(build) : "mesh", sites->stop_count,
+                            digest_of(sites->sites.at, sites->sites.count * sizeof(Site)).hex,
                             digest_of(sites->passages.at, sites->passages.count * sizeof(Passage)).hex);
 }
 
@@ -180,6 +171,20 @@ static bool survey_days(Build *build)
     return true;
 }
 
+/* Streets are stored under the file's digest, so they must come from the very bytes that were hashed. */
+static bool osm_is_unchanged(const Build *build)
+{
+    const char *path = build->options->osm;
+    bool was_read = false;
+    for (size_t p = 0; p < build->options->profile_count; p++)
+        was_read = was_read || build->profiles[p].is_imported;
+    Digest now;
+    return !path || !was_read ||
+           (digest_of_path(path, &now, build->error) &&
+            (g_str_equal(now.hex, osm_digest(build)) ||
+             FAIL(build->error, ULTRA_IO, "%s changed while it was being read", path)));
+}
+
 bool import_all(Build *build)
 {
     const BuildOptions *options = build->options;
@@ -188,6 +193,7 @@ bool import_all(Build *build)
               (options->network ? import_network(build) : import_feeds(build)) && survey_days(build);
     for (size_t p = 0; ok && p < options->profile_count; p++)
         ok = import_streets(build, &build->profiles[p], options->profiles[p]);
+    ok = ok && osm_is_unchanged(build);
     build->seconds.import = seconds_now() - start;
     return ok;
 }

@@ -19,6 +19,11 @@ struct Cache {
     GHashTable *pins; /* holder to a set of digests */
 };
 
+char *cache_default_folder(void)
+{
+    return g_build_filename(g_get_user_cache_dir(), "ultra", NULL);
+}
+
 Cache *cache_new(Store *store, CacheOptions options)
 {
     Cache *cache = g_new0(Cache, 1);
@@ -26,7 +31,7 @@ Cache *cache_new(Store *store, CacheOptions options)
     if (options.folder)
         cache->folder = g_strdup(options.folder);
     else if (!store_folder(store))
-        cache->folder = g_build_filename(g_get_user_cache_dir(), "ultra", NULL);
+        cache->folder = cache_default_folder();
     cache->most_bytes = options.most_bytes ? options.most_bytes : (uint64_t)DEFAULT_CACHE_MEGABYTES << 20;
     cache->pins = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, (GDestroyNotify)g_hash_table_unref);
     return cache;

@@ -19,6 +19,9 @@ enum { DEFAULT_CACHE_MEGABYTES = 10240 };
 
 typedef struct Cache Cache;
 
+/* Free it with g_free. */
+char *cache_default_folder(void);
+
 Cache *cache_new(Store *store, CacheOptions options);
 void cache_free(Cache *cache);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Cache, cache_free)

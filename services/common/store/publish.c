@@ -41,11 +41,46 @@ static bool keeps_its_trips(const Manifest *before, const Manifest *after, int m
     return true;
 }
 
+/* The key that is there while a snapshot of these inputs stands rolled back from the channel. */
+static StoreKey withdrawal_key(const Publisher *publisher, const Manifest *manifest)
+{
+    g_autoptr(GString) text = g_string_new(publisher->channel);
+    for (size_t i = 0; i < manifest->n_inputs; i++)
+        g_string_append_printf(text, " %s", manifest->inputs[i]->sha256);
+    return store_key(publisher->region, "withdrawn", digest_of(text->str, text->len).hex);
+}
+
+static bool is_not_withdrawn(const Publisher *publisher, const UltraSnapshot *snapshot, Error *error)
+{
+    uint64_t size;
+    if (!store_size(publisher->store, withdrawal_key(publisher, snapshot->manifest).text, &size, error))
+        return !store_has_failed(error);
+    return FAIL(error, ULTRA_OUT_OF_RANGE,
+                "snapshot %s is held back from channel %s (promote it if this is intended): a snapshot of the same "
+                "sources was rolled back",
+                snapshot->id, publisher->channel);
+}
+
+/* A failure here is no reason to fail a rollback that has happened. */
+static void withdraw(const Publisher *publisher, SnapshotId dropped, const Manifest *present)
+{
+    Error error;
+    g_autoptr(Manifest) manifest = region_read_manifest(publisher->store, publisher->region, dropped, &error);
+    StoreKey key = withdrawal_key(publisher, manifest ? manifest : present);
+    if (g_str_equal(key.text, withdrawal_key(publisher, present).text))
+        return;
+    g_autoptr(GBytes) value = g_bytes_new(dropped.hex, ID_DIGITS);
+    if (!store_write(publisher->store, key.text, value, &error))
+        log_warning("the service may publish the same sources again: %s", error.message);
+}
+
 static bool passes_guard(const Publisher *publisher, const Channel *channel, const UltraSnapshot *snapshot,
                          Error *error)
 {
     if (publisher->force || channel->count == 0)
         return true;
+    if (publisher->respects_rollbacks && !is_not_withdrawn(publisher, snapshot, error))
+        return false;
     g_autoptr(Manifest) before =
         region_read_manifest(publisher->store, publisher->region, channel->releases[0].id, error);
     if (!before && !store_has_failed(error))
@@ -58,11 +93,8 @@ static bool passes_guard(const Publisher *publisher, const Channel *channel, con
 }
 
 /* A cache may hold what the store has lost, and gc may have run since the snapshot was loaded. */
-static bool is_complete(const Publisher *publisher, SnapshotId id, Error *error)
+static bool is_complete(const Publisher *publisher, SnapshotId id, const Manifest *manifest, Error *error)
 {
-    g_autoptr(Manifest) manifest = region_read_manifest(publisher->store, publisher->region, id, error);
-    if (!manifest)
-        return false;
     ObjectNames names = manifest_objects(manifest);
     bool ok = true;
     for (size_t i = 0; ok && i < names.count; i++) {
@@ -75,18 +107,26 @@ static bool is_complete(const Publisher *publisher, SnapshotId id, Error *error)
     return ok || FAIL_IN(error, "snapshot %s is incomplete", id.hex);
 }
 
-static bool move_channel(const Publisher *publisher, StoreLock *lock, const Channel *channel, Error *error)
+/* `dropped` is the snapshot that a rollback leaves, or NULL. */
+static bool move_channel(const Publisher *publisher, StoreLock *lock, const Channel *channel, const SnapshotId *dropped,
+                         Error *error)
 {
     SnapshotId id = channel->releases[0].id;
+    g_autoptr(Manifest) manifest = region_read_manifest(publisher->store, publisher->region, id, error);
+    if (!manifest && dropped && error->status == ULTRA_NOT_FOUND)
+        return FAIL(error, ULTRA_NOT_FOUND, "the snapshot before, %s, is no longer in the store", id.hex);
     g_autoptr(GBytes) text = channel_text(channel);
     StoreKey key = store_key(publisher->region, "channels", publisher->channel);
-    if (!is_complete(publisher, id, error) || !store_lock_check(lock, error) ||
-        !store_write(publisher->store, key.text, text, error))
+    if (!manifest || !is_complete(publisher, id, manifest, error) ||
+        !store_delete(publisher->store, withdrawal_key(publisher, manifest).text, error) ||
+        !store_lock_check(lock, error) || !store_write(publisher->store, key.text, text, error))
         return false;
     announcer_send(publisher->announcer, publisher->region, publisher->channel, id.hex);
     log_write(LOG_INFO,
               LOG_FIELDS({"region", publisher->region}, {"channel", publisher->channel}, {"snapshot", id.hex}),
-              "published");
+              dropped ? "rolled back" : "published");
+    if (dropped)
+        withdraw(publisher, *dropped, manifest);
     return true;
 }
 
@@ -112,7 +152,7 @@ bool publish(const Publisher *publisher, const UltraSnapshot *snapshot, Error *e
     SnapshotId id;
     memcpy(id.hex, snapshot->id, sizeof id.hex);
     channel_push(&channel, id, time(NULL));
-    return move_channel(publisher, lock, &channel, error);
+    return move_channel(publisher, lock, &channel, NULL, error);
 }
 
 bool promote(const Publisher *publisher, const char *name, SnapshotId *id, Error *error)
@@ -138,9 +178,10 @@ bool roll_back(const Publisher *publisher, SnapshotId *id, Error *error)
         return false;
     if (channel.count < 2)
         return FAIL(error, ULTRA_NOT_FOUND, "channel %s has no earlier snapshot to go back to", publisher->channel);
+    SnapshotId dropped = channel.releases[0].id;
     channel_pop(&channel);
     *id = channel.releases[0].id;
-    return move_channel(publisher, lock, &channel, error);
+    return move_channel(publisher, lock, &channel, &dropped, error);
 }
 
 bool publisher_listen(Publisher *publisher, const char *url, Error *error)

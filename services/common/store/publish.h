@@ -16,6 +16,8 @@ typedef struct {
      * a feed has in the channel's present snapshot. */
     int max_loss_percent;
     bool force; /* lets it through all the same */
+    /* For builds that nobody asked for: also hold back a snapshot of inputs that were rolled back from the channel. */
+    bool respects_rollbacks;
 } Publisher;
 
 /* For a snapshot that has been checked. ULTRA_OUT_OF_RANGE means that it was held back. */
@@ -33,7 +35,9 @@ bool publisher_listen(Publisher *publisher, const char *url, Error *error);
 // clang-format off
 #define PUBLISHER_DEFAULTS {.region = "default", .channel = "live", .max_loss_percent = DEFAULT_MAX_LOSS_PERCENT}
 #define GUARD_FLAGS(publisher) \
+    {"channel", "NAME", "the channel to publish to", .text = &(publisher).channel}, \
     {"max-loss", "PERCENT", "hold back a snapshot that loses more of a feed's trips on some date", \
-     .integer = &(publisher).max_loss_percent, .max = 100}, \
-    {"force", NULL, "publish it all the same", .on = &(publisher).force}
+     .integer = &(publisher).max_loss_percent, .max = 100}
+#define FORCE_FLAG(publisher) {"force", NULL, "publish it all the same", .on = &(publisher).force}
+#define ANNOUNCE_FLAG(url) {"announce", "NNG_URL", "listen here, and tell the servers that dial it", .text = &(url)}
 // clang-format on

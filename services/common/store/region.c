@@ -2,6 +2,13 @@
 
 enum { SHORTEST_ID_PREFIX = 4, MAX_RECIPE_BYTES = 1 << 20 };
 
+bool region_exists(Store *store, const char *region, Error *error)
+{
+    g_auto(StoreEntries) entries = {0};
+    return name_check("region", region, error) && store_list(store, region, &entries, error) &&
+           (entries.count > 0 || FAIL(error, ULTRA_NOT_FOUND, "%s has no region %s", store_address(store), region));
+}
+
 bool region_read_channel(Store *store, const char *region, const char *name, Channel *channel, Error *error)
 {
     channel->count = 0;

@@ -6,6 +6,9 @@
 #include "common/store/store.h"
 #include "snapshot/manifest.h"
 
+/* Fails with ULTRA_NOT_FOUND if the store has no key of the region. */
+bool region_exists(Store *store, const char *region, Error *error);
+
 /* ULTRA_NOT_FOUND if nothing has been published to the channel. */
 bool region_read_channel(Store *store, const char *region, const char *name, Channel *channel, Error *error);
 

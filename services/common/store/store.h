@@ -27,6 +27,11 @@ typedef struct {
 /* "<region>/<folder>/<name>", or the folder itself if `name` is NULL. */
 StoreKey store_key(const char *region, const char *folder, const char *name);
 
+/* A row for a table of flags. */
+// clang-format off
+#define STORE_FLAG(url) {"store", "STORE", "a folder, file:// URL or s3://bucket/prefix", .text = &(url), .required = true}
+// clang-format on
+
 /* Reads the URL and the AWS_* variables, but does not contact or create the store. */
 Store *store_open(const char *url, Error *error);
 void store_close(Store *store);

@@ -1,0 +1,128 @@
+#include "preprocessor/service/config.h"
+
+#include "snapshot/file.h"
+
+enum { MAX_CONFIG_BYTES = 1 << 20 };
+
+static bool set_text(const Flag *flag, const json_t *value, Error *error)
+{
+    if (json_string_length(value) == 0)
+        return FAIL(error, ULTRA_INVALID, "expected a text that is not empty");
+    if (flag->text)
+        *flag->text = json_string_value(value);
+    else if (flag->list->count < MAX_FLAG_VALUES)
+        flag->list->at[flag->list->count++] = json_string_value(value);
+    else
+        return FAIL(error, ULTRA_TOO_LARGE, "there are more than %d values", MAX_FLAG_VALUES);
+    return true;
+}
+
+static bool set_value(const Flag *flag, const json_t *value, Error *error)
+{
+    if (flag->integer) {
+        double number = json_number_value(value);
+        if (!json_is_integer(value) || number < flag->min || number > flag->max)
+            return FAIL(error, ULTRA_INVALID, "expected a whole number from %.0f to %.0f", flag->min, flag->max);
+        *flag->integer = (int)number;
+        return true;
+    }
+    if (!flag->list || !json_is_array(value))
+        return set_text(flag, value, error);
+    for (size_t i = 0; i < json_array_size(value); i++)
+        if (!set_text(flag, json_array_get(value, i), error))
+            return false;
+    return true;
+}
+
+static bool set_key(Settings *settings, const char *key, const json_t *value, Error *error)
+{
+    const Flag flags[] = {INPUT_FLAGS(*settings), GUARD_FLAGS(settings->publisher)};
+    g_autoptr(GString) known = g_string_new(NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(flags); i++) {
+        if (g_str_equal(flags[i].name, key))
+            return set_value(&flags[i], value, error);
+        g_string_append_printf(known, "%s%s", i ? ", " : "", flags[i].name);
+    }
+    return FAIL(error, ULTRA_INVALID, "there is no such key; a region has %s", known->str);
+}
+
+static bool locate(Settings *settings, const char **source, const char *folder, Error *error)
+{
+    if (!*source || (is_url(*source) && source != &settings->options.network))
+        return true;
+    if (strstr(*source, "://"))
+        return FAIL(error, ULTRA_INVALID, "a source is a path, or for gtfs and osm, an http:// or https:// URL");
+    g_autofree char *absolute = g_canonicalize_filename(*source, folder);
+    *source = g_string_chunk_insert(settings->texts, absolute);
+    return true;
+}
+
+static bool read_region(Settings *settings, json_t *keys, const char *folder, Error *error)
+{
+    if (!json_is_object(keys))
+        return FAIL(error, ULTRA_INVALID, "expected an object such as {\"gtfs\": \"feed.zip\"}");
+    for (void *at = json_object_iter(keys); at; at = json_object_iter_next(keys, at))
+        if (!set_key(settings, json_object_iter_key(at), json_object_iter_value(at), error))
+            return FAIL_IN(error, "%.80s", json_object_iter_key(at));
+    if (!settings_finish(settings, error))
+        return false;
+    for (size_t f = 0; f < settings->gtfs.count; f++) {
+        GtfsSource *feed = &settings->feeds[f];
+        if (settings->gtfs.count > 1 && !(feed->name && *feed->name))
+            return FAIL(error, ULTRA_INVALID, "gtfs: give each of several feeds as NAME=SOURCE");
+        if (!locate(settings, &feed->path, folder, error))
+            return false;
+    }
+    return locate(settings, &settings->options.osm, folder, error) &&
+           locate(settings, &settings->options.network, folder, error);
+}
+
+bool config_read(Config *config, const char *path, Error *error)
+{
+    *config = (Config){0};
+    g_autoptr(GBytes) text = file_read(path, MAX_CONFIG_BYTES, error);
+    if (!text)
+        return false;
+    json_error_t failure;
+    config->document =
+        json_loadb(g_bytes_get_data(text, NULL), g_bytes_get_size(text), JSON_REJECT_DUPLICATES, &failure);
+    if (!config->document)
+        return FAIL(error, ULTRA_INVALID, "%s line %d: %s", path, failure.line, failure.text);
+    json_t *regions = json_object_get(config->document, "regions");
+    size_t count = json_object_size(regions);
+    if (json_object_size(config->document) != 1 || count == 0 || count > MAX_REGIONS)
+        return FAIL(error, ULTRA_INVALID, "%s: expected {\"regions\": {\"NAME\": {...}}}, with 1 to %d regions", path,
+                    MAX_REGIONS);
+    g_autofree char *absolute = g_canonicalize_filename(path, NULL);
+    g_autofree char *folder = g_path_get_dirname(absolute);
+    config->regions = g_new(Settings, count);
+    for (void *at = json_object_iter(regions); at; at = json_object_iter_next(regions, at)) {
+        Settings *settings = &config->regions[config->region_count++];
+        settings_init(settings);
+        settings->publisher.region = json_object_iter_key(at);
+        if (!read_region(settings, json_object_iter_value(at), folder, error))
+            return FAIL_IN(error, "%s: region %.80s", path, settings->publisher.region);
+    }
+    return true;
+}
+
+void config_fini(Config *config)
+{
+    for (size_t i = 0; i < config->region_count; i++)
+        settings_fini(&config->regions[i]);
+    g_free(config->regions);
+    json_decref(config->document);
+}
+
+bool config_find(const Config *config, const char *name, size_t *region, Error *error)
+{
+    *region = 0;
+    if (!*name)
+        return config->region_count == 1 || FAIL(error, ULTRA_INVALID, "region: there are several, so name one");
+    if (!name_check("region", name, error))
+        return false;
+    for (; *region < config->region_count; ++*region)
+        if (g_str_equal(config->regions[*region].publisher.region, name))
+            return true;
+    return FAIL(error, ULTRA_NOT_FOUND, "region: the config file has no region %s", name);
+}

@@ -1,0 +1,38 @@
+/* What to build for one region, as a command line or the service's config file gives it. */
+#pragma once
+
+#include "common/flags.h"
+#include "preprocessor/build.h"
+
+typedef struct {
+    BuildOptions options;
+    Publisher publisher;
+    FlagList gtfs, profiles;
+    const char *from;
+    GtfsSource feeds[MAX_FLAG_VALUES];
+    GStringChunk *texts;
+} Settings;
+
+// clang-format off
+#define INPUT_FLAGS(settings) \
+    {"gtfs", "[NAME=]PATH", "a GTFS feed, as a zip file or a folder", .list = &(settings).gtfs}, \
+    {"osm", "FILE", "streets, as .osm.pbf; without it, straight lines join the stops", .text = &(settings).options.osm}, \
+    {"network", "FOLDER", "a plain network, in place of --gtfs and --osm", .text = &(settings).options.network}, \
+    {"from", "YYYY-MM-DD", "the first date (default: today in the feed's zone)", .text = &(settings).from}, \
+    {"days", "N", "how many dates to cover", .integer = &(settings).options.days, .min = 1, .max = MAX_DAYS}, \
+    {"change-time", "SECONDS", "the least time between two rides", .integer = &(settings).options.change_time, \
+     .max = MAX_CHANGE_TIME}, \
+    {"horizon", "HOURS", "how far past the end of its date a journey may ride", \
+     .integer = &(settings).options.horizon_hours, .max = MAX_HORIZON_HOURS}, \
+    {"profile", "MODE[:KMH]", "walk (the default), bike or car", .list = &(settings).profiles}
+#define MACHINE_FLAGS(threads, cpu) \
+    {"threads", "N", "threads to use", .integer = &(threads), .min = 1, .max = MAX_THREADS}, \
+    {"cpu", "PATH", "vector code to use: auto, avx512, avx2 or plain", .text = &(cpu)}
+// clang-format on
+
+void settings_init(Settings *settings);
+void settings_fini(Settings *settings);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Settings, settings_fini)
+
+/* Checks what was set, and completes `options`, which then points into the settings. */
+bool settings_finish(Settings *settings, Error *error);
