@@ -4,26 +4,36 @@
 #include "import/sketch/draft.h"
 #include "import/sketch/sketch.h"
 
-/* Stops farther than this from a street also get straight lines to the stops that are nearer than the way round. */
-enum { FAR_FROM_STREET_METRES = 100 };
+enum { FAR_FROM_STREET_METRES = 100, ACROSS_THE_STREET_METRES = 25 };
+
+/* The less the map knows about a stop, the farther its straight lines to other stops may go. */
+static double mesh_reach(SiteLink link, Profile profile)
+{
+    if (link.metres > FAR_FROM_STREET_METRES)
+        return MIN(2 * link.metres, OFF_MAP_METRES);
+    if (link.is_on_island)
+        return CHANNEL_METRES;
+    return profile.mode == MODE_CAR ? 0 : ACROSS_THE_STREET_METRES;
+}
 
 static bool add_streets(Sketch *sketch, const char *path, Profile profile, const Sites *sites, Report *report,
                         Error *error)
 {
     if (!osm_read(sketch, path, profile, report, error))
         return false;
-    g_autofree double *metres = g_new0(double, sites->sites.count + 1);
-    sketch_link_sites(sketch, sites, profile, metres, report);
+    g_autofree SiteLink *links = g_new0(SiteLink, sites->sites.count + 1);
+    g_autofree double *reach = g_new0(double, sites->sites.count + 1);
+    sketch_link_sites(sketch, sites, profile, links, report);
     for (size_t site = 0; site < sites->sites.count; site++) {
         UltraPosition at = position_of_point(sites->sites.at[site].point);
-        if (site < sites->stop_count && sites->sites.at[site].kind == SITE_OUTDOORS && isinf(metres[site]))
+        if (site < sites->stop_count && sites->sites.at[site].kind == SITE_OUTDOORS && isinf(links[site].metres))
             report_warn(
                 report, "stop_not_linked", NULL, 0,
                 "the stop at %.5f,%.5f has no street for %s within %d m; straight lines join it to stops nearby",
                 at.lat, at.lon, profile_name(profile).text, MAX_LINK_METRES);
-        metres[site] = metres[site] > FAR_FROM_STREET_METRES ? MIN(2 * metres[site], OFF_MAP_METRES) : 0;
+        reach[site] = mesh_reach(links[site], profile);
     }
-    sketch_add_mesh(sketch, sites, metres, profile_speed_on_foot(profile));
+    sketch_add_mesh(sketch, sites, reach, profile_speed_on_foot(profile));
     return true;
 }
 

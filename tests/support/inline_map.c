@@ -11,7 +11,7 @@ Point map_point(double east, double north)
                    plane.centre.lon + (int32_t)lround(east / plane.metres_per_lon_unit)};
 }
 
-static Point read_point(const char *word)
+Point map_point_of(const char *word)
 {
     char *comma;
     double east = g_ascii_strtod(word, &comma);
@@ -34,7 +34,7 @@ static unsigned node_id(Opl *opl, const char *word)
     id = g_new(unsigned, 1);
     *id = g_hash_table_size(opl->node_ids) + 1;
     g_hash_table_insert(opl->node_ids, g_steal_pointer(&key), id);
-    UltraPosition at = position_of_point(read_point(word));
+    UltraPosition at = position_of_point(map_point_of(word));
     const char *bracket = strchr(word, '['), *tags = bracket ? bracket + 1 : "";
     if (!strchr(word, '?'))
         g_ptr_array_add(opl->nodes,
@@ -111,7 +111,7 @@ Town town_of(const InlineMap *map, Profile profile, const char *stops)
     Sites sites = {0};
     g_auto(GStrv) words = g_strsplit(stops, " ", 0);
     for (; words[sites.stop_count]; sites.stop_count++)
-        ARRAY_PUSH(sites.sites, (Site){read_point(words[sites.stop_count]), SITE_OUTDOORS});
+        ARRAY_PUSH(sites.sites, (Site){map_point_of(words[sites.stop_count]), SITE_OUTDOORS});
     Town town = {.report = report_new()};
     Error error;
     assert_succeeded(streets_import(&town.streets, map ? map->path : NULL, profile, &sites, town.report, &error) &&

@@ -30,6 +30,7 @@ void inline_map_fini(InlineMap *map);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(InlineMap, inline_map_fini)
 
 Point map_point(double east, double north);
+Point map_point_of(const char *word); /* "EAST,NORTH" */
 
 /* Imported streets, with what the import reported. */
 typedef struct {

@@ -89,9 +89,42 @@ static void no_crossing_leaves_a_square_that_bends(void **state)
 
 static void a_stop_meets_its_street_at_the_nearest_point(void **state)
 {
-    g_auto(Town) town = town_from(ROAD "0,0 1000,0", STROLL, "700,-10 300,20 300,-5");
+    g_auto(Town) town = town_from(ROAD "0,0 1000,0", STROLL, "700,-10 300,20 300,-15");
     assert_about(seconds_between_stops(&town, 0, 1), 430);
-    assert_about(seconds_between_stops(&town, 1, 2), 25);
+    assert_about(seconds_between_stops(&town, 1, 2), 35);
+}
+
+#define U_BEND " 0,12 2000,12 2000,0\n" ROAD "2000,0 -100,0\n"
+
+static void a_stop_on_a_path_is_also_joined_to_the_road_beside_it(void **state)
+{
+    g_auto(Town) path = town_from("highway=cycleway" U_BEND, STROLL, "-100,0 100,8 300,12");
+    assert_about(seconds_between_stops(&path, 0, 1), 208);
+    assert_about(seconds_between(&path.streets, map_point(100, 8), map_point(0, 12)), 104);
+    g_auto(Town) platform = town_from("railway=platform" U_BEND, STROLL, "-100,0 100,8");
+    assert_about(seconds_between_stops(&platform, 0, 1), 4016);
+}
+
+static void a_stop_is_on_a_bridge_only_if_no_other_way_is_near(void **state)
+{
+    g_auto(Town) town = town_from("highway=footway,bridge=yes" U_BEND, STROLL, "-100,0 100,8 1000,13");
+    assert_about(seconds_between_stops(&town, 0, 1), 208);
+    assert_about(seconds_between_stops(&town, 0, 2), 3113);
+}
+
+static void stops_that_face_each_other_are_joined_but_not_for_cars(void **state)
+{
+    const char *text = ROAD "0,0 1000,0 1000,20 0,20";
+    g_auto(Town) on_foot = town_from(text, STROLL, "0,0 0,20");
+    assert_about(seconds_between_stops(&on_foot, 0, 1), 20);
+    g_auto(Town) by_car = town_from(text, car, "0,0 0,20");
+    assert_about(seconds_between_stops(&by_car, 0, 1), 242);
+}
+
+static void a_gap_in_the_map_does_not_part_two_stops_that_are_near(void **state)
+{
+    g_auto(Town) town = town_from(ROAD "0,0 5000,0\n" ROAD "0,70 0,1500", STROLL, "0,0 0,70 0,1500");
+    assert_about(seconds_between_stops(&town, 0, 2), 1500);
 }
 
 static void a_stop_beside_a_fragment_is_linked_to_the_real_streets(void **state)
@@ -150,7 +183,7 @@ static void with_no_map_a_sparse_mesh_joins_the_stops_with_small_detours(void **
     }
 }
 
-static void thousands_of_stops_in_one_spot_get_an_edge_pair_each(void **state)
+static void thousands_of_stops_in_one_spot_get_a_few_edges_each(void **state)
 {
     enum { STOP_COUNT = 5000 };
     g_autoptr(GString) stops = g_string_new("100,10");
@@ -158,9 +191,9 @@ static void thousands_of_stops_in_one_spot_get_an_edge_pair_each(void **state)
         g_string_append(stops, " 100,10");
     g_auto(Town) linked = town_from(ROAD "0,0 1000,0", STROLL, stops->str);
     g_auto(Town) meshed = town_of(NULL, STROLL, stops->str);
-    assert_in_range(linked.streets.graph.edges.count, STOP_COUNT, 2 * STOP_COUNT);
+    assert_in_range(linked.streets.graph.edges.count, STOP_COUNT, 4 * STOP_COUNT);
     assert_in_range(meshed.streets.graph.edges.count, STOP_COUNT, 2 * STOP_COUNT);
-    assert_about(seconds_between_stops(&linked, 7, STOP_COUNT - 1), 20);
+    assert_int_equal(seconds_between_stops(&linked, 7, STOP_COUNT - 1), 0);
     assert_int_equal(seconds_between_stops(&meshed, 7, STOP_COUNT - 1), 0);
 }
 
@@ -187,12 +220,16 @@ int main(void)
         cmocka_unit_test(a_multipolygon_is_crossed_but_not_through_its_holes),
         cmocka_unit_test(no_crossing_leaves_a_square_that_bends),
         cmocka_unit_test(a_stop_meets_its_street_at_the_nearest_point),
+        cmocka_unit_test(a_stop_on_a_path_is_also_joined_to_the_road_beside_it),
+        cmocka_unit_test(a_stop_is_on_a_bridge_only_if_no_other_way_is_near),
+        cmocka_unit_test(stops_that_face_each_other_are_joined_but_not_for_cars),
+        cmocka_unit_test(a_gap_in_the_map_does_not_part_two_stops_that_are_near),
         cmocka_unit_test(a_stop_beside_a_fragment_is_linked_to_the_real_streets),
         cmocka_unit_test(a_one_way_street_with_no_way_out_traps_no_stop),
         cmocka_unit_test(an_island_with_a_ferry_stop_is_kept),
         cmocka_unit_test(stops_outside_the_extract_reach_their_neighbours_and_are_reported),
         cmocka_unit_test(with_no_map_a_sparse_mesh_joins_the_stops_with_small_detours),
-        cmocka_unit_test(thousands_of_stops_in_one_spot_get_an_edge_pair_each),
+        cmocka_unit_test(thousands_of_stops_in_one_spot_get_a_few_edges_each),
         cmocka_unit_test(only_stops_and_junctions_stay_as_vertices),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

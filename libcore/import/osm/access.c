@@ -8,7 +8,7 @@ static const char *const key_names[KEY_COUNT] = {
     "highway",  "railway",   "public_transport", "man_made",       "place",       "area",           "type",
     "barrier",  "locked",    "access",           "foot",           "vehicle",     "bicycle",        "motor_vehicle",
     "motorcar", "motorroad", "sidewalk",         "oneway",         "oneway:foot", "oneway:bicycle", "conveying",
-    "junction", "cycleway",  "cycleway:left",    "cycleway:right", "maxspeed"};
+    "junction", "cycleway",  "cycleway:left",    "cycleway:right", "maxspeed",    "bridge",         "tunnel"};
 
 /* Who may use a kind of way unless its tags say otherwise. */
 typedef struct {
@@ -152,31 +152,43 @@ static uint32_t speed_limit(const Tags *tags, const WayKind *kind)
     return 1000U * (kind->car_kmh ? kind->car_kmh : SLOW_CAR_KMH);
 }
 
+static Setting setting_of(const Tags *tags, const WayKind *kind)
+{
+    if (is_platform(tags))
+        return SETTING_PLATFORM;
+    if ((has(tags, KEY_BRIDGE) && !is(tags, KEY_BRIDGE, "no")) || is(tags, KEY_TUNNEL, "yes") ||
+        is(tags, KEY_HIGHWAY, "motorway motorway_link"))
+        return SETTING_APART;
+    return kind->car_kmh ? SETTING_ROAD : SETTING_PATH;
+}
+
 WayRule way_rule(const Tags *tags, Profile profile)
 {
     const WayKind *kind = kind_of(tags);
     if (!kind)
         return (WayRule){0};
+    Setting setting = setting_of(tags, kind);
     if (profile.mode == MODE_CAR) {
         if (!may_pass(tags, MODE_CAR, kind->car_kmh) || is(tags, KEY_ONEWAY, "reversible"))
             return (WayRule){0};
-        return (WayRule){MIN(speed_limit(tags, kind), profile.metres_per_hour), driving_direction(tags), false};
+        return (WayRule){MIN(speed_limit(tags, kind), profile.metres_per_hour), driving_direction(tags), false,
+                         setting};
     }
     bool is_area = kind == footway && (is(tags, KEY_AREA, "yes") || is(tags, KEY_TYPE, "multipolygon") ||
                                        is(tags, KEY_PLACE, "square") || is_platform(tags));
     bool is_motorroad = is(tags, KEY_MOTORROAD, "yes");
     if (profile.mode == MODE_BIKE && may_pass(tags, MODE_BIKE, kind->bike && !is_motorroad) &&
         !is(tags, KEY_HIGHWAY, "steps elevator"))
-        return (WayRule){profile.metres_per_hour, cycling_direction(tags), is_area};
+        return (WayRule){profile.metres_per_hour, cycling_direction(tags), is_area, setting};
     if (may_pass(tags, MODE_WALK, (kind->walk && !is_motorroad) || is(tags, KEY_SIDEWALK, "yes both left right")))
-        return (WayRule){profile_speed_on_foot(profile), walking_direction(tags), is_area};
+        return (WayRule){profile_speed_on_foot(profile), walking_direction(tags), is_area, setting};
     return (WayRule){0};
 }
 
 WayRule relation_rule(const Tags *tags, Profile profile)
 {
     WayRule rule = is(tags, KEY_TYPE, "multipolygon") ? way_rule(tags, profile) : (WayRule){0};
-    return rule.is_area ? (WayRule){rule.metres_per_hour, BOTH_WAYS, true} : (WayRule){0};
+    return rule.is_area ? (WayRule){rule.metres_per_hour, BOTH_WAYS, true, rule.setting} : (WayRule){0};
 }
 
 bool node_is_barrier(const Tags *tags, Profile profile)

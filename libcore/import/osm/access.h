@@ -2,7 +2,7 @@
 #pragma once
 
 #include "import/osm/wire.h"
-#include "street/profile.h"
+#include "import/sketch/sketch.h"
 
 typedef enum {
     KEY_HIGHWAY,
@@ -31,6 +31,8 @@ typedef enum {
     KEY_CYCLEWAY_LEFT,
     KEY_CYCLEWAY_RIGHT,
     KEY_MAXSPEED,
+    KEY_BRIDGE,
+    KEY_TUNNEL,
     KEY_COUNT
 } Key;
 
@@ -46,6 +48,7 @@ typedef struct {
     uint32_t metres_per_hour; /* 0 if the way is closed to the profile */
     Direction direction;
     bool is_area; /* if it is a ring, it can be crossed */
+    Setting setting;
 } WayRule;
 
 /* KEY_COUNT for a key that does not matter. */

@@ -15,6 +15,7 @@ typedef struct {
     uint32_t entrances[MAX_ENTRANCES]; /* nodes that other ways share */
     size_t side_count, entrance_count;
     uint32_t metres_per_hour;
+    Setting setting;
     uint32_t loose_ends; /* the ends of all its ways, xored: 0 if the outline is closed */
     bool is_unusable;
 } Area;
@@ -38,6 +39,7 @@ static void add_outline(Area *area, const Extract *extract, const Way *way, cons
     if (!area->side_count)
         area->plane = plane_at(nodes[refs[0]].point);
     area->metres_per_hour = MIN(area->metres_per_hour, way->rule.metres_per_hour);
+    area->setting = way->rule.setting;
     area->loose_ends ^= refs[0] ^ refs[way->ref_count - 1];
     area->is_unusable |= area->side_count + way->ref_count - 1 > MAX_SIDES;
     for (uint32_t i = 0; i < way->ref_count && !area->is_unusable; i++) {
@@ -81,8 +83,11 @@ static void cross(Sketch *sketch, const Area *area, NodeId first_node)
             NodeId from = first_node + area->entrances[i], to = first_node + area->entrances[j];
             Side line = {plane_offset(&area->plane, sketch->nodes.at[from]),
                          plane_offset(&area->plane, sketch->nodes.at[to])};
-            if (runs_inside(area, line))
-                sketch_join(sketch, from, to, area->metres_per_hour);
+            if (!runs_inside(area, line))
+                continue;
+            Link link = sketch_straight_link(sketch, from, to, area->metres_per_hour);
+            link.setting = (uint8_t)area->setting;
+            ARRAY_PUSH(sketch->links, link);
         }
     }
 }

@@ -22,6 +22,7 @@ static bool add_way(Sketch *sketch, const Extract *extract, const Way *way, Node
         NodeId to = end_of_link(sketch, &extract->nodes.at[head], first_node + head);
         Link link = sketch_straight_link(sketch, from, to, way->rule.metres_per_hour);
         link.is_one_way = way->rule.direction != BOTH_WAYS;
+        link.setting = (uint8_t)way->rule.setting;
         ARRAY_PUSH(sketch->links, link);
     }
     return is_whole;

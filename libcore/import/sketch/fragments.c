@@ -8,7 +8,6 @@ enum {
     REMOTE_ISLAND_METRES = 100,
     /* ...and, if it has this much, also when the mainland is only a channel away. */
     ISLAND_METRES = 1000,
-    CHANNEL_METRES = 150,
 };
 
 typedef struct {
@@ -91,7 +90,7 @@ static bool *links_of_parts(const Sketch *sketch, const uint32_t *part, const bo
     return marks;
 }
 
-bool *sketch_find_main_streets(const LinkFinder *finder, const Sites *sites, Report *report)
+MainStreets sketch_find_main_streets(const LinkFinder *finder, const Sites *sites, Report *report)
 {
     const Sketch *sketch = finder->sketch;
     g_autofree uint32_t *part = find_parts(sketch);
@@ -109,7 +108,7 @@ bool *sketch_find_main_streets(const LinkFinder *finder, const Sites *sites, Rep
         is_kept[p] = metres[p] > 0 && metres[p] >= MIN(most, MAINLAND_METRES);
         is_sizeable[p] = metres[p] >= REMOTE_ISLAND_METRES;
     }
-    g_autofree bool *on_mainland = links_of_parts(sketch, part, is_kept);
+    bool *on_mainland = links_of_parts(sketch, part, is_kept);
     g_autofree bool *on_sizeable = links_of_parts(sketch, part, is_sizeable);
     for (size_t s = 0; s < sites->sites.count; s++) {
         Site site = sites->sites.at[s];
@@ -131,5 +130,5 @@ bool *sketch_find_main_streets(const LinkFinder *finder, const Sites *sites, Rep
     for (size_t p = 0; p < sketch->nodes.count; p++)
         dropped += metres[p] > 0 && !is_kept[p];
     report_count(report, "street_fragments_dropped", dropped);
-    return links_of_parts(sketch, part, is_kept);
+    return (MainStreets){on_mainland, links_of_parts(sketch, part, is_kept)};
 }

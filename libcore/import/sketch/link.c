@@ -1,6 +1,11 @@
 /* Links each outdoor site to the nearest point of a street, which splits the street there. */
 #include "import/sketch/sketch.h"
 
+enum {
+    APART_METRES = 10,    /* how much nearer a bridge or tunnel must be than any other way */
+    ROADSIDE_METRES = 20, /* a stop on a path is also joined to a road this near */
+};
+
 typedef struct {
     LinkId link;
     NodeId site;
@@ -43,20 +48,62 @@ static void split_link(Sketch *sketch, Link whole, const Split *splits, size_t c
         add_part(sketch, whole, node, whole.to, 1 - done);
 }
 
-void sketch_link_sites(Sketch *sketch, const Sites *sites, Profile profile, double *metres_to_street, Report *report)
+typedef ARRAY(Split) Splits;
+
+/* Marks of the links that a site may be joined to. */
+typedef struct {
+    const bool *any, *within_reach, *roads;
+} Choices;
+
+/* Returns the first of the one or two links that the site is joined to. */
+static NearLink choose_links(const LinkFinder *finder, Choices choices, NodeId site, Splits *splits)
 {
-    g_auto(LinkFinder) finder = {0};
-    link_finder_init(&finder, sketch);
-    g_autofree bool *is_kept = sketch_find_main_streets(&finder, sites, report);
-    ARRAY(Split) splits = {0};
+    const Link *links = finder->sketch->links.at;
+    Point point = finder->sketch->nodes.at[site];
+    NearLink near = link_finder_nearest(finder, point, choices.any);
+    if (near.link == NO_ID)
+        return near;
+    if (links[near.link].setting == SETTING_APART) {
+        NearLink other = link_finder_nearest(finder, point, choices.within_reach);
+        near = other.metres < near.metres + APART_METRES ? other : near;
+    }
+    ARRAY_PUSH(*splits, (Split){near.link, site, near.fraction});
+    /* A pavement or cycle track may run for miles beside the stop's road with no mapped crossing. */
+    if (links[near.link].setting == SETTING_PATH) {
+        NearLink road = link_finder_nearest(finder, point, choices.roads);
+        if (road.metres < ROADSIDE_METRES)
+            ARRAY_PUSH(*splits, (Split){road.link, site, road.fraction});
+    }
+    return near;
+}
+
+static Splits find_splits(const LinkFinder *finder, const Sites *sites, MainStreets streets, SiteLink *site_links)
+{
+    const Sketch *sketch = finder->sketch;
+    g_autofree bool *within_reach = g_new0(bool, sketch->links.count + 1);
+    g_autofree bool *roads = g_new0(bool, sketch->links.count + 1);
+    for (size_t i = 0; i < sketch->links.count; i++) {
+        within_reach[i] = streets.is_kept[i] && sketch->links.at[i].setting != SETTING_APART;
+        roads[i] = streets.is_kept[i] && sketch->links.at[i].setting == SETTING_ROAD;
+    }
+    Splits splits = {0};
     for (NodeId site = 0; site < sites->sites.count; site++) {
         NearLink near = {NO_ID, 0, INFINITY};
         if (sites->sites.at[site].kind == SITE_OUTDOORS)
-            near = link_finder_nearest(&finder, sites->sites.at[site].point, is_kept);
-        metres_to_street[site] = near.metres;
-        if (near.link != NO_ID)
-            ARRAY_PUSH(splits, (Split){near.link, site, near.fraction});
+            near = choose_links(finder, (Choices){streets.is_kept, within_reach, roads}, site, &splits);
+        site_links[site] = (SiteLink){near.metres, near.link != NO_ID && !streets.on_mainland[near.link]};
     }
+    return splits;
+}
+
+void sketch_link_sites(Sketch *sketch, const Sites *sites, Profile profile, SiteLink *site_links, Report *report)
+{
+    g_auto(LinkFinder) finder = {0};
+    link_finder_init(&finder, sketch);
+    MainStreets streets = sketch_find_main_streets(&finder, sites, report);
+    g_autofree bool *is_kept = streets.is_kept;
+    Splits splits = find_splits(&finder, sites, streets, site_links);
+    g_free(streets.on_mainland);
     ARRAY_SORT(splits, compare_splits);
 
     size_t old_count = sketch->links.count, kept = 0;

@@ -13,11 +13,21 @@ enum {
     MAX_LINK_METRES = 500, /* from a stop to its street */
     MESH_METRES = 3000,    /* the longest straight line where there is no map */
     OFF_MAP_METRES = 1000, /* the longest straight line from a stop that the map does not reach */
+    CHANNEL_METRES = 150,  /* a narrower gap between streets is taken for a fault of the map, not for water */
 };
+
+/* What a link is to a stop beside it. */
+typedef enum {
+    SETTING_PATH,
+    SETTING_ROAD,
+    SETTING_PLATFORM,
+    SETTING_APART, /* a bridge, a tunnel or a motorway: it may well pass by out of reach */
+} Setting;
 
 typedef struct {
     NodeId from, to;
     float seconds, metres;
+    uint8_t setting; /* Setting */
     bool is_one_way;
     bool is_passage; /* the feed's: no position snaps to it */
 } Link;
@@ -71,11 +81,21 @@ NearLink link_finder_nearest(const LinkFinder *finder, Point point, const bool *
 
 /* The steps of an import, in order. */
 
-/* Marks the links to keep: not those of cut-off fragments, unless they are islands with stops. Free with g_free. */
-bool *sketch_find_main_streets(const LinkFinder *finder, const Sites *sites, Report *report);
+/* A mark per link. Free both with g_free. */
+typedef struct {
+    bool *on_mainland;
+    bool *is_kept; /* the mainland, and the islands that have stops */
+} MainStreets;
 
-/* Drops the fragments and links the sites to the rest. Gives each site's distance to its street, or INFINITY. */
-void sketch_link_sites(Sketch *sketch, const Sites *sites, Profile profile, double *metres_to_street, Report *report);
+MainStreets sketch_find_main_streets(const LinkFinder *finder, const Sites *sites, Report *report);
+
+typedef struct {
+    double metres; /* to its street, or INFINITY */
+    bool is_on_island;
+} SiteLink;
+
+/* Drops the fragments and links the sites to the rest. Fills in a SiteLink for each. */
+void sketch_link_sites(Sketch *sketch, const Sites *sites, Profile profile, SiteLink *site_links, Report *report);
 
 /* Joins each outdoor site to its nearest neighbour in each of six directions, within the site's reach in metres. */
 void sketch_add_mesh(Sketch *sketch, const Sites *sites, const double *reach, uint32_t metres_per_hour);
