@@ -33,6 +33,7 @@ static bool add_streets(Sketch *sketch, const char *path, Profile profile, const
                 at.lat, at.lon, profile_name(profile).text, MAX_LINK_METRES);
         reach[site] = mesh_reach(links[site], profile);
     }
+    report_count(report, "stops_not_linked", report ? report_warnings_of(report, "stop_not_linked") : 0);
     sketch_add_mesh(sketch, sites, reach, profile_speed_on_foot(profile));
     return true;
 }
