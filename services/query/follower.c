@@ -13,7 +13,7 @@ enum {
     MAX_UNREADY_GAP = 2 * G_TIME_SPAN_SECOND,
 };
 
-const char *const cause_names[] = {"start", "poll", "announcement"};
+const char *const cause_names[] = {"start", "poll", "announcement", "cache"};
 const char *const heard_names[] = {"new", "repeated", "stale", "failed", "other", "garbage"};
 
 static void hear(void *context, const char *region, const char *channel, const char *snapshot_id)
@@ -54,36 +54,34 @@ static void report_readiness(Follower *follower)
 {
     bool is_ready = true;
     for (size_t i = 0; i < follower->trails.count; i++)
-        is_ready &= follower->trails.at[i].published != 0;
+        is_ready &= follower->trails.at[i].shard->current != NULL;
     if (follower->server)
         rpc_server_set_ready(follower->server, is_ready);
 }
 
-/* When the channel moved to the shard's snapshot, if it can be read and still lists it. */
-static bool read_time_published(const Follower *follower, const Shard *shard, int64_t *published)
+/* When the channel moved to the snapshot, or 0 if it cannot be read or no longer lists it. */
+static int64_t read_time_published(const Follower *follower, const UltraSnapshot *snapshot)
 {
     Channel channel;
     Error ignored;
-    if (!region_read_channel(follower->store, shard->region, follower->options.channel, &channel, &ignored))
-        return false;
+    if (!region_read_channel(follower->store, snapshot->region, follower->options.channel, &channel, &ignored))
+        return 0;
     for (size_t i = 0; i < channel.count; i++) {
-        if (g_str_equal(channel.releases[i].id.hex, shard->current->id)) {
+        if (g_str_equal(channel.releases[i].id.hex, snapshot->id)) {
             g_autoptr(GDateTime) moment = g_date_time_new_from_iso8601(channel.releases[i].published, NULL);
-            *published = moment ? g_date_time_to_unix(moment) : 0;
-            return *published > 0;
+            return moment ? g_date_time_to_unix(moment) : 0;
         }
     }
-    return false;
+    return 0;
 }
 
+/* Called with the lock held. It waits for calls on the old snapshot, which never take that lock. */
 static void swap(Follower *follower, Trail *trail, UltraSnapshot *fresh, Cause cause)
 {
     shard_swap(trail->shard, fresh);
-    g_mutex_lock(&follower->lock);
     trail->swaps[cause]++;
     trail->published = time(NULL);
     report_readiness(follower);
-    g_mutex_unlock(&follower->lock);
     log_write(LOG_INFO,
               LOG_FIELDS({"region", fresh->region}, {"snapshot", fresh->id}, {"cause", cause_names[cause]},
                          {"first_date", date_text(fresh->first_date).text},
@@ -118,26 +116,29 @@ static void note_outcome(Trail *trail, const Error *failure)
     trail->failures_in_a_row = failure ? trail->failures_in_a_row + 1 : 0;
 }
 
-/* Called with the lock held, which it lets go of meanwhile. */
+/* Called with the lock held, which it lets go of while it reads the store. */
 static void look(Follower *follower, Trail *trail)
 {
-    Shard *shard = trail->shard;
+    /* The first look replaces a stand-in from the cache, so that this loader pins what is served. */
+    const UltraSnapshot *current = trail->last_look ? trail->shard->current : NULL;
     g_autofree char *announced = g_steal_pointer(&trail->announced);
-    Cause cause = announced ? CAUSE_ANNOUNCEMENT : trail->last_look ? CAUSE_POLL : CAUSE_START;
+    Cause cause = !trail->last_look ? CAUSE_START : announced ? CAUSE_ANNOUNCEMENT : CAUSE_POLL;
     g_mutex_unlock(&follower->lock);
     UltraSnapshot *fresh;
     Error error;
     bool ok =
-        loader_refresh(follower->loader, shard->region, follower->options.channel, shard->current, &fresh, &error);
+        loader_refresh(follower->loader, trail->shard->region, follower->options.channel, current, &fresh, &error);
+    g_mutex_lock(&follower->lock);
     if (fresh)
         swap(follower, trail, fresh, cause);
-    int64_t published;
-    bool is_dated = fresh && ok && read_time_published(follower, shard, &published);
-    g_mutex_lock(&follower->lock);
+    if (fresh && ok) {
+        g_mutex_unlock(&follower->lock);
+        int64_t published = read_time_published(follower, fresh);
+        g_mutex_lock(&follower->lock);
+        trail->published = published ? published : trail->published;
+    }
     if (follower->is_stopping)
         return;
-    if (is_dated)
-        trail->published = published;
     note_outcome(trail, ok ? NULL : &error);
     if (announced)
         note_announcement(follower, trail, announced, fresh != NULL);
@@ -190,6 +191,29 @@ void follower_wait_for_first_look(Follower *follower, double seconds)
     for (size_t i = 0; i < follower->trails.count; i++)
         while (!follower->trails.at[i].last_look && g_cond_wait_until(&follower->changed, &follower->lock, until))
             continue;
+    g_mutex_unlock(&follower->lock);
+}
+
+void follower_fill_from_cache(Follower *follower)
+{
+    Error error;
+    g_autoptr(Store) offline = store_folder(follower->store) ? NULL : store_open(follower->options.store, &error);
+    if (!offline)
+        return;
+    store_cancel(offline); /* every request now fails at once, which sends a loader to its cache */
+    g_autoptr(Loader) loader = loader_new(offline, follower->options.cache);
+    g_mutex_lock(&follower->lock);
+    for (size_t i = 0; i < follower->trails.count; i++) {
+        Trail *trail = &follower->trails.at[i];
+        if (trail->last_look || trail->shard->current)
+            continue;
+        g_mutex_unlock(&follower->lock);
+        g_autoptr(UltraSnapshot) cached = NULL;
+        loader_refresh(loader, trail->shard->region, follower->options.channel, NULL, &cached, &error);
+        g_mutex_lock(&follower->lock);
+        if (cached && !trail->last_look && !trail->shard->current)
+            swap(follower, trail, g_steal_pointer(&cached), CAUSE_CACHE);
+    }
     g_mutex_unlock(&follower->lock);
 }
 

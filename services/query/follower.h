@@ -20,6 +20,9 @@ Follower *follower_start(const FollowerOptions *options, Shards shards, Error *e
 /* Returns when every region has been looked for once, or after `seconds`. */
 void follower_wait_for_first_look(Follower *follower, double seconds);
 
+/* Gives each region that is still waiting for its first look at S3 the snapshot last served from the cache. */
+void follower_fill_from_cache(Follower *follower);
+
 /* Makes the server ready as soon as every shard has a snapshot. NULL lets go of the server. */
 void follower_report_to(Follower *follower, RpcServer *server);
 

@@ -4,7 +4,7 @@
 #include "common/announce.h"
 #include "query/follower.h"
 
-typedef enum { CAUSE_START, CAUSE_POLL, CAUSE_ANNOUNCEMENT, CAUSE_COUNT } Cause;
+typedef enum { CAUSE_START, CAUSE_POLL, CAUSE_ANNOUNCEMENT, CAUSE_CACHE, CAUSE_COUNT } Cause;
 
 typedef enum {
     HEARD_NEW,      /* it led to a swap */
@@ -35,7 +35,7 @@ struct Follower {
     Subscriber *subscriber;
     GThread *thread;
 
-    GMutex lock; /* guards all below; never held while the store is read */
+    GMutex lock; /* guards all below, and swaps; never held while the store is read */
     GCond changed;
     ARRAY(Trail) trails;
     uint64_t heard[HEARD_COUNT];

@@ -126,8 +126,10 @@ static bool serve(const Settings *settings, Follower *follower, Error *error)
     follower_report_to(follower, parts.rpc);
     MetricsServer *metrics = NULL;
     bool ok = !settings->metrics || (metrics = metrics_server_start(settings->metrics, write_metrics, &parts, error));
-    if (ok)
+    if (ok) {
+        follower_fill_from_cache(follower);
         serve_until_signal(settings, &parts);
+    }
     follower_report_to(follower, NULL);
     metrics_server_stop(metrics);
     rpc_server_stop(parts.rpc, settings->drain_timeout);

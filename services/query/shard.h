@@ -1,5 +1,5 @@
 /* A shard is one region's place in a server: the snapshot that calls get, swapped under them.
- * Any thread may borrow. One thread swaps, and it alone pays for unmapping. */
+ * Any thread may borrow. One thread at a time swaps, and it alone pays for unmapping. */
 #pragma once
 
 #include "snapshot/snapshot.h"
