@@ -3,7 +3,7 @@
 
 void server_release(RpcServer *server)
 {
-    if (atomic_fetch_sub(&server->live, 1) > 1)
+    if (atomic_fetch_sub(&server->live, 1) > 2)
         return;
     g_mutex_lock(&server->lock);
     g_cond_broadcast(&server->changed);

@@ -40,7 +40,7 @@ struct RpcServer {
     RpcSchemas *schemas;
     atomic_size_t live; /* calls, arrived or awaited, and 1 for the server until gRPC has shut it down */
     GMutex lock;
-    GCond changed; /* `live` is 0, or a stream's reply has been sent */
+    GCond changed; /* `live` is down to 1 or 0, or a stream's reply has been sent */
 };
 
 struct RpcCall {

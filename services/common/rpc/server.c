@@ -15,6 +15,8 @@ enum {
     /* Calls asked of gRPC ahead of time, so that a burst does not wait in its own, unbounded, list. */
     AWAITED_CALLS = 64,
     MIN_PING_MILLISECONDS = 5000,
+    /* With no call left, gRPC still waits for each client to answer its goodbye, and an idle one may never. */
+    GOODBYE_MICROSECONDS = 250000,
 };
 
 static void *poll_events(void *context)
@@ -157,13 +159,13 @@ void rpc_server_set_ready(RpcServer *server, bool ready)
     health_set(server->health, ready);
 }
 
-static bool wait_for_calls(RpcServer *server, int64_t until)
+static bool wait_for_live(RpcServer *server, size_t most, int64_t until)
 {
     g_mutex_lock(&server->lock);
-    while (server->live && g_cond_wait_until(&server->changed, &server->lock, until))
+    while (server->live > most && g_cond_wait_until(&server->changed, &server->lock, until))
         continue;
     g_mutex_unlock(&server->lock);
-    return !server->live;
+    return server->live <= most;
 }
 
 void rpc_server_stop(RpcServer *server, double grace)
@@ -171,7 +173,8 @@ void rpc_server_stop(RpcServer *server, double grace)
     health_close(server->health);
     grpc_server_shutdown_and_notify(server->grpc, server->events, server);
     int64_t until = g_get_monotonic_time() + (int64_t)(grace * G_USEC_PER_SEC);
-    for (; !wait_for_calls(server, until); until += G_USEC_PER_SEC)
+    wait_for_live(server, 1, until);
+    while (!wait_for_live(server, 0, g_get_monotonic_time() + GOODBYE_MICROSECONDS))
         grpc_server_cancel_all_calls(server->grpc);
     server_free(server);
 }
