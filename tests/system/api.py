@@ -3,6 +3,7 @@
 import importlib
 import subprocess
 import sys
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -72,3 +73,12 @@ class Client:
     def is_ready(self, service: str = "") -> bool:
         reply = self.health.Check(health_pb2.HealthCheckRequest(service=service), timeout=PATIENCE)
         return bool(reply.status == reply.SERVING)
+
+
+def refusal(call: Callable[..., object], *arguments: object, **options: object) -> tuple[str, str]:
+    """The name of the status and the message of a call that must fail."""
+    try:
+        reply = call(*arguments, **options)
+    except grpc.RpcError as error:
+        return error.code().name, error.details()
+    raise AssertionError(f"the call succeeded: {reply}")

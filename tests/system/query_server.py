@@ -3,15 +3,16 @@
 import re
 import urllib.request
 from functools import cached_property
+from typing import Any
 
 from api import Client
-from programs import PATIENCE, Process, Variables, wait_until
+from programs import PATIENCE, Process, wait_until
 
 
 class QueryServer(Process):
-    def __init__(self, store: object, *arguments: object, env: Variables | None = None) -> None:
+    def __init__(self, store: object, *arguments: object, **options: Any) -> None:
         ports = ("--listen", "127.0.0.1:0", "--metrics", "127.0.0.1:0")
-        super().__init__("ultra-query", "--store", store, *ports, *arguments, env=env)
+        super().__init__("ultra-query", "--store", store, *ports, *arguments, **options)
 
     @cached_property
     def address(self) -> str:
