@@ -14,9 +14,10 @@ test=(
     python3-grpc-tools python3-grpcio python3-protobuf python3-pytest python3-swift
 )
 lint=(clang-format clang-tidy libomp-dev mypy npm python3-venv shellcheck)
+package=(dpkg-dev file man-db)
 
 usage() {
-    echo "usage: $0 [build] [test] [lint]    (default: build)"
+    echo "usage: $0 [build] [test] [lint] [package]    (default: build)"
 }
 
 is_installed() {
@@ -31,6 +32,7 @@ for group in "${@:-build}"; do
         build) wanted+=("${build[@]}") ;;
         test) wanted+=("${test[@]}") ;;
         lint) wanted+=("${lint[@]}") ;;
+        package) wanted+=("${package[@]}") ;;
         -h | --help) usage; exit 0 ;;
         *) usage >&2; exit 2 ;;
     esac
@@ -42,8 +44,8 @@ if ! command -v dpkg-query > /dev/null; then
 fi
 
 missing=()
-for package in "${wanted[@]}"; do
-    is_installed "$package" || missing+=("$package")
+for name in "${wanted[@]}"; do
+    is_installed "$name" || missing+=("$name")
 done
 if ((${#missing[@]} == 0)); then exit 0; fi
 

@@ -11,9 +11,6 @@ target_link_libraries(services_common PUBLIC ultra service_protos PkgConfig::SER
 
 function(ultra_add_program name folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.c)
-  if(NOT EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/main.c)
-    return()
-  endif()
   add_executable(${name} ${sources})
   target_compile_options(${name} PRIVATE ${ULTRA_WARNINGS})
   target_link_libraries(${name} PRIVATE services_common)
