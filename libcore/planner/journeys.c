@@ -7,13 +7,13 @@
 void journeys_init(Journeys *journeys)
 {
     *journeys = (Journeys){0};
-    transfers_init(&journeys->transfers);
+    walk_legs_init(&journeys->walk_legs);
     ARRAY_RESERVE(journeys->calls, 1); /* so that stops_passed is never NULL */
 }
 
 void journeys_fini(Journeys *journeys)
 {
-    transfers_fini(&journeys->transfers);
+    walk_legs_fini(&journeys->walk_legs);
     ARRAY_FREE(journeys->journeys);
     ARRAY_FREE(journeys->legs);
     ARRAY_FREE(journeys->links);
@@ -28,8 +28,8 @@ void journeys_begin(Journeys *journeys, JourneyScope scope)
     journeys->scope = scope;
     journeys->journeys.count = journeys->legs.count = journeys->links.count = 0;
     journeys->rides.count = journeys->calls.count = journeys->text.count = 0;
-    transfers_begin(&journeys->transfers,
-                    (TransferScope){scope.streets, scope.walks, scope.origin, scope.destination, &journeys->text});
+    walk_legs_begin(&journeys->walk_legs,
+                    (WalkScope){scope.streets, scope.walks, scope.origin, scope.destination, &journeys->text});
 }
 
 static const Route *route_of(const JourneyScope *scope, Ride ride)
@@ -131,53 +131,53 @@ static int64_t add_ride(Journeys *journeys, Ride ride, const Ride *before)
     return last.arrival;
 }
 
-static void add_transfer(Journeys *journeys, const Transfer *transfer, int64_t departure)
+static void add_walk(Journeys *journeys, const WalkLeg *walk, int64_t departure)
 {
     const JourneyScope *scope = &journeys->scope;
-    TransferEnds ends = transfer->found;
+    WalkEnds ends = walk->found;
     UltraLeg leg = {
         .origin = ends.from == REQUEST_END ? scope->origin->location : location_of(scope->catalog, ends.from),
         .destination = ends.to == REQUEST_END ? scope->destination->location : location_of(scope->catalog, ends.to),
         .departure = departure,
-        .arrival = departure + transfer->seconds,
-        .metres = transfer->metres};
+        .arrival = departure + walk->seconds,
+        .metres = walk->metres};
     ARRAY_PUSH(journeys->legs, leg);
-    ARRAY_PUSH(journeys->links, (LegLinks){transfer->polyline, false});
+    ARRAY_PUSH(journeys->links, (LegLinks){walk->polyline, false});
 }
 
 /* Even from a place to itself there is one leg, so that no journey is without. */
-static bool add_only_transfer(Journeys *journeys)
+static bool add_only_walk(Journeys *journeys)
 {
-    Transfer transfer;
-    if (!transfers_find(&journeys->transfers, (TransferEnds){REQUEST_END, REQUEST_END}, &transfer))
+    WalkLeg walk;
+    if (!walk_legs_find(&journeys->walk_legs, (WalkEnds){REQUEST_END, REQUEST_END}, &walk))
         return false;
-    add_transfer(journeys, &transfer, journeys->scope.depart_at);
+    add_walk(journeys, &walk, journeys->scope.depart_at);
     return true;
 }
 
 /* It starts as late as the ride allows. */
-static bool add_first_transfer(Journeys *journeys, Ride ride)
+static bool add_first_walk(Journeys *journeys, Ride ride)
 {
     const JourneyScope *scope = &journeys->scope;
     StopId stop = stop_at(scope, ride, ride.board);
-    Transfer transfer;
-    if (!transfers_find(&journeys->transfers, (TransferEnds){REQUEST_END, stop}, &transfer))
+    WalkLeg walk;
+    if (!walk_legs_find(&journeys->walk_legs, (WalkEnds){REQUEST_END, stop}, &walk))
         return false;
     Seconds buffer = scope->timetable->first_boarding_is_free ? 0 : scope->timetable->buffers.at[stop];
-    if (!transfer_is_empty(&transfer))
-        add_transfer(journeys, &transfer, call_at(scope, ride, ride.board).departure - buffer - transfer.seconds);
+    if (!walk_leg_is_empty(&walk))
+        add_walk(journeys, &walk, call_at(scope, ride, ride.board).departure - buffer - walk.seconds);
     return true;
 }
 
-static bool add_later_transfer(Journeys *journeys, TransferEnds ends, int64_t departure)
+static bool add_later_walk(Journeys *journeys, WalkEnds ends, int64_t departure)
 {
     if (ends.from == ends.to)
         return true;
-    Transfer transfer;
-    if (!transfers_find(&journeys->transfers, ends, &transfer))
+    WalkLeg walk;
+    if (!walk_legs_find(&journeys->walk_legs, ends, &walk))
         return false;
-    if (!transfer_is_empty(&transfer))
-        add_transfer(journeys, &transfer, departure);
+    if (!walk_leg_is_empty(&walk))
+        add_walk(journeys, &walk, departure);
     return true;
 }
 
@@ -185,12 +185,12 @@ static bool add_legs(Journeys *journeys, const Ride *rides, size_t count)
 {
     const JourneyScope *scope = &journeys->scope;
     if (count == 0)
-        return add_only_transfer(journeys);
-    bool joined = add_first_transfer(journeys, rides[0]);
+        return add_only_walk(journeys);
+    bool joined = add_first_walk(journeys, rides[0]);
     for (size_t i = 0; joined && i < count; i++) {
         int64_t arrival = add_ride(journeys, rides[i], i > 0 ? &rides[i - 1] : NULL);
         StopId next = i + 1 < count ? stop_at(scope, rides[i + 1], rides[i + 1].board) : REQUEST_END;
-        joined = add_later_transfer(journeys, (TransferEnds){stop_at(scope, rides[i], rides[i].alight), next}, arrival);
+        joined = add_later_walk(journeys, (WalkEnds){stop_at(scope, rides[i], rides[i].alight), next}, arrival);
     }
     return joined;
 }

@@ -1,7 +1,7 @@
 /* Turns the rides that a search found into journeys with legs, and owns the memory of the answer. */
 #pragma once
 
-#include "planner/transfers.h"
+#include "planner/walk_legs.h"
 #include "query/question.h"
 #include "timetable/day.h"
 
@@ -23,7 +23,7 @@ typedef struct {
 
 typedef struct {
     JourneyScope scope;
-    Transfers transfers;
+    WalkLegs walk_legs;
     ARRAY(UltraJourney) journeys;
     ARRAY(UltraLeg) legs;
     ARRAY(LegLinks) links; /* per leg */

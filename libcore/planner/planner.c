@@ -87,7 +87,7 @@ bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const Ult
                                             &planner->origin, &planner->destination, request->depart_at});
     Question question = {end_place(&planner->origin), end_place(&planner->destination),
                          (Seconds)(request->depart_at - day->day.midnight),
-                         transfers_direct_seconds(&journeys->transfers)};
+                         walk_legs_direct_seconds(&journeys->walk_legs)};
     tb_query_bind(planner->query, &profile->walks, slice);
     Pareto pareto = tb_search(planner->query, &question);
     for (size_t i = 0; i < pareto.count; i++)

@@ -1,0 +1,135 @@
+#include "planner/walk_legs.h"
+
+#include <string.h>
+
+void walk_legs_init(WalkLegs *walk_legs)
+{
+    *walk_legs = (WalkLegs){.finder = path_finder_new()};
+}
+
+void walk_legs_fini(WalkLegs *walk_legs)
+{
+    path_finder_free(walk_legs->finder);
+    ARRAY_FREE(walk_legs->points);
+    ARRAY_FREE(walk_legs->known);
+}
+
+void walk_legs_begin(WalkLegs *walk_legs, WalkScope scope)
+{
+    walk_legs->scope = scope;
+    walk_legs->known.count = 0;
+}
+
+Seconds walk_legs_direct_seconds(const WalkLegs *walk_legs)
+{
+    const WalkScope *scope = &walk_legs->scope;
+    if (!scope->origin->is_snapped || !scope->destination->is_snapped)
+        return NEVER;
+    return snap_direct(scope->streets, &scope->origin->snap, &scope->destination->snap, NULL).seconds;
+}
+
+static void flush_points(WalkLegs *walk_legs, Polyline *line)
+{
+    polyline_add_all(line, walk_legs->points.at, walk_legs->points.count);
+    walk_legs->points.count = 0;
+}
+
+static double draw_direct(WalkLegs *walk_legs, Polyline *line)
+{
+    const WalkScope *scope = &walk_legs->scope;
+    Span span = snap_direct(scope->streets, &scope->origin->snap, &scope->destination->snap, &walk_legs->points);
+    flush_points(walk_legs, line);
+    return span.metres;
+}
+
+static double draw_approach(WalkLegs *walk_legs, Polyline *line, Heading heading, size_t gate)
+{
+    const End *end = heading == LEAVING ? walk_legs->scope.origin : walk_legs->scope.destination;
+    Span span = snap_trace(walk_legs->scope.streets, &end->snap, end->gates.bends[gate], &walk_legs->points);
+    if (heading == ARRIVING)
+        points_reverse_from(&walk_legs->points, 0);
+    flush_points(walk_legs, line);
+    return span.metres;
+}
+
+/* Copies the edges' ready-made text. Most are a few bytes long, and one copy of a fixed size takes those. */
+static double draw_edges(const Streets *streets, Polyline *line, const Path *path)
+{
+    enum { SHORT = 32 };
+    const EdgeShape *shapes = streets->edge_shapes.at;
+    size_t bytes = 0;
+    uint64_t centimetres = 0;
+    for (size_t i = 0; i < path->edge_count; i++) {
+        const EdgeShape *shape = &shapes[path->edges[i]];
+        __builtin_prefetch(streets->polylines.at + shape->first_byte);
+        bytes += shape[1].first_byte - shape->first_byte;
+        centimetres += shape->centimetres;
+    }
+    PolylineText *text = line->text;
+    ARRAY_RESERVE(*text, text->count + bytes + SHORT);
+    char *out = text->at + text->count;
+    for (size_t i = 0; bytes > 0 && i < path->edge_count; i++) {
+        const EdgeShape *shape = &shapes[path->edges[i]];
+        size_t first = shape->first_byte, length = shape[1].first_byte - first;
+        if (length <= SHORT && first + SHORT <= streets->polylines.count)
+            memcpy(out, streets->polylines.at + first, SHORT);
+        else
+            memcpy(out, streets->polylines.at + first, length);
+        out += length;
+    }
+    text->count += bytes;
+    return (double)centimetres / 100;
+}
+
+/* Takes the path's first and last vertex. */
+static double draw_path(WalkLegs *walk_legs, Polyline *line, const Path *path, WalkEnds vertices, WalkEnds found)
+{
+    const Streets *streets = walk_legs->scope.streets;
+    double metres = found.from == REQUEST_END ? draw_approach(walk_legs, line, LEAVING, path->from_anchor) : 0;
+    polyline_add(line, streets->graph.points.at[vertices.from]);
+    metres += draw_edges(streets, line, path);
+    *line = polyline_from(line->text, streets->graph.points.at[vertices.to]);
+    return metres + (found.to == REQUEST_END ? draw_approach(walk_legs, line, ARRIVING, path->to_anchor) : 0);
+}
+
+static bool work_out(WalkLegs *walk_legs, WalkEnds ends, WalkLeg *walk)
+{
+    const WalkScope *scope = &walk_legs->scope;
+    Anchor from_stop = {ends.from, 0}, to_stop = {ends.to, 0};
+    Place from = ends.from == REQUEST_END ? end_place(scope->origin) : (Place){&from_stop, 1};
+    Place to = ends.to == REQUEST_END ? end_place(scope->destination) : (Place){&to_stop, 1};
+    Seconds direct = ends.from == REQUEST_END && ends.to == REQUEST_END ? walk_legs_direct_seconds(walk_legs) : NEVER;
+
+    *walk = (WalkLeg){.asked = ends, .found = ends, .seconds = direct, .polyline = scope->text->count};
+    Polyline line = {.text = scope->text};
+    Path path;
+    double metres;
+    if (path_find(walk_legs->finder, scope->walks, from, to, &path) && path.seconds < direct) {
+        WalkEnds vertices = {from.anchors[path.from_anchor].vertex, to.anchors[path.to_anchor].vertex};
+        walk->found.from = scope->origin->is_snapped ? ends.from : vertices.from;
+        walk->found.to = scope->destination->is_snapped ? ends.to : vertices.to;
+        walk->seconds = path.seconds;
+        metres = draw_path(walk_legs, &line, &path, vertices, walk->found);
+    } else if (direct != NEVER) {
+        metres = draw_direct(walk_legs, &line);
+    } else {
+        return false;
+    }
+    polyline_end(&line, walk->polyline);
+    walk->metres = (uint32_t)MIN(metres + 0.5, UINT32_MAX);
+    return true;
+}
+
+bool walk_legs_find(WalkLegs *walk_legs, WalkEnds ends, WalkLeg *walk)
+{
+    for (size_t i = 0; i < walk_legs->known.count; i++) {
+        if (walk_legs->known.at[i].asked.from == ends.from && walk_legs->known.at[i].asked.to == ends.to) {
+            *walk = walk_legs->known.at[i];
+            return true;
+        }
+    }
+    if (!work_out(walk_legs, ends, walk))
+        return false;
+    ARRAY_PUSH(walk_legs->known, *walk);
+    return true;
+}
