@@ -20,6 +20,8 @@ void call_release(RpcCall *call)
     if (atomic_fetch_sub(&call->holders, 1) > 1)
         return;
     RpcServer *server = call->server;
+    if (call->arrived && call->endpoint->method.handler)
+        atomic_fetch_sub(&server->pooled, 1);
     grpc_byte_buffer_destroy(call->request);
     grpc_byte_buffer_destroy(call->reply);
     grpc_metadata_array_destroy(&call->metadata);

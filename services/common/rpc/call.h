@@ -6,6 +6,7 @@
 
 #include "base/array.h"
 #include "common/metrics.h"
+#include "common/rpc/crew.h"
 #include "common/rpc/runtime.h"
 #include "common/rpc/server.h"
 
@@ -34,7 +35,9 @@ struct RpcServer {
     grpc_completion_queue *events;
     ARRAY(RpcEndpoint) endpoints;
     ARRAY(GThread *) threads;
-    GPtrArray *services; /* their full names */
+    Crew crew;
+    atomic_size_t pooled; /* calls that the pool has taken, until their last step has been polled */
+    GPtrArray *services;  /* their full names */
     RpcPool *pool;
     RpcHealth *health;
     RpcSchemas *schemas;

@@ -70,14 +70,20 @@ static RpcCall *next_waiting(RpcPool *pool, size_t worker)
 
 void pool_take(RpcCall *call)
 {
-    RpcPool *pool = call->server->pool;
+    RpcServer *server = call->server;
+    RpcPool *pool = server->pool;
+    /* A stream's handler waits for another thread to poll each of its replies. */
+    if (atomic_fetch_add(&server->pooled, 1) > 0 || call->endpoint->method.streams)
+        crew_call_all(&server->crew);
     g_mutex_lock(&pool->lock);
     if (pool->idle.count) {
         size_t worker = pool->idle.at[--pool->idle.count];
         g_mutex_unlock(&pool->lock);
+        crew_leave(&server->crew);
         answer(call, worker);
         for (RpcCall *waiting; (waiting = next_waiting(pool, worker)); call_release(waiting))
             answer(waiting, worker);
+        crew_join(&server->crew);
     } else if (pool->waiting.length < pool->queue_limit) {
         call_hold(call);
         call_watch(call, NULL);

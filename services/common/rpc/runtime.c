@@ -1,6 +1,7 @@
 /* Starts gRPC once, and moves messages in and out of its buffers. */
 #include "common/rpc/runtime.h"
 
+#include <dlfcn.h>
 #include <glib.h>
 #include <grpc/byte_buffer_reader.h>
 #include <grpc/support/log.h>
@@ -13,8 +14,20 @@ static void forward_log(gpr_log_func_args *entry)
     log_write(LOG_WARNING, LOG_FIELDS({"source", "grpc"}), "%s", entry->message);
 }
 
+/* Debian's Abseil is built to trace the order of all of gRPC's locks, behind one lock of its own. The switch
+ * is absl::SetMutexDeadlockDetectionMode, which C can reach only by its mangled name. */
+static void stop_tracing_locks(void)
+{
+    enum { IGNORE = 0 };
+    void (*set_mode)(int) =
+        dlsym(RTLD_DEFAULT, "_ZN4absl7debian329SetMutexDeadlockDetectionModeENS0_15OnDeadlockCycleE");
+    if (set_mode)
+        set_mode(IGNORE);
+}
+
 static void start_once(void)
 {
+    stop_tracing_locks();
     gpr_set_log_function(forward_log);
     grpc_init();
 }

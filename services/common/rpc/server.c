@@ -22,10 +22,12 @@ enum {
 static void *poll_events(void *context)
 {
     RpcServer *server = context;
+    crew_join(&server->crew);
     for (;;) {
+        crew_rest(&server->crew);
         grpc_event event = grpc_completion_queue_next(server->events, rpc_deadline_in(0), NULL);
         if (event.type == GRPC_QUEUE_SHUTDOWN)
-            return NULL;
+            break;
         if (event.tag == server) {
             server_release(server);
             continue;
@@ -35,6 +37,8 @@ static void *poll_events(void *context)
             tag.then(tag.call, event.success);
         call_release(tag.call);
     }
+    crew_leave(&server->crew);
+    return NULL;
 }
 
 static void refuse_unknown_method(RpcCall *call)
@@ -78,6 +82,8 @@ static RpcServer *server_new(const RpcServerOptions *options)
     grpc_arg settings[] = {
         RPC_LEAN_SETTINGS,
         RPC_SETTING(GRPC_ARG_ALLOW_REUSEPORT, 0),
+        /* It saves a timer for each call. The pool checks deadlines, and a client cancels at its own. */
+        RPC_SETTING(GRPC_ARG_ENABLE_DEADLINE_CHECKS, 0),
         RPC_SETTING(GRPC_ARG_MAX_RECEIVE_MESSAGE_LENGTH, RPC_MAX_REQUEST_BYTES),
         RPC_SETTING(GRPC_ARG_MAX_CONCURRENT_STREAMS, MAX_STREAMS_PER_CONNECTION),
         RPC_SETTING(GRPC_ARG_MAX_CONNECTION_AGE_MS, age >= 1 && age < INT_MAX ? (int)age : INT_MAX),
@@ -95,6 +101,7 @@ static RpcServer *server_new(const RpcServerOptions *options)
         .schemas = schemas_new(),
         .live = 1,
     };
+    crew_init(&server->crew);
     g_mutex_init(&server->lock);
     g_cond_init(&server->changed);
     grpc_server_register_completion_queue(server->grpc, server->events, NULL);
@@ -105,6 +112,7 @@ static RpcServer *server_new(const RpcServerOptions *options)
 static void server_free(RpcServer *server)
 {
     grpc_completion_queue_shutdown(server->events);
+    crew_call_all(&server->crew);
     for (size_t i = 0; i < server->threads.count; i++)
         g_thread_join(server->threads.at[i]);
     grpc_server_destroy(server->grpc);
@@ -115,6 +123,7 @@ static void server_free(RpcServer *server)
     g_ptr_array_unref(server->services);
     ARRAY_FREE(server->endpoints);
     ARRAY_FREE(server->threads);
+    crew_fini(&server->crew);
     g_cond_clear(&server->changed);
     g_mutex_clear(&server->lock);
     g_free(server);

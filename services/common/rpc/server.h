@@ -1,6 +1,6 @@
 /* A gRPC server with unary and server-streaming methods, health, reflection and TLS.
  *
- * There is one thread more than there are workers, and all of them poll. The thread that takes a call
+ * There is one thread more than there are workers, and any may poll. The thread that takes a call
  * answers it, unless every worker's place is taken: then the call waits in a bounded queue. So a calm
  * server hands nothing between threads, and a busy one still answers health checks. */
 #pragma once
@@ -56,7 +56,7 @@ bool rpc_reply_packed(RpcCall *call, const uint8_t *bytes, size_t size);
 void rpc_fail(RpcCall *call, grpc_status_code code, const char *format, ...) __attribute__((format(printf, 3, 4)));
 void rpc_fail_with(RpcCall *call, const Error *error);
 
-/* Whether the caller of a stream has left, or its deadline has passed. */
+/* Whether the caller of a stream has left, as it does at its deadline. */
 bool rpc_is_cancelled(const RpcCall *call);
 
 /* From 0 to workers - 1. No two handlers run with the same number at once. */
