@@ -63,7 +63,8 @@ def announcement_to_answer(bench: Bench, server: QueryServer) -> float:
     centre = (box.south_west.lat + box.north_east.lat) / 2, (box.south_west.lon + box.north_east.lon) / 2
     started = time.perf_counter()
     snapshot = bench.publish_next()
-    wait_until(lambda: server.client.route(centre, centre, f"{region.first_date}T12:00Z").snapshot_id == snapshot)
+    noon = f"{region.first_date}T12:00Z"
+    wait_until(lambda: bool(server.client.route(centre, centre, noon).snapshot_id == snapshot))
     return time.perf_counter() - started
 
 
@@ -75,7 +76,9 @@ def wait_for_swap(server: QueryServer, publish: Callable[[], str]) -> None:
 
 
 def load(server: QueryServer, callers: int, seconds: float) -> Any:
-    return json.loads(run("ultractl", "load", "--server", server.address, "--callers", callers, "--seconds", seconds).stdout)
+    return json.loads(
+        run("ultractl", "load", "--server", server.address, "--callers", callers, "--seconds", seconds).stdout
+    )
 
 
 def load_during_swaps(bench: Bench, server: QueryServer, callers: int) -> Any:

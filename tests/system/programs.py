@@ -68,11 +68,17 @@ def free_port() -> int:
 class Process:
     """A program in the background. Its stdout and stderr go to one file, so it never waits for a reader."""
 
-    def __init__(self, program: str, *arguments: object, env: Variables | None = None, stderr: int | None = None) -> None:
+    def __init__(
+        self, program: str, *arguments: object, env: Variables | None = None, stderr: int | None = None
+    ) -> None:
         with tempfile.NamedTemporaryFile(dir=SCRATCH.name, prefix=program, suffix=".log", delete=False) as log:
             self.log_path = Path(log.name)
             self.popen = subprocess.Popen(
-                command_line(program, arguments), env=environment(env), stdin=subprocess.DEVNULL, stdout=log, stderr=stderr or log
+                command_line(program, arguments),
+                env=environment(env),
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=stderr or log,
             )
         self.is_reaped = False
 
