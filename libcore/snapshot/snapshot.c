@@ -132,13 +132,14 @@ static bool load_objects(Load *load)
 
 UltraSnapshot *snapshot_load(GBytes *manifest, SnapshotId id, const ObjectSource *source, Error *error)
 {
-    g_autoptr(UltraSnapshot) snapshot = g_new0(UltraSnapshot, 1);
+    UltraSnapshot *snapshot = g_new0(UltraSnapshot, 1);
     memcpy(snapshot->id, id.hex, sizeof snapshot->id);
     snapshot->objects = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, (GDestroyNotify)object_release);
     snapshot->checked = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     snapshot->manifest = manifest_unpack(manifest, id, error);
     if (snapshot->manifest && load_objects(&(Load){snapshot, source, error}))
-        return g_steal_pointer(&snapshot);
+        return snapshot;
+    ultra_snapshot_close(snapshot);
     error_prefix(error, "snapshot %s", id.hex);
     return NULL;
 }

@@ -66,8 +66,12 @@ UltraSnapshot *loader_load(Loader *loader, const char *region, const char *name,
 UltraSnapshot *load_snapshot(const char *store_url, const char *region, const char *name, Error *error)
 {
     g_autoptr(Store) store = store_open(store_url, error);
-    g_autoptr(Loader) loader = store ? loader_new(store, (CacheOptions){0}) : NULL;
-    return loader ? loader_load(loader, region, name, error) : NULL;
+    if (!store)
+        return NULL;
+    Loader *loader = loader_new(store, (CacheOptions){0});
+    UltraSnapshot *snapshot = loader_load(loader, region, name, error);
+    loader_free(loader);
+    return snapshot;
 }
 
 /* Pins the snapshot for the channel, so that a restart finds all of it here. */
