@@ -14,3 +14,8 @@ foreach(unit IN LISTS units)
   target_link_libraries(${name} PRIVATE test_support)
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
+
+# The example sees only the public header. Compiling it here gives it the warnings, and clang-tidy its flags.
+add_library(embed_example OBJECT ../deploy/clients/c/embed.c)
+target_include_directories(embed_example PRIVATE ../libcore/include)
+target_compile_options(embed_example PRIVATE ${ULTRA_WARNINGS})
