@@ -28,3 +28,27 @@ bool offsets_are_valid(const uint32_t *first, size_t first_count, size_t rows, s
         rising &= first[row] <= first[row + 1];
     return rising;
 }
+
+size_t sort_distinct(void *items, size_t count, size_t item_size, int (*compare)(const void *, const void *))
+{
+    if (count == 0)
+        return 0;
+    qsort(items, count, item_size, compare);
+    char *bytes = items;
+    size_t kept = 1;
+    for (size_t i = 1; i < count; i++)
+        if (compare(bytes + (kept - 1) * item_size, bytes + i * item_size) != 0)
+            memmove(bytes + kept++ * item_size, bytes + i * item_size, item_size);
+    return kept;
+}
+
+int compare_uint32(const void *one, const void *other)
+{
+    return COMPARE(*(const uint32_t *)one, *(const uint32_t *)other);
+}
+
+void counts_to_offsets(uint32_t *counts, size_t length)
+{
+    for (size_t i = 1; i < length; i++)
+        counts[i] += counts[i - 1];
+}

@@ -32,6 +32,10 @@
 #define ARRAY_SORT(array, compare)                                                                                     \
     ((array).count ? qsort((array).at, (array).count, sizeof *(array).at, compare) : (void)0)
 
+/* Sorts, and keeps one of each run of equal items. */
+#define ARRAY_SORT_DISTINCT(array, compare)                                                                            \
+    ((array).count = sort_distinct((array).at, (array).count, sizeof *(array).at, compare))
+
 #define ARRAY_FREE(array) (g_free((array).at), (array).at = NULL, (array).count = (array).capacity = 0)
 
 #define ARRAY_BYTES(array) ((array).capacity * sizeof *(array).at)
@@ -42,6 +46,13 @@
 void *array_grown(void *items, size_t *capacity, size_t wanted, size_t item_size) __attribute__((returns_nonnull));
 void *array_resized(void *items, size_t *count, size_t *capacity, size_t wanted, size_t item_size)
     __attribute__((returns_nonnull));
+
+size_t sort_distinct(void *items, size_t count, size_t item_size, int (*compare)(const void *, const void *));
+
+int compare_uint32(const void *one, const void *other);
+
+/* Replaces each item by the sum of those up to it. */
+void counts_to_offsets(uint32_t *counts, size_t length);
 
 /* Whether `first` holds `rows` + 1 offsets that rise from 0 to `total`. */
 bool offsets_are_valid(const uint32_t *first, size_t first_count, size_t rows, size_t total);

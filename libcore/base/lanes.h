@@ -8,12 +8,13 @@
  *   lanes_load_first(p, n)             reads only n items if n < 16; the other lanes are 0
  *   lanes_load_u16(p)                  widens sixteen 16-bit items
  *   lanes_add, _sub, _mul, _min, _and, _or, _shift_left, _shift_right
+ *   lanes_min_halves(a, b)             of each unsigned 16-bit half
  *   lanes_less, _at_most, _equal       give a Mask
  *   lanes_select(mask, yes, no)
  *   lanes_pick(p, index)               p[index] for indexes below 16; p has 16 items
  *   lanes_gather(p, index)             p[index] for any indexes
  *   lanes_least(a), lanes_most(a)      over the lanes
- *   mask_and, mask_and_not(a, b), mask_first(n), mask_any, mask_bits
+ *   mask_and, mask_or, mask_and_not(a, b), mask_first(n), mask_any, mask_bits
  */
 #pragma once
 

@@ -16,6 +16,7 @@ LANES_BINARY(Lanes, lanes_add, _mm512_add_epi32)
 LANES_BINARY(Lanes, lanes_sub, _mm512_sub_epi32)
 LANES_BINARY(Lanes, lanes_mul, _mm512_mullo_epi32)
 LANES_BINARY(Lanes, lanes_min, _mm512_min_epi32)
+LANES_BINARY(Lanes, lanes_min_halves, _mm512_min_epu16)
 LANES_BINARY(Lanes, lanes_and, _mm512_and_epi32)
 LANES_BINARY(Lanes, lanes_or, _mm512_or_epi32)
 LANES_BINARY(Mask, lanes_less, _mm512_cmplt_epi32_mask)
@@ -25,6 +26,11 @@ LANES_BINARY(Mask, lanes_equal, _mm512_cmpeq_epi32_mask)
 LANES_INLINE Mask mask_and(Mask a, Mask b)
 {
     return _kand_mask16(a, b);
+}
+
+LANES_INLINE Mask mask_or(Mask a, Mask b)
+{
+    return _kor_mask16(a, b);
 }
 
 LANES_INLINE Mask mask_and_not(Mask a, Mask b)

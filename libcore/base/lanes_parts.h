@@ -39,6 +39,11 @@ LANES_INLINE Part part_min(Part a, Part b)
     return (Part)_mm256_min_epi32((__m256i)a, (__m256i)b);
 }
 
+LANES_INLINE Part part_min_halves(Part a, Part b)
+{
+    return (Part)_mm256_min_epu16((__m256i)a, (__m256i)b);
+}
+
 LANES_INLINE uint32_t part_bits(Part mask)
 {
     return (uint32_t)_mm256_movemask_ps((__m256)mask);
@@ -88,6 +93,12 @@ LANES_INLINE Part part_select(Part mask, Part yes, Part no)
 LANES_INLINE Part part_min(Part a, Part b)
 {
     return part_select(a < b, a, b);
+}
+
+LANES_INLINE Part part_min_halves(Part a, Part b)
+{
+    typedef uint16_t HalfLanes __attribute__((vector_size(sizeof(Part))));
+    return part_select((Part)((HalfLanes)a < (HalfLanes)b), a, b);
 }
 
 LANES_INLINE uint32_t part_bits(Part mask)
@@ -143,12 +154,14 @@ LANES_BINARY(lanes_add, (UnsignedPart)a.part[p] + (UnsignedPart)b.part[p])
 LANES_BINARY(lanes_sub, (UnsignedPart)a.part[p] - (UnsignedPart)b.part[p])
 LANES_BINARY(lanes_mul, (UnsignedPart)a.part[p] * (UnsignedPart)b.part[p])
 LANES_BINARY(lanes_min, part_min(a.part[p], b.part[p]))
+LANES_BINARY(lanes_min_halves, part_min_halves(a.part[p], b.part[p]))
 LANES_BINARY(lanes_and, a.part[p] & b.part[p])
 LANES_BINARY(lanes_or, a.part[p] | b.part[p])
 LANES_BINARY(lanes_less, a.part[p] < b.part[p])
 LANES_BINARY(lanes_at_most, a.part[p] <= b.part[p])
 LANES_BINARY(lanes_equal, a.part[p] == b.part[p])
 LANES_BINARY(mask_and, a.part[p] & b.part[p])
+LANES_BINARY(mask_or, a.part[p] | b.part[p])
 LANES_BINARY(mask_and_not, a.part[p] & ~b.part[p])
 
 LANES_INLINE Lanes lanes_splat(int32_t value)

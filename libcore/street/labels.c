@@ -10,11 +10,6 @@ typedef struct {
     ARRAY(NodeId) listed;
 } Draft;
 
-static int by_node(const void *a, const void *b)
-{
-    return COMPARE(*(const NodeId *)a, *(const NodeId *)b);
-}
-
 static void merge_labels_above(Draft *draft, const Labels *labels, const Ascent *ascent, NodeId node)
 {
     for (uint32_t a = ascent->first_arc.at[node]; a < ascent->first_arc.at[node + 1]; a++) {
@@ -46,7 +41,7 @@ static bool is_bypassed(const Draft *draft, const Labels *opposite, NodeId hub)
 static void add_label(Labels *labels, const Labels *opposite, const Ascent *ascent, NodeId node, Draft *draft)
 {
     merge_labels_above(draft, labels, ascent, node);
-    ARRAY_SORT(draft->listed, by_node);
+    ARRAY_SORT(draft->listed, compare_uint32);
     for (size_t i = 0; i < draft->listed.count; i++) {
         NodeId hub = draft->listed.at[i];
         if (!is_bypassed(draft, opposite, hub)) {

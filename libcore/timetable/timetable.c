@@ -111,6 +111,16 @@ void timetable_build(Timetable *timetable, const TripList *list, uint32_t *sourc
     }
 }
 
+TimeSpan timetable_span(const Timetable *timetable)
+{
+    Seconds any = timetable->arrivals.count > 0 ? timetable->arrivals.at[0] : 0;
+    TimeSpan span = {any, any};
+    for (EventId event = 0; event < timetable->arrivals.count; event++)
+        span =
+            (TimeSpan){MIN(span.first, timetable->arrivals.at[event]), MAX(span.last, timetable->departures.at[event])};
+    return span;
+}
+
 const Route *timetable_route_of(const Timetable *timetable, EventId event)
 {
     const Route *route = timetable->routes.at;

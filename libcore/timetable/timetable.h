@@ -48,6 +48,17 @@ static inline EventId route_event(const Route *route, uint32_t trip, uint32_t po
     return route->first_event + trip * route->stop_count + position;
 }
 
+static inline Seconds timetable_first_buffer(const Timetable *timetable, StopId stop)
+{
+    return timetable->first_boarding_is_free ? 0 : timetable->buffers.at[stop];
+}
+
+typedef struct {
+    Seconds first, last; /* both 0 if there are no trips */
+} TimeSpan;
+
+TimeSpan timetable_span(const Timetable *timetable);
+
 /* The route that a stop event belongs to. */
 const Route *timetable_route_of(const Timetable *timetable, EventId event);
 

@@ -1,0 +1,89 @@
+#include "shortcuts/lane_network.h"
+
+_Static_assert(3 * MAX_SECONDS + 1 < 1 << (LABEL_BITS - 1), "the longest span leaves room for a tag");
+
+static Scale find_scale(const Timetable *timetable, uint32_t most_tag_bits)
+{
+    TimeSpan span = timetable_span(timetable);
+    Seconds buffer = 0;
+    for (StopId stop = 0; stop < timetable->buffers.count; stop++)
+        buffer = MAX(buffer, timetable->buffers.at[stop]);
+    Scale scale = {.origin = span.first - buffer, .span = span.last - span.first + buffer};
+    scale.tag_bits = MIN(most_tag_bits, LABEL_BITS - g_bit_storage((gulong)scale.span + 1));
+    scale.witness = (1 << scale.tag_bits) - 1;
+    return scale;
+}
+
+static void convert_route_stops(LaneNetwork *network)
+{
+    const Timetable *timetable = network->timetable;
+    const Scale *scale = &network->scale;
+    Columns columns;
+    columns_build(&columns, timetable);
+    for (size_t i = 0; i < columns.times.count; i++) {
+        Seconds time = columns.times.at[i];
+        ARRAY_PUSH(network->times, time == NEVER || time == -NEVER ? time : scaled(scale, time));
+    }
+    for (RouteStopId at = 0; at < timetable->route_stops.count; at++) {
+        RouteStop stop = timetable->route_stops.at[at];
+        RowId row = network->sweep.row_of.at[stop.stop];
+        Column arrivals = columns.arrivals.at[at], departures = columns.departures.at[at];
+        arrivals.shift = witness_at(scale, arrivals.shift);
+        departures.shift = witness_at(scale, departures.shift - timetable->buffers.at[stop.stop]);
+        ARRAY_PUSH(network->route_stops, (LaneStop){stop.allows & CAN_ALIGHT ? row : SPARE_ROW,
+                                                    stop.allows & CAN_BOARD ? row : EMPTY_ROW, arrivals, departures});
+        ARRAY_PUSH(network->hops, timetable_hop_to(timetable, at));
+    }
+    schema_free(&columns_schema, &columns);
+}
+
+static void list_districts(LaneNetwork *network)
+{
+    const Timetable *timetable = network->timetable;
+    Lists *districts = &network->districts_of_route, *routes = &network->routes_of_district;
+    size_t part_count = sweep_part_count(&network->sweep);
+    g_autofree RouteId *listed_for = g_new0(RouteId, part_count); /* 1 + the latest route */
+    ARRAY_RESIZE(routes->first, part_count + 1);
+    ARRAY_PUSH(districts->first, 0);
+    for (RouteId r = 0; r < timetable->routes.count; r++) {
+        const Route *route = &timetable->routes.at[r];
+        for (RouteStopId at = route->first_stop; at < route->first_stop + route->stop_count; at++) {
+            PartId district = network->sweep.district_of.at[timetable->route_stops.at[at].stop];
+            if (listed_for[district] != r + 1) {
+                listed_for[district] = r + 1;
+                ARRAY_PUSH(districts->items, district);
+                routes->first.at[district]++;
+            }
+        }
+        ARRAY_PUSH(districts->first, (uint32_t)districts->items.count);
+    }
+    /* Each list is filled from its end, which leaves `first` at its start. */
+    counts_to_offsets(routes->first.at, routes->first.count);
+    ARRAY_RESIZE(routes->items, districts->items.count);
+    for (RouteId r = 0; r < timetable->routes.count; r++)
+        for (uint32_t i = districts->first.at[r]; i < districts->first.at[r + 1]; i++)
+            routes->items.at[--routes->first.at[districts->items.at[i]]] = r;
+}
+
+void lane_network_init(LaneNetwork *network, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes)
+{
+    *network = (LaneNetwork){.timetable = timetable, .scale = find_scale(timetable, sizes.most_tag_bits)};
+    g_autofree bool *served = g_new0(bool, timetable->buffers.count + 1);
+    for (RouteStopId at = 0; at < timetable->route_stops.count; at++)
+        served[timetable->route_stops.at[at].stop] = true;
+    sweep_init(&network->sweep, walks, served, &network->scale, sizes.stops_per_district);
+    convert_route_stops(network);
+    list_districts(network);
+}
+
+void lane_network_fini(LaneNetwork *network)
+{
+    sweep_fini(&network->sweep);
+    ARRAY_FREE(network->times);
+    ARRAY_FREE(network->route_stops);
+    ARRAY_FREE(network->hops);
+    ARRAY_FREE(network->districts_of_route.first);
+    ARRAY_FREE(network->districts_of_route.items);
+    ARRAY_FREE(network->routes_of_district.first);
+    ARRAY_FREE(network->routes_of_district.items);
+}

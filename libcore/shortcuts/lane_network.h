@@ -1,0 +1,31 @@
+/* A timetable and its walks in the form that the lane search reads: times as labels, and stops as rows. */
+#pragma once
+
+#include "shortcuts/shortcuts.h"
+#include "shortcuts/sweep.h"
+#include "timetable/columns.h"
+
+/* Both columns give witness labels. The departures are early by the stop's buffer. */
+typedef struct {
+    RowId alight_row, board_row;
+    Column arrivals, departures;
+} LaneStop;
+
+typedef struct {
+    ARRAY(uint32_t) first; /* per list, and one more */
+    ARRAY(uint32_t) items;
+} Lists;
+
+typedef struct {
+    const Timetable *timetable;
+    Scale scale;
+    Sweep sweep;
+    ARRAY(Label) times;
+    ARRAY(LaneStop) route_stops;
+    ARRAY(Hop) hops; /* per route stop */
+    Lists districts_of_route;
+    Lists routes_of_district; /* by part */
+} LaneNetwork;
+
+void lane_network_init(LaneNetwork *network, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes);
+void lane_network_fini(LaneNetwork *network);

@@ -1,0 +1,95 @@
+#include "shortcuts/lane_search.h"
+
+static Row *rows_new(size_t count)
+{
+    return g_aligned_alloc0(count, sizeof(Row), alignof(Row));
+}
+
+static Layer layer_new(const Sweep *sweep)
+{
+    Layer layer = {rows_new(sweep_row_count(sweep)), g_new0(uint8_t, sweep_part_count(sweep))};
+    for (int lane = 0; lane < LANES; lane++)
+        layer.rows[EMPTY_ROW].lane[lane] = NO_LABEL;
+    return layer;
+}
+
+static void layer_free(Layer layer)
+{
+    g_aligned_free(layer.rows);
+    g_free(layer.flags);
+}
+
+LaneSearch *lane_search_new(const LaneNetwork *network)
+{
+    LaneSearch *search = g_new0(LaneSearch, 1);
+    search->network = network;
+    search->walks = layer_new(&network->sweep);
+    search->first = layer_new(&network->sweep);
+    search->second = layer_new(&network->sweep);
+    search->events = rows_new(sweep_row_count(&network->sweep));
+    search->tagged_events = rows_new(MIN((size_t)network->scale.witness, network->sweep.stops.count) + 1);
+    search->is_listed = g_new0(bool, network->timetable->routes.count + 1);
+    search->routes_to_scan = g_new0(RouteId, network->timetable->routes.count + 1);
+    search->contested = g_new0(ContestedStop, network->sweep.stops.count + 1);
+    return search;
+}
+
+void lane_search_free(LaneSearch *search)
+{
+    layer_free(search->walks);
+    layer_free(search->first);
+    layer_free(search->second);
+    g_aligned_free(search->events);
+    g_aligned_free(search->tagged_events);
+    g_free(search->is_listed);
+    g_free(search->routes_to_scan);
+    g_free(search->contested);
+    ARRAY_FREE(search->runs);
+    ARRAY_FREE(search->stretches);
+    ARRAY_FREE(search->boardings);
+    ARRAY_FREE(search->downstream);
+    ARRAY_FREE(search->found);
+    g_free(search);
+}
+
+static int by_departure(const void *one, const void *other)
+{
+    const Run *a = one, *b = other;
+    return a->departure != b->departure ? COMPARE(a->departure, b->departure) : COMPARE(a->source, b->source);
+}
+
+static void add_departures(LaneSearch *search, RouteStopId at, uint32_t source)
+{
+    const Timetable *timetable = search->network->timetable;
+    const Route *route = &timetable->routes.at[timetable->route_stops.at[at].route];
+    for (uint32_t trip = 0; trip < route->trip_count; trip++)
+        ARRAY_PUSH(search->runs,
+                   (Run){timetable->departures.at[route_event(route, trip, at - route->first_stop)], source});
+    for (RouteStopId later = at + 1; later < route->first_stop + route->stop_count; later++)
+        if (timetable->route_stops.at[later].allows & CAN_ALIGHT)
+            ARRAY_PUSH(search->downstream, search->network->route_stops.at[later].alight_row);
+}
+
+static void list_runs(LaneSearch *search)
+{
+    search->runs.count = search->downstream.count = 0;
+    for (size_t b = 0; b < search->boardings.count; b++)
+        for (uint32_t source = 0; source < search->source_count; source++)
+            if (search->network->timetable->route_stops.at[search->boardings.at[b]].stop == search->sources[source])
+                add_departures(search, search->boardings.at[b], source);
+    ARRAY_SORT_DISTINCT(search->runs, by_departure);
+    ARRAY_SORT_DISTINCT(search->downstream, compare_uint32);
+}
+
+void lane_search_run(LaneSearch *search, size_t cluster)
+{
+    const Sweep *sweep = &search->network->sweep;
+    search->sources = sweep->stops.at + cluster * LANES;
+    search->source_count = (uint32_t)MIN(LANES, sweep->stops.count - cluster * LANES);
+    search->found.count = 0;
+    KERNEL_PICK(find_stretches)(search);
+    list_runs(search);
+    BatchKernel *search_batch = KERNEL_PICK(search_batch);
+    for (size_t run = 0; run < search->runs.count; run += LANES)
+        search_batch(search, search->runs.at + run, MIN(LANES, search->runs.count - run));
+}

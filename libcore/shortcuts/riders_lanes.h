@@ -1,0 +1,79 @@
+/* The trip that each lane rides during the scan of one route, for kernels.
+ *
+ * Lanes that are close in place and time ride nearly the same trips. While those fit a window of sixteen, looking up
+ * their times is one permute. */
+#pragma once
+
+#include "shortcuts/label.h"
+#include "timetable/columns.h"
+#include "timetable/columns_lanes.h"
+
+typedef struct {
+    Lanes index; /* the trip, counted from `base`; the route's trip count stands for no trip */
+    const Label *times;
+    int32_t base, trip_count;
+    bool is_spread; /* wider than a window */
+} Riders;
+
+LANES_INLINE Riders riders_waiting(const Label *times, int32_t trip_count)
+{
+    return (Riders){lanes_splat(0), times, trip_count, trip_count, false};
+}
+
+LANES_INLINE Lanes riders_trips(const Riders *riders)
+{
+    return lanes_add(riders->index, lanes_splat(riders->base));
+}
+
+/* The column's times, without its shift, of the trips that run `ahead` before the riders'. */
+LANES_INLINE Lanes riders_look(const Riders *riders, Column column, int32_t ahead)
+{
+    const Label *window = riders->times + column.first + riders->base - ahead;
+    return __builtin_expect(riders->is_spread, 0) ? lanes_gather(window, riders->index)
+                                                  : lanes_pick(window, riders->index);
+}
+
+LANES_INLINE Lanes riders_times(const Riders *riders, Column column)
+{
+    return lanes_add(riders_look(riders, column, 0), lanes_splat(column.shift));
+}
+
+/* Moves some lanes to the first trip that leaves no earlier than `ready`, and the window with them. */
+LANES_INLINE void riders_seek(Riders *riders, Column column, Lanes ready, Mask moving)
+{
+    const Label *times = riders->times + column.first;
+    Lanes trips = riders_trips(riders);
+    int32_t first = 0;
+    do {
+        first = (int32_t)count_earlier(times, (uint32_t)riders->trip_count,
+                                       lanes_least(lanes_select(moving, ready, lanes_splat(NEVER))));
+        Lanes found = lanes_splat(0), end = lanes_splat(riders->trip_count - first);
+#pragma GCC unroll 4
+        for (int32_t step = LANES / 2; step > 0; step /= 2) {
+            Lanes probe = lanes_min(lanes_add(found, lanes_splat(step - 1)), end);
+            found = lanes_select(lanes_less(lanes_pick(times + first, probe), ready),
+                                 lanes_add(found, lanes_splat(step)), found);
+        }
+        trips = lanes_select(moving, lanes_add(found, lanes_splat(first)), trips);
+        moving = mask_and(moving, lanes_less(lanes_splat(times[MIN(first + LANES - 1, riders->trip_count)]), ready));
+    } while (mask_any(moving));
+    riders->base = MAX(lanes_most(trips) - (LANES - 1), 0);
+    riders->is_spread = mask_any(lanes_less(trips, lanes_splat(riders->base)));
+    riders->base = riders->is_spread ? 0 : riders->base;
+    riders->index = lanes_sub(trips, lanes_splat(riders->base));
+}
+
+/* Puts the lanes that are ready for an earlier trip on the earliest one, and returns them. One trip back is the
+ * usual case, and takes no branch. */
+LANES_INLINE Mask riders_board(Riders *riders, Column departures, Lanes labels)
+{
+    Lanes ready = lanes_sub(labels, lanes_splat(departures.shift));
+    Mask gained = lanes_at_most(ready, riders_look(riders, departures, 1));
+    Mask further =
+        mask_or(lanes_at_most(ready, riders_look(riders, departures, 2)), lanes_equal(riders->index, lanes_splat(0)));
+    if (__builtin_expect(mask_any(mask_and(gained, further)), 0))
+        riders_seek(riders, departures, ready, gained);
+    else
+        riders->index = lanes_select(gained, lanes_sub(riders->index, lanes_splat(1)), riders->index);
+    return gained;
+}

@@ -1,0 +1,130 @@
+#include "shortcuts/shortcuts.h"
+
+#include <stdatomic.h>
+
+#include "shortcuts/lane_search.h"
+
+const ShortcutSizes usual_shortcut_sizes = {.most_tag_bits = LABEL_BITS, .stops_per_district = 128};
+
+typedef struct {
+    EventId board;
+    uint32_t next;
+} Link;
+
+/* The shortcuts so far, as a sorted list for each event, so that the order of finding them does not show. */
+typedef struct {
+    uint32_t *heads;   /* per event; 0 ends a list */
+    ARRAY(Link) links; /* the first is unused */
+} Collection;
+
+static bool collect(Collection *collection, const Shortcut *found, size_t count)
+{
+    if (collection->links.count + count >= NO_ID)
+        return false;
+    ARRAY_RESERVE(collection->links, collection->links.count + count);
+    Link *links = collection->links.at;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t *place = &collection->heads[found[i].alight];
+        while (*place != 0 && links[*place].board < found[i].board)
+            place = &links[*place].next;
+        if (*place == 0 || links[*place].board != found[i].board) {
+            links[collection->links.count] = (Link){found[i].board, *place};
+            *place = (uint32_t)collection->links.count++;
+        }
+    }
+    return true;
+}
+
+static void flatten(Shortcuts *shortcuts, const Collection *collection, size_t event_count)
+{
+    ARRAY_RESERVE(shortcuts->first_boarding, event_count + 1);
+    ARRAY_RESERVE(shortcuts->boardings, collection->links.count);
+    ARRAY_PUSH(shortcuts->first_boarding, 0);
+    for (EventId event = 0; event < event_count; event++) {
+        for (uint32_t link = collection->heads[event]; link != 0; link = collection->links.at[link].next)
+            ARRAY_PUSH(shortcuts->boardings, collection->links.at[link].board);
+        ARRAY_PUSH(shortcuts->first_boarding, (uint32_t)shortcuts->boardings.count);
+    }
+}
+
+typedef struct {
+    size_t cluster;
+    uint64_t departures;
+} Job;
+
+static int by_falling_size(const void *one, const void *other)
+{
+    const Job *a = one, *b = other;
+    return a->departures != b->departures ? COMPARE(b->departures, a->departures) : COMPARE(a->cluster, b->cluster);
+}
+
+/* The large clusters come first, so that the threads end together. */
+static Job *list_jobs(const LaneNetwork *network, uint64_t *total)
+{
+    const Timetable *timetable = network->timetable;
+    g_autofree uint64_t *departures = g_new0(uint64_t, timetable->buffers.count + 1);
+    for (RouteStopId at = 0; at < timetable->route_stops.count; at++) {
+        RouteStop stop = timetable->route_stops.at[at];
+        departures[stop.stop] += timetable->routes.at[stop.route].trip_count;
+    }
+    Job *jobs = g_new0(Job, cluster_count(network) + 1);
+    for (size_t s = 0; s < network->sweep.stops.count; s++) {
+        jobs[s / LANES].cluster = s / LANES;
+        jobs[s / LANES].departures += departures[network->sweep.stops.at[s]];
+    }
+    qsort(jobs, cluster_count(network), sizeof *jobs, by_falling_size);
+    *total = timetable->arrivals.count;
+    return jobs;
+}
+
+static UltraStatus search_all_clusters(const LaneNetwork *network, Collection *collection, const Work *work)
+{
+    uint64_t done = 0, total = 0;
+    g_autofree Job *jobs = list_jobs(network, &total);
+    atomic_int status = ULTRA_OK;
+#pragma omp parallel num_threads(work->threads)
+    {
+        LaneSearch *search = lane_search_new(network);
+#pragma omp for schedule(dynamic)
+        for (size_t j = 0; j < cluster_count(network); j++) {
+            if (atomic_load(&status) != ULTRA_OK)
+                continue;
+            lane_search_run(search, jobs[j].cluster);
+#pragma omp critical(shortcuts)
+            {
+                done += jobs[j].departures;
+                if (!collect(collection, search->found.at, search->found.count))
+                    atomic_store(&status, ULTRA_TOO_LARGE);
+                else if (work->progress && !work->progress(work->context, done, total))
+                    atomic_store(&status, ULTRA_CANCELLED);
+            }
+        }
+        lane_search_free(search);
+    }
+    return (UltraStatus)atomic_load(&status);
+}
+
+bool shortcuts_compute(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
+                       const Work *work, Error *error)
+{
+    *shortcuts = (Shortcuts){0};
+    LaneNetwork network;
+    lane_network_init(&network, timetable, walks, sizes);
+    g_autofree uint32_t *heads = g_new0(uint32_t, timetable->arrivals.count + 1);
+    Collection collection = {.heads = heads};
+    ARRAY_RESIZE(collection.links, 1);
+    UltraStatus status = search_all_clusters(&network, &collection, work);
+    lane_network_fini(&network);
+    if (status == ULTRA_OK)
+        flatten(shortcuts, &collection, timetable->arrivals.count);
+    ARRAY_FREE(collection.links);
+    if (status == ULTRA_TOO_LARGE)
+        return FAIL(error, status, "one day needs more than 2^32 shortcuts; split the region");
+    return status == ULTRA_OK || FAIL(error, status, "the search for shortcuts was cancelled");
+}
+
+void shortcuts_fini(Shortcuts *shortcuts)
+{
+    ARRAY_FREE(shortcuts->first_boarding);
+    ARRAY_FREE(shortcuts->boardings);
+}

@@ -1,0 +1,24 @@
+/* ULTRA's event-to-event shortcuts: the changes between trips that some optimal journey needs. */
+#pragma once
+
+#include "base/work.h"
+#include "street/walks.h"
+#include "timetable/timetable.h"
+
+typedef struct {
+    ARRAY(uint32_t) first_boarding; /* per event at which a rider alights, and one more */
+    ARRAY(EventId) boardings;       /* rising, for each event */
+} Shortcuts;
+
+/* Sizes that tests shrink, so that small networks take the paths of large ones. */
+typedef struct {
+    uint32_t most_tag_bits;
+    uint32_t stops_per_district;
+} ShortcutSizes;
+
+extern const ShortcutSizes usual_shortcut_sizes;
+
+/* Fails only if it is cancelled, or if there are more shortcuts than 32 bits can count. */
+bool shortcuts_compute(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
+                       const Work *work, Error *error);
+void shortcuts_fini(Shortcuts *shortcuts);
