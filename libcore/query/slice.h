@@ -1,12 +1,16 @@
 /* One day's timetable with all that ULTRA-TB needs for one profile. */
 #pragma once
 
-#include "base/work.h"
-#include "street/walks.h"
-#include "timetable/timetable.h"
+#include "query/bounds.h"
+#include "query/stop_index.h"
+#include "timetable/columns.h"
 
 typedef struct {
     Timetable timetable;
+    Columns columns;
+    StopIndex stops;
+    TripTransfers transfers;
+    Bounds bounds;
 } Slice;
 
 typedef struct {
@@ -23,5 +27,8 @@ extern const Schema slice_schema;
 /* Takes over the timetable's arrays, also on failure. Free the slice with schema_free. */
 bool slice_build(Slice *slice, Timetable *timetable, const Walks *walks, const Work *work, SliceStats *stats,
                  Error *error);
+
+/* The second half of slice_build: adds all else to a slice that has only its timetable. */
+void slice_index(Slice *slice, const Shortcuts *shortcuts, const Walks *walks, int threads);
 
 bool slice_check(const Slice *slice, const Walks *walks, Error *error);

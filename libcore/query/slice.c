@@ -1,0 +1,46 @@
+#include "query/slice.h"
+
+const Schema slice_schema =
+    SCHEMA(NESTED_FIELD(Slice, timetable, timetable_schema), NESTED_FIELD(Slice, columns, columns_schema),
+           NESTED_FIELD(Slice, stops, stop_index_schema), NESTED_FIELD(Slice, transfers, transfers_schema),
+           NESTED_FIELD(Slice, bounds, bounds_schema));
+
+static double seconds_now(void)
+{
+    return (double)g_get_monotonic_time() / G_USEC_PER_SEC;
+}
+
+void slice_index(Slice *slice, const Shortcuts *shortcuts, const Walks *walks, int threads)
+{
+    columns_build(&slice->columns, &slice->timetable);
+    stop_index_build(&slice->stops, &slice->timetable, walks);
+    transfers_build(&slice->transfers, shortcuts, &slice->timetable);
+    bounds_build(&slice->bounds, &slice->timetable, &slice->transfers, walks, threads);
+}
+
+bool slice_build(Slice *slice, Timetable *timetable, const Walks *walks, const Work *work, SliceStats *stats,
+                 Error *error)
+{
+    *slice = (Slice){.timetable = *timetable};
+    *timetable = (Timetable){0};
+    double start = seconds_now();
+    Shortcuts shortcuts;
+    if (!shortcuts_compute(&shortcuts, &slice->timetable, walks, usual_shortcut_sizes, work, error))
+        return false;
+    double found = seconds_now();
+    slice_index(slice, &shortcuts, walks, work->threads);
+    *stats = (SliceStats){found - start, seconds_now() - found, shortcuts.boardings.count};
+    shortcuts_fini(&shortcuts);
+    return true;
+}
+
+bool slice_check(const Slice *slice, const Walks *walks, Error *error)
+{
+    const Timetable *timetable = &slice->timetable;
+    if (!timetable_check(timetable, walks->slot_of.count, error))
+        return false;
+    bool valid = columns_are_valid(&slice->columns, timetable) &&
+                 stop_index_is_valid(&slice->stops, timetable, walks) &&
+                 transfers_are_valid(&slice->transfers, timetable) && bounds_are_valid(&slice->bounds, timetable);
+    return valid || FAIL(error, ULTRA_CORRUPT, "the shortcuts or their index are inconsistent");
+}

@@ -1,0 +1,117 @@
+/* The hierarchy, labels, buckets and paths against all-pairs brute force, on random graphs full of ties. */
+#include "street/path.h"
+#include "support/brute_force.h"
+#include "support/random_network.h"
+#include "support/test.h"
+
+enum { SEEDS = 150, PLACES = 40 };
+
+typedef struct {
+    RandomNetwork network;
+    BruteForce brute;
+    Walks walks;
+} Scene;
+
+static void for_each_scene(void (*check)(Scene *))
+{
+    for (uint32_t seed = 0; seed < SEEDS; seed++) {
+        Scene scene;
+        Error error;
+        random_network_init(&scene.network, seed);
+        brute_force_init(&scene.brute, &scene.network.graph, &scene.network.trips);
+        walks_build_within(&scene.walks, &scene.network.graph, seed % 2 ? 0 : SIZE_MAX);
+        assert_succeeded(walks_check(&scene.walks, &scene.network.graph, &error), &error);
+        check(&scene);
+        schema_free(&walks_schema, &scene.walks);
+        brute_force_fini(&scene.brute);
+        random_network_fini(&scene.network);
+    }
+}
+
+static void check_labels(Scene *scene)
+{
+    for (StopId from = 0; from < scene->network.graph.stop_count; from++)
+        for (StopId to = 0; to < scene->network.graph.stop_count; to++)
+            assert_int_equal(walks_between_stops(&scene->walks, from, to),
+                             brute_force_walk(&scene->brute, AT_VERTEX(from), AT_VERTEX(to)));
+}
+
+static void check_buckets(Scene *scene)
+{
+    const Walks *walks = &scene->walks;
+    g_autofree Seconds *to_stops = g_new0(Seconds, walks_slot_count(walks));
+    g_autofree Seconds *from_stops = g_new0(Seconds, walks_slot_count(walks));
+    Climb climb;
+    climb_init(&climb);
+    for (int i = 0; i < PLACES; i++) {
+        Anchor anchors[MOST_RANDOM_ANCHORS];
+        Place place = random_place(&scene->network, anchors);
+        Seconds ceiling = i % 2 ? NEVER : 5 * scene->network.tick;
+        walks_climb_from(walks, &climb, place);
+        KERNEL_PICK(buckets_scan)(&walks->to_stops, &climb, ceiling, to_stops, walks_slot_count(walks));
+        walks_climb_to(walks, &climb, place);
+        KERNEL_PICK(buckets_scan)(&walks->from_stops, &climb, ceiling, from_stops, walks_slot_count(walks));
+        for (StopId stop = 0; stop < walks->slot_of.count; stop++) {
+            assert_int_equal(to_stops[walks->slot_of.at[stop]],
+                             MIN(ceiling, brute_force_walk(&scene->brute, place, AT_VERTEX(stop))));
+            assert_int_equal(from_stops[walks->slot_of.at[stop]],
+                             MIN(ceiling, brute_force_walk(&scene->brute, AT_VERTEX(stop), place)));
+        }
+    }
+    climb_fini(&climb);
+}
+
+static void assert_path_is_real(const Graph *graph, Anchor from, Anchor to, const Path *path)
+{
+    VertexId at = from.vertex;
+    Seconds seconds = from.seconds + to.seconds;
+    for (size_t e = 0; e < path->edge_count; e++) {
+        assert_in_range(path->edges[e], graph->first_edge.at[at], graph->first_edge.at[at + 1] - 1);
+        seconds += graph->edges.at[path->edges[e]].seconds;
+        at = graph->edges.at[path->edges[e]].head;
+    }
+    assert_int_equal(at, to.vertex);
+    assert_int_equal(seconds, path->seconds);
+}
+
+static void check_paths(Scene *scene)
+{
+    PathFinder *finder = path_finder_new();
+    for (int i = 0; i < PLACES; i++) {
+        Anchor starts[MOST_RANDOM_ANCHORS], ends[MOST_RANDOM_ANCHORS];
+        Place from = random_place(&scene->network, starts), to = random_place(&scene->network, ends);
+        Path path;
+        bool found = path_find(finder, &scene->walks, from, to, &path);
+        assert_int_equal(found ? path.seconds : NEVER, brute_force_walk(&scene->brute, from, to));
+        if (found)
+            assert_path_is_real(&scene->network.graph, starts[path.from_anchor], ends[path.to_anchor], &path);
+    }
+    path_finder_free(finder);
+}
+
+static void labels_give_the_walk_between_any_two_stops(void **state)
+{
+    for_each_scene(check_labels);
+}
+
+static void buckets_give_the_walks_to_and_from_all_stops_on_every_cpu_path(void **state)
+{
+    for (CpuPath path = 0; path < CPU_PATH_COUNT; path++)
+        if (cpu_path_choose(cpu_path_name(path), &(Error){0}))
+            for_each_scene(check_buckets);
+}
+
+static void paths_are_shortest_and_follow_the_streets(void **state)
+{
+    for_each_scene(check_paths);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(labels_give_the_walk_between_any_two_stops),
+        cmocka_unit_test(buckets_give_the_walks_to_and_from_all_stops_on_every_cpu_path),
+        cmocka_unit_test(paths_are_shortest_and_follow_the_streets),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
