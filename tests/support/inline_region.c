@@ -1,0 +1,219 @@
+#include "support/inline_region.h"
+
+#include <string.h>
+
+#include "support/test.h"
+
+static void add_profile(InlineRegion *region, const char *name, const char *osm_path)
+{
+    SnapshotProfile added = {.name = name};
+    Profile profile;
+    Error error;
+    assert_succeeded(profile_parse(name, &profile, &error) &&
+                         streets_import(&added.streets, osm_path, profile, &region->feed.feed.sites, NULL, &error),
+                     &error);
+    walks_build(&added.walks, &added.streets.graph);
+    ARRAY_PUSH(region->snapshot.profiles, added);
+}
+
+static void add_day(InlineRegion *region, Date date)
+{
+    UltraSnapshot *snapshot = &region->snapshot;
+    Slice *slices = &snapshot->slices.at[snapshot->days.count * snapshot->profiles.count];
+    SnapshotDay added = {.slices = slices};
+    TripList trips;
+    Error error;
+    DayWindow window = {.date = date, .horizon = DEFAULT_HORIZON};
+    assert_succeeded(feed_unroll(&region->feed.feed, window, &trips, &added.day, &error), &error);
+    g_autofree uint32_t *sources = g_new0(uint32_t, trips.first_call.count + 1);
+    for (size_t p = 0; p < snapshot->profiles.count; p++) {
+        Timetable timetable;
+        timetable_build(&timetable, &trips, sources);
+        assert_succeeded(slice_build(&slices[p], &timetable, &snapshot->profiles.at[p].walks, &(Work){.threads = 1},
+                                     &(SliceStats){0}, &error),
+                         &error);
+    }
+    day_reorder(&added.day, sources);
+    schema_free(&trip_list_schema, &trips);
+    ARRAY_PUSH(snapshot->days, added);
+}
+
+InlineRegion inline_region(RegionText text)
+{
+    InlineRegion region = {.feed = inline_feed(text.feed),
+                           .profile_names = g_strsplit(text.profiles ? text.profiles : "walk:3.6", " ", 0),
+                           .planner = ultra_planner_new()};
+    UltraSnapshot *snapshot = &region.snapshot;
+    snapshot->catalog = region.feed.feed.catalog;
+    snapshot->zone = zone_open(catalog_text(&snapshot->catalog, snapshot->catalog.zone), &(Error){0});
+    InlineMap map = text.map ? inline_map(text.map) : (InlineMap){0};
+    for (char **name = region.profile_names; *name; name++)
+        add_profile(&region, *name, map.path);
+    if (text.map)
+        inline_map_fini(&map);
+    uint32_t days = MAX(text.days, 1);
+    snapshot->first_date = date_of(text.from ? text.from : "2021-06-01");
+    snapshot->last_date = snapshot->first_date + (Date)days - 1;
+    ARRAY_RESIZE(snapshot->slices, days * snapshot->profiles.count);
+    for (Date date = snapshot->first_date; date <= snapshot->last_date; date++)
+        add_day(&region, date);
+    return region;
+}
+
+void inline_region_fini(InlineRegion *region)
+{
+    UltraSnapshot *snapshot = &region->snapshot;
+    for (size_t i = 0; i < snapshot->profiles.count; i++) {
+        schema_free(&streets_schema, &snapshot->profiles.at[i].streets);
+        schema_free(&walks_schema, &snapshot->profiles.at[i].walks);
+    }
+    for (size_t i = 0; i < snapshot->days.count; i++)
+        schema_free(&day_schema, &snapshot->days.at[i].day);
+    for (size_t i = 0; i < snapshot->slices.count; i++)
+        schema_free(&slice_schema, &snapshot->slices.at[i]);
+    ARRAY_FREE(snapshot->profiles);
+    ARRAY_FREE(snapshot->days);
+    ARRAY_FREE(snapshot->slices);
+    g_time_zone_unref(snapshot->zone);
+    inline_feed_fini(&region->feed);
+    g_strfreev(region->profile_names);
+    ultra_planner_free(region->planner);
+}
+
+static UltraPlace place_of(const char *word)
+{
+    if (strchr(word, ','))
+        return (UltraPlace){.position = position_of_point(map_point_of(word))};
+    return (UltraPlace){.stop_id = g_intern_string(word)};
+}
+
+static int64_t instant_of(const UltraSnapshot *snapshot, const char *word)
+{
+    g_autoptr(GDateTime) whole = g_date_time_new_from_iso8601(word, snapshot->zone);
+    if (whole)
+        return g_date_time_to_unix(whole);
+    char *colon;
+    long hours = strtol(word, &colon, 10);
+    return zone_instant(snapshot->zone, snapshot->first_date, (Seconds)(hours * 60 + strtol(colon + 1, NULL, 10)) * 60);
+}
+
+UltraRequest region_request(const InlineRegion *region, const char *question)
+{
+    g_auto(GStrv) words = g_strsplit(question, " ", 0);
+    return (UltraRequest){place_of(words[0]), place_of(words[1]), instant_of(&region->snapshot, words[2]),
+                          g_intern_string(words[3])};
+}
+
+static int32_t decode_number(const char **text)
+{
+    int64_t bits = 0;
+    for (int shift = 0, digit = 32; digit >= 32; shift += 5) {
+        digit = *(*text)++ - '?';
+        assert_in_range(digit, 0, 63);
+        bits |= (int64_t)(digit & 31) << shift;
+    }
+    return (int32_t)(bits & 1 ? ~(bits >> 1) : bits >> 1) * (UNITS_PER_DEGREE / 100000);
+}
+
+Points decode_polyline(const char *text)
+{
+    Points points = {0};
+    for (Point point = {0}; *text;) {
+        point.lat += decode_number(&text);
+        point.lon += decode_number(&text);
+        ARRAY_PUSH(points, point);
+    }
+    return points;
+}
+
+static void assert_transfer_is_drawn(const UltraLeg *leg)
+{
+    Points points = decode_polyline(leg->polyline);
+    assert_true(points.count >= 2);
+    double metres = 0;
+    for (size_t i = 0; i < points.count; i++) {
+        assert_true(i > 0 || geo_metres(points.at[i], point_of_position(leg->origin.position)) < 1);
+        assert_true(i + 1 < points.count || geo_metres(points.at[i], point_of_position(leg->destination.position)) < 1);
+        metres += i > 0 ? geo_metres(points.at[i - 1], points.at[i]) : 0;
+    }
+    assert_true(fabs(metres - leg->metres) <= (double)points.count);
+    ARRAY_FREE(points);
+}
+
+static void assert_legs_join_up(const UltraJourney *journey)
+{
+    uint32_t rides = 0;
+    assert_int_equal(journey->legs[0].departure, journey->departure);
+    assert_int_equal(journey->legs[journey->leg_count - 1].arrival, journey->arrival);
+    for (const UltraLeg *leg = journey->legs; leg < journey->legs + journey->leg_count; leg++) {
+        assert_true(leg->departure <= leg->arrival);
+        rides += leg->ride != NULL;
+        if (!leg->ride)
+            assert_transfer_is_drawn(leg);
+        if (leg == journey->legs)
+            continue;
+        assert_true(leg[-1].arrival <= leg->departure);
+        assert_true(leg[-1].ride || leg->ride);
+        if (!leg->ride || !leg->ride->stays_on_board)
+            assert_string_equal(leg[-1].destination.stop_id, leg->origin.stop_id);
+    }
+    assert_int_equal(rides, journey->trips);
+}
+
+UltraAnswer region_answer(InlineRegion *region, const char *question)
+{
+    UltraRequest request = region_request(region, question);
+    UltraAnswer answer;
+    Error error;
+    assert_succeeded(ultra_route(region->planner, &region->snapshot, &request, &answer, &error), &error);
+    for (size_t i = 0; i < answer.journey_count; i++) {
+        const UltraJourney *journey = &answer.journeys[i];
+        assert_true(journey->departure >= request.depart_at);
+        assert_true(i == 0 || (journey[-1].trips < journey->trips && journey[-1].arrival > journey->arrival));
+        assert_legs_join_up(journey);
+    }
+    return answer;
+}
+
+static void write_clock(GString *text, const UltraSnapshot *snapshot, int64_t instant)
+{
+    g_autoptr(GDateTime) utc = g_date_time_new_from_unix_utc(instant);
+    g_autoptr(GDateTime) local = g_date_time_to_timezone(utc, snapshot->zone);
+    g_autofree char *clock = g_date_time_format(local, instant % 60 ? "%T" : "%R");
+    g_string_append(text, clock);
+    if (zone_date(snapshot->zone, instant) != snapshot->first_date)
+        g_string_append_printf(text, "%+d", zone_date(snapshot->zone, instant) - snapshot->first_date);
+}
+
+static void write_journey(GString *text, const UltraSnapshot *snapshot, const UltraJourney *journey)
+{
+    for (size_t i = 0; i < journey->leg_count; i++) {
+        const UltraLeg *leg = &journey->legs[i];
+        g_string_append(text, i > 0 ? " " : "");
+        if (leg->ride)
+            g_string_append_printf(text, "%s ", leg->origin.stop_id);
+        if (leg->ride || i == 0) {
+            write_clock(text, snapshot, leg->departure);
+            g_string_append_c(text, ' ');
+        }
+        if (leg->ride)
+            g_string_append_printf(text, "%s%s %s", leg->ride->stays_on_board ? "=" : "", leg->ride->trip_id,
+                                   leg->destination.stop_id);
+        else
+            g_string_append_printf(text, "%um", leg->metres);
+        if (leg->ride || i + 1 == journey->leg_count) {
+            g_string_append_c(text, ' ');
+            write_clock(text, snapshot, leg->arrival);
+        }
+    }
+    g_string_append_c(text, '\n');
+}
+
+void assert_journeys(InlineRegion *region, const char *question, const char *expected)
+{
+    UltraAnswer answer = region_answer(region, question);
+    g_autoptr(GString) text = g_string_new("");
+    for (size_t i = 0; i < answer.journey_count; i++)
+        write_journey(text, &region->snapshot, &answer.journeys[i]);
+    assert_string_equal(text->str, expected);
+}
