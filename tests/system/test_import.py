@@ -1,0 +1,102 @@
+"""What an import tells the operator, and how it refuses input past a limit."""
+
+import json
+import os
+import struct
+import zipfile
+
+import pytest
+from inline_feed import STOPS, TUESDAY, write_feed
+from programs import Process, run
+
+TRIP = "t: A 8:00, B 8:10"
+
+
+def report_of(tmp_path, command, *arguments):
+    flags = ["--store", tmp_path / "store", "--report", tmp_path / "report.json", "--from", TUESDAY, "--days", 7]
+    done = run("ultra-preprocessor", command, *flags, *arguments)
+    return done, json.loads((tmp_path / "report.json").read_text())
+
+
+def test_check_gives_the_report_of_a_build_and_writes_no_store(tmp_path):
+    feed = write_feed(tmp_path / "feed", TRIP, "extra TUE: A 9:00, B 9:10", "back: A 8:00, B 7:00")
+    checked, checked_report = report_of(tmp_path, "check", "--gtfs", feed)
+    assert not (tmp_path / "store").exists()
+    built, built_report = report_of(tmp_path, "build", "--gtfs", feed)
+
+    assert built.stdout.startswith(checked.stdout)
+    assert checked_report["warnings"] == built_report["warnings"]
+    assert [day["trips"] for day in checked_report["days"]] == [2, 1, 1, 1, 1, 1, 1]
+    summary = " ".join(checked.stdout.split())
+    for words in ("2021-06-01 to 2021-06-07", "06-01: 2, 06-02: 1", "not linked", "Trips dropped 1"):
+        assert words in summary
+    assert "trip_dropped_time_runs_backwards: stop_times.txt line 7" in summary
+
+
+def test_names_the_dates_of_a_feed_that_starts_later_or_has_expired(tmp_path):
+    week = "ALL,1,1,1,1,1,1,1"
+    new = write_feed(tmp_path / "new", TRIP, calendar=f"{week},20210604,20211231\n")
+    old = write_feed(tmp_path / "old", TRIP, calendar=f"{week},20210101,20210430\n")
+    summary = report_of(tmp_path, "check", "--gtfs", new, "--gtfs", old)[0].stdout
+    assert "feed_starts_later: feed new covers 2021-06-04 to 2021-12-31" in summary
+    assert "feed_expired: feed old covers 2021-01-01 to 2021-04-30" in summary
+    refused = run("ultra-preprocessor", "check", "--gtfs", old, "--from", TUESDAY, code=1)
+    assert "the feed covers 2021-01-01 to 2021-04-30" in refused.stderr
+
+
+def test_thousands_of_stops_in_one_spot_get_a_sparse_graph(tmp_path):
+    crowd = range(3000)
+    trips = [f"t{stop}: A 8:00, s{stop} 8:10, s{stop + 1} 8:11, C 8:20" for stop in crowd[::100]]
+    feed = write_feed(tmp_path / "feed", *trips, stops=STOPS + "".join(f"s{stop},40,13\n" for stop in crowd))
+    done, report = report_of(tmp_path, "build", "--gtfs", feed)
+    assert report["counts"]["edges"] < 10 * len(crowd)
+    assert "shortcuts" in done.stderr
+
+
+def zip_bomb(folder, declared_size=None):
+    path = folder.with_suffix(".zip")
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for table in write_feed(folder, TRIP).iterdir():
+            archive.write(table, table.name)
+        archive.writestr("transfers.txt", b"transfer_type\n" + b"\n" * (32 << 20))
+    if declared_size:
+        packed = bytearray(path.read_bytes())
+        struct.pack_into("<I", packed, packed.rindex(b"PK\1\2") + 24, declared_size)
+        path.write_bytes(packed)
+    return path
+
+
+def all_day(folder, headway):
+    trips = [f"t{trip}: " + ", ".join(f"{stop} 8:00" for stop in "ABCDEFG" * 5) for trip in range(1000)]
+    return write_feed(folder, *trips, frequencies="".join(f"t{trip},0:00,24:00,{headway}\n" for trip in range(1000)))
+
+
+def endless_trip(folder):
+    return write_feed(folder, TRIP, stop_times="".join(f"t,{sequence},A,8:00\n" for sequence in range(70000)))
+
+
+PAST_A_LIMIT = {
+    "zip bomb": (zip_bomb, "limit of 200 times its packed size"),
+    "zip bomb that lies": (lambda folder: zip_bomb(folder, 1 << 20), "longer than the size that it declares"),
+    "headway of 1 s": (lambda folder: all_day(folder, 1), "limit of 10000 runs a day"),
+    "headway of 10 s": (lambda folder: all_day(folder, 10), "limit of 100000000 stop events"),
+    "time": (lambda folder: write_feed(folder, "t: A 8:00, B 99999:00:00"), "limit of 720 hours"),
+    "stops": (endless_trip, "limit of 65533 stops"),
+    "line": (lambda folder: write_feed(folder, TRIP, routes="R" * (8 << 20)), "limit of 262144 bytes for a line"),
+    "field": (lambda folder: write_feed(folder, TRIP, routes="R" * 2000), "limit of 1024 bytes for a field"),
+    "pathway": (lambda folder: write_feed(folder, TRIP, pathways="A,B,1,90000"), "limit of 100 km or one day"),
+    "transfer": (lambda folder: write_feed(folder, TRIP, transfers="A,B,2,90000"), "limits of 0 to 86400"),
+}
+
+
+@pytest.mark.parametrize("case", PAST_A_LIMIT)
+def test_input_past_a_limit_is_refused_by_name_in_little_memory(tmp_path, case):
+    write, limit = PAST_A_LIMIT[case]
+    flags = ["--store", tmp_path / "store", "--gtfs", write(tmp_path / "feed"), "--from", TUESDAY]
+    with Process("ultra-preprocessor", "build", *flags) as process:
+        _, status, usage = os.wait4(process.popen.pid, 0)
+        process.popen.returncode = os.waitstatus_to_exitcode(status)
+        process.wait(code=1)
+    assert limit in process.output
+    assert usage.ru_maxrss * 1024 < 1e9
+    assert not list(tmp_path.glob("store/*/channels/*"))
