@@ -1,0 +1,72 @@
+#!/usr/bin/env python3
+"""Picks what quickstart.sh asks about a timetable that it has never seen.
+
+sample.py date PREPROCESSOR FLAG...    the first busy date from today on, or from the start of an old feed
+sample.py journey NETWORK              the ends and the departure of a long morning trip, one on each line
+"""
+
+import csv
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+HOUR = 3600
+MORNING = 8 * HOUR
+
+
+def check(preprocessor: str, flags: list[str]) -> Any:
+    with tempfile.NamedTemporaryFile() as report:
+        command = [preprocessor, "check", *flags, f"--report={report.name}"]
+        done = subprocess.run(command, capture_output=True, text=True)
+        if done.returncode == 0:
+            return json.load(report)
+    covered = re.search(r"nothing runs from \S+ to \S+: .*?(\d{4}-\d\d-\d\d) to", done.stderr)
+    if not covered or flags[-1].startswith("--from="):
+        sys.exit(done.stderr.rstrip())
+    print(f"The timetable does not cover today. It starts on {covered[1]}.", file=sys.stderr)
+    return check(preprocessor, [*flags, f"--from={covered[1]}"])
+
+
+def print_date(preprocessor: str, flags: list[str]) -> None:
+    days = check(preprocessor, flags)["days"]
+    most = max(day["trips"] for day in days)
+    print(next(day["date"] for day in days if 2 * day["trips"] >= most))
+
+
+def print_journey(network: Path) -> None:
+    with open(network / "vertices.csv") as vertices, open(network / "stop_events.csv") as events:
+        stops = {row["vertex"]: row["stop_id"] for row in csv.DictReader(vertices) if row["stop_id"]}
+        rides = []
+        for _, trip in groupby(csv.DictReader(events), key=lambda row: row["trip"]):
+            calls = [row for row in trip if "#" not in stops[row["vertex"]]]  # '#' marks a seat, which is no stop
+            first = next((row for row in calls if row["board"] == "1"), None)
+            if not first or not 0 <= int(first["departure"]) < 24 * HOUR:
+                continue
+            later = [row for row in calls[calls.index(first) :] if row["alight"] == "1"]
+            later = later[: len(later) // 2] if later and later[-1]["vertex"] == first["vertex"] else later  # a loop
+            if later:
+                departure = int(first["departure"])
+                hours_late = (departure - MORNING) // HOUR % 24
+                rides.append((hours_late, -len(later), departure, first, later[-1]))
+    if not rides:
+        sys.exit("quickstart.sh: no trip starts on that date")
+    *_, departure, first, last = min(rides, key=lambda ride: ride[:3])
+    for call in (first, last):
+        print("stop:" + unquote(stops[call["vertex"]]))
+    print(f"{departure // HOUR:02}:{departure // 60 % 60:02}")
+
+
+if __name__ == "__main__":
+    match sys.argv[1:]:
+        case ["date", program, *arguments] if arguments:
+            print_date(program, arguments)
+        case ["journey", folder]:
+            print_journey(Path(folder))
+        case _:
+            sys.exit(__doc__)
