@@ -9,6 +9,9 @@ Parts:
   growth         a generated country against its tenth
   serving, rolling, import_growth    the scripts of these names, which also run alone and have options
 
+--against takes another program's figures on one thread. Its columns are network and any of query_us, shortcuts_s,
+event_shortcuts and ch_core_buckets_s.
+
 A wrong answer, or a snapshot that depends on the threads or the CPU path, fails the run.
 """
 
@@ -75,6 +78,7 @@ class Network:
         return {
             **{name.replace("_", " "): report["counts"][name] for name in counts},
             **{f"{phase}, s": float(seconds) for phase, seconds in report["seconds"].items()},
+            "walks and index, s": report["seconds"]["walks"] + report["seconds"]["index"],
             "peak memory, MB": report["peak_memory_bytes"] / MB,
             **{f"{part}, MB": report["bytes"][part] / MB for part in ("streets", "slices")},
         }
@@ -142,6 +146,7 @@ def compare(table: Table, other: Path) -> Table:
     ratios = [
         ("shortcuts, times as fast", "shortcuts_s", "shortcuts, s", 1),
         ("shortcuts, times as many", "event_shortcuts", "event shortcuts", -1),
+        ("walks and index, times as fast", "ch_core_buckets_s", "walks and index, s", 1),
         ("query, times as fast", "query_us", "query mean, µs", 1),
     ]
     theirs = {line["network"]: line for line in csv.DictReader(other.read_text().splitlines())}
@@ -182,7 +187,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared/networks", help="has NAME/ or NAME.tar.xz")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep networks, stores and reports here")
     parser.add_argument("--reuse", action="store_true", help="take build times from the reports that --keep holds")
-    parser.add_argument("--against", type=Path, metavar="CSV", help="of network,query_us,shortcuts_s,event_shortcuts")
+    parser.add_argument("--against", type=Path, metavar="CSV", help="add ratios to builds and queries")
     parser.add_argument("--json", type=Path, metavar="FILE", help="also write the figures here, after each part")
     options = parser.parse_args()
     if options.reuse and not options.keep:
@@ -207,7 +212,9 @@ def main() -> None:
                 for name in set(names) - set(networks):
                     networks[name] = Network(name, options.data, options.keep or Path(scratch), options.reuse)
                 table = measure([networks[name] for name in names])
-                results[part] = table = compare(table, options.against) if options.against else table
+                if options.against and part in ("builds", "queries"):
+                    table = compare(table, options.against)
+                results[part] = table
                 print_table(title, table)
             else:
                 results[part] = run_script(part)
