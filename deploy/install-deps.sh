@@ -10,7 +10,7 @@ build=(
     libzip-dev
 )
 test=(
-    clang libclang-rt-14-dev libcmocka-dev libomp-dev openssl osmium-tool
+    clang libclang-rt-14-dev libcmocka-dev libomp-dev openssl osmium-tool strace
     python3-grpc-tools python3-grpcio python3-protobuf python3-pytest python3-swift
 )
 lint=(clang-format clang-tidy libomp-dev mypy npm python3-venv shellcheck)

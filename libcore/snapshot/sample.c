@@ -3,7 +3,16 @@
 #include "query/reference.h"
 #include "query/tb.h"
 
-enum { LONGEST_LEAD = 1800 };
+enum { LONGEST_LEAD = 1800, LEAST_SAMPLES = 8, MOST_SAMPLES = 128 };
+
+/* In vertices and stop events, all of which the search without shortcuts may visit. */
+enum { SAMPLE_BUDGET = 8000000 };
+
+static int usual_samples(const Graph *graph, const Timetable *timetable)
+{
+    size_t affordable = SAMPLE_BUDGET / (graph->points.count + timetable->departures.count + 1);
+    return (int)CLAMP(affordable, LEAST_SAMPLES, MOST_SAMPLES);
+}
 
 static uint32_t random_below(GRand *random, size_t bound)
 {
@@ -33,6 +42,8 @@ static bool pareto_equal(Pareto one, Pareto other)
 
 bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, Error *error)
 {
+    if (queries == USUAL_SAMPLES)
+        queries = usual_samples(graph, &slice->timetable);
     g_autoptr(GRand) random = g_rand_new_with_seed((guint32)slice->timetable.departures.count);
     ReferenceQuery *reference = reference_query_new(graph, &slice->timetable);
     TbQuery *query = tb_query_new();

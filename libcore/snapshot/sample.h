@@ -4,7 +4,8 @@
 
 #include "snapshot/snapshot.h"
 
-enum { SAMPLES_PER_SLICE = 8 };
+/* In place of a number of queries: fewer on a larger network, where each takes longer. */
+enum { USUAL_SAMPLES = -1 };
 
 /* The queries depend on the slice alone, and fall at times when its trips run. */
 bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, Error *error);

@@ -23,6 +23,9 @@ static bool view(Load *load, const StoredObject *stored, const Schema *schema, v
             return false;
         g_hash_table_insert(load->snapshot->objects, object->name.digest.hex, object);
     }
+    if (object->name.size != stored->size)
+        return FAIL(load->error, ULTRA_CORRUPT, "the manifest is damaged: it has the wrong size for object %s",
+                    stored->sha256);
     return object_view(object->bytes, object->name.size, schema, structure, load->error) ||
            FAIL_IN(load->error, "object %s", stored->sha256);
 }

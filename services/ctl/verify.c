@@ -100,12 +100,12 @@ static bool verify_one(Verifier *verifier, const char *name, Error *error)
 
 int verify_command(int argc, char **argv)
 {
-    Verifier verifier = {.region = "default", .queries = SAMPLES_PER_SLICE};
+    Verifier verifier = {.region = "default", .queries = USUAL_SAMPLES};
     const char *url = NULL, *name = NULL;
     const Flag flags[] = {
         REGION_FLAGS(url, verifier.region),
         {"snapshot", "ID", "only this snapshot, or this channel's", .text = &name},
-        {"samples", "N", "queries on each slice, checked against a search with no shortcuts",
+        {"samples", "N", "queries on each slice, against a search with no shortcuts (default: by size)",
          .integer = &verifier.queries, .max = 1000000},
         {0},
     };

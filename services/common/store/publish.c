@@ -162,8 +162,7 @@ bool promote(const Publisher *publisher, const char *name, SnapshotId *id, Error
         return false;
     g_autoptr(Loader) loader = loader_new(publisher->store, publisher->cache);
     g_autoptr(UltraSnapshot) snapshot = loader_load_id(loader, publisher->region, *id, error);
-    return snapshot && snapshot_passes_samples(snapshot, SAMPLES_PER_SLICE, error) &&
-           publish(publisher, snapshot, error);
+    return snapshot && snapshot_passes_samples(snapshot, USUAL_SAMPLES, error) && publish(publisher, snapshot, error);
 }
 
 /* The earlier snapshot has passed its samples before, and servers hash it as they load it. So this is quick. */
