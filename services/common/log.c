@@ -31,11 +31,6 @@ const char *log_format_name(void)
     return as_json ? "json" : "text";
 }
 
-bool log_is_enabled(LogLevel level)
-{
-    return level >= least_level;
-}
-
 static void set_text(json_t *object, const char *key, const char *value)
 {
     g_autofree char *valid = g_utf8_make_valid(value, -1);
@@ -69,7 +64,7 @@ static void write_text(LogLevel level, const LogField *fields, const char *messa
 
 void log_write(LogLevel level, const LogField *fields, const char *format, ...)
 {
-    if (!log_is_enabled(level))
+    if (level < least_level)
         return;
     va_list arguments;
     va_start(arguments, format);

@@ -14,7 +14,6 @@ typedef struct {
 /* Takes the words of --log-format and --log-level. Call it before threads start. The default is text and info. */
 bool log_configure(const char *format, const char *level, Error *error);
 const char *log_format_name(void);
-bool log_is_enabled(LogLevel level);
 
 /* `fields` may be NULL. For example: log_write(LOG_INFO, LOG_FIELDS({"region", name}), "serving a snapshot"). */
 void log_write(LogLevel level, const LogField *fields, const char *format, ...) __attribute__((format(printf, 3, 4)));

@@ -52,7 +52,7 @@ static void count(Tally *tally, const RpcOutcome *outcome, double microseconds)
 static Tally run(const Answerer *answerer, Workload *workload, Limits limits)
 {
     Tally tally = {0};
-    g_autofree double *callers = g_new(double, (size_t)limits.callers);
+    double *callers = g_new(double, (size_t)limits.callers);
     double start = microseconds_now();
     int started = 0;
     while (started < MIN(limits.callers, limits.most_calls))
@@ -68,6 +68,7 @@ static Tally run(const Answerer *answerer, Workload *workload, Limits limits)
             started++;
         }
     }
+    g_free(callers);
     return tally;
 }
 

@@ -19,7 +19,7 @@ const char *const heard_names[] = {"new", "repeated", "stale", "failed", "other"
 static void hear(void *context, const char *region, const char *channel, const char *snapshot_id)
 {
     Follower *follower = context;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&follower->lock);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&follower->lock);
     int64_t now = g_get_monotonic_time();
     for (size_t i = 0; region && i < follower->trails.count; i++) {
         Trail *trail = &follower->trails.at[i];
@@ -91,11 +91,12 @@ static void swap(Follower *follower, Trail *trail, UltraSnapshot *fresh, Cause c
 
 static void note_announcement(Follower *follower, const Trail *trail, const char *announced, bool has_swapped)
 {
-    Heard heard = HEARD_FAILED;
-    if (!trail->failures_in_a_row && has_swapped)
-        heard = HEARD_NEW;
-    else if (!trail->failures_in_a_row)
-        heard = g_str_equal(announced, trail->shard->current->id) ? HEARD_REPEATED : HEARD_STALE;
+    const UltraSnapshot *current = trail->shard->current;
+    Heard heard = HEARD_NEW;
+    if (trail->failures_in_a_row || !current)
+        heard = HEARD_FAILED;
+    else if (!has_swapped)
+        heard = g_str_equal(announced, current->id) ? HEARD_REPEATED : HEARD_STALE;
     follower->heard[heard]++;
     if (heard == HEARD_REPEATED || heard == HEARD_STALE)
         log_write(LOG_INFO, LOG_FIELDS({"region", trail->shard->region}, {"snapshot", announced}),

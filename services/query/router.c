@@ -122,7 +122,9 @@ static bool plan(Shards shards, const char *region, Worker *worker, const UltraR
 {
     if (!*region && shards.count > 1)
         return plan_in_any(shards, worker, request, error);
-    Shard *shard = *region ? shards_find(shards, region) : shards.at;
+    if (!*region)
+        return plan_in(&shards.at[0], worker, request, error);
+    Shard *shard = shards_find(shards, region);
     if (shard)
         return plan_in(shard, worker, request, error);
     g_autofree char *names = list_regions(shards);

@@ -57,7 +57,7 @@ def announcer():
 
 def expect_failure(server, town, reason):
     assert server.wait_for_log("cannot load", error=reason, serving=town.old)["level"] == "error"
-    assert server.metric("ultra_load_failing") == 1
+    wait_until(lambda: server.metric("ultra_load_failing") == 1)
     assert server.metric("ultra_load_failures_total") > 0
     assert server.client.is_ready()
     assert server.client.route() == town.answers[town.old]

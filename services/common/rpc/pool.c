@@ -8,6 +8,7 @@ struct RpcPool {
     GMutex lock;
     ARRAY(size_t) idle; /* a stack, so that a calm server keeps to one worker's warm scratch memory */
     GQueue waiting;
+    atomic_size_t unanswered; /* calls that wait or are in their handler */
     size_t workers, queue_limit;
 };
 
@@ -54,6 +55,7 @@ static void answer(RpcCall *call, size_t worker)
         rpc_fail(call, GRPC_STATUS_CANCELLED, "the caller left before the call's turn");
     else
         run_handler(call);
+    call->server->pool->unanswered--;
     call_finish(call);
 }
 
@@ -68,14 +70,24 @@ static RpcCall *next_waiting(RpcPool *pool, size_t worker)
     return call;
 }
 
+/* Whether calls overlap. A lone thread sees that from a call that comes in ahead of the last one's end. Among
+ * several threads that order means nothing. And a stream's handler needs another thread to poll its replies. */
+static bool needs_all_threads(const RpcPool *pool, const RpcCall *call)
+{
+    const RpcServer *server = call->server;
+    bool is_alone = server->crew.polling == 1 && pool->idle.count == pool->workers;
+    return pool->unanswered || (is_alone && server->pooled) || call->endpoint->method.streams;
+}
+
 void pool_take(RpcCall *call)
 {
     RpcServer *server = call->server;
     RpcPool *pool = server->pool;
-    /* A stream's handler waits for another thread to poll each of its replies. */
-    if (atomic_fetch_add(&server->pooled, 1) > 0 || call->endpoint->method.streams)
-        crew_call_all(&server->crew);
     g_mutex_lock(&pool->lock);
+    if (needs_all_threads(pool, call))
+        crew_call_all(&server->crew);
+    server->pooled++;
+    pool->unanswered++;
     if (pool->idle.count) {
         size_t worker = pool->idle.at[--pool->idle.count];
         g_mutex_unlock(&pool->lock);
@@ -90,6 +102,7 @@ void pool_take(RpcCall *call)
         g_queue_push_tail(&pool->waiting, call);
         g_mutex_unlock(&pool->lock);
     } else {
+        pool->unanswered--;
         g_mutex_unlock(&pool->lock);
         rpc_fail(call, GRPC_STATUS_RESOURCE_EXHAUSTED, "the server is overloaded: its queue of %zu calls is full",
                  pool->queue_limit);
