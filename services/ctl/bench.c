@@ -92,11 +92,8 @@ int bench_command(int argc, char **argv)
     if (!network_open(&network, &error) ||
         !plain_read_queries(&bench.queries, queries, network.profile->streets.graph.points.count, &error))
         return command_failed(&error);
-    /* As in the plain network that export would write, so that the answers are those of any program that reads it. */
-    Slice slice = *network.slice;
-    slice.timetable.first_boarding_is_free = false;
     bench.query = tb_query_new();
-    tb_query_bind(bench.query, &network.profile->walks, &slice);
+    tb_query_bind(bench.query, &network.profile->walks, network.slice);
     bool ok = bench.queries.count || FAIL(&error, ULTRA_INVALID, "%s has no queries", queries);
     ok = ok && (!answers || table_write(answers, write_answers, &bench, &error));
     if (ok)

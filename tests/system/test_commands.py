@@ -9,7 +9,7 @@ import subprocess
 
 import pytest
 from programs import BIN, ROOT, environment, run, wait_until
-from town import FIRST_DATE, build
+from town import FIRST_DATE, build, town_flags
 
 PROGRAMS = ("ultra-preprocessor", "ultra-query", "ultractl")
 TRIP = ("--from", "stop:harbour", "--to", "stop:observatory")
@@ -139,18 +139,23 @@ def test_bench_writes_pareto_sets_and_reports_its_best_pass(tmp_path):
     assert "line 2" in run(*bench, code=1).stderr
 
 
-def test_an_exported_network_gives_the_same_answers(town_store, tmp_path):
+def test_an_exported_network_gives_the_same_answers(tmp_path):
     network = tmp_path / "network"
-    run("ultractl", "export", "--store", town_store, "--date", FIRST_DATE, "--to", network)
-    build(tmp_path / "store", "--network", network)
+    build(tmp_path / "feed", *town_flags(), "--change-time", 0)
+    run("ultractl", "export", "--store", tmp_path / "feed", "--date", FIRST_DATE, "--to", network)
+    build(tmp_path / "plain", "--network", network)
     answers = []
-    for store in town_store, tmp_path / "store":
+    for store in "feed", "plain":
         flags = ("--queries", network / "queries.csv", "--answers", tmp_path / "answers.csv", "--passes", 1)
-        run("ultractl", "bench", "--store", store, *flags)
+        run("ultractl", "bench", "--store", tmp_path / store, *flags)
         answers.append((tmp_path / "answers.csv").read_text())
     assert answers[0] == answers[1]
     assert answers[0].count(" 2:") > 10
-    stops = [row for row in csv.DictReader((network / "vertices.csv").read_text().splitlines()) if row["stop_id"]]
+
+
+def test_export_writes_the_change_time_as_each_stops_buffer(town_store, tmp_path):
+    run("ultractl", "export", "--store", town_store, "--to", tmp_path)
+    stops = [row for row in csv.DictReader((tmp_path / "vertices.csv").read_text().splitlines()) if row["stop_id"]]
     assert (len(stops), {row["buffer"] for row in stops}) == (14, {"60"})
 
 
