@@ -1,6 +1,6 @@
 """A real S3 server on 127.0.0.1: OpenStack Swift with s3api, in one process.
 
-Usage: s3_server.py FOLDER. It prints its port when it is ready, and ends when its input is closed.
+Usage: s3_server.py FOLDER [HOST PORT]. It prints its port when it is ready, and ends when its input is closed.
 It checks signatures and payload hashes, and takes both /bucket/key and bucket.localhost/key.
 """
 
@@ -69,7 +69,7 @@ for tier in ("account", "container", "object"):
     ring.rebalance()
     ring.get_ring().save(f"{folder}/{tier}.ring.gz")
     serve(tier, listener, f"[pipeline:main]\npipeline = server\n[app:server]\nuse = egg:swift#{tier}\n")
-listener = eventlet.listen(("127.0.0.1", 0))
+listener = eventlet.listen((sys.argv[2], int(sys.argv[3])) if sys.argv[2:] else ("127.0.0.1", 0))
 serve("proxy", listener, PROXY)
 print(listener.getsockname()[1], flush=True)
 eventlet.hubs.trampoline(sys.stdin.fileno(), read=True)
