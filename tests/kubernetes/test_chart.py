@@ -1,0 +1,182 @@
+"""What the chart renders, and what it refuses."""
+
+import json
+import re
+
+import pytest
+import yaml
+from chart import EVERYTHING, FEED, LEAST, render, template
+from programs import ROOT
+
+FLEETS = ["ultra-75", "ultra-porto", "ultra-porto-green"]
+
+
+@pytest.fixture(scope="module")
+def objects():
+    return render(EVERYTHING)
+
+
+def region(**settings):
+    return {"regions": {"porto": {"gtfs": [FEED], **settings}}}
+
+
+def test_three_values_give_a_service_that_needs_no_custom_resources():
+    kinds = "ConfigMap Deployment HorizontalPodAutoscaler NetworkPolicy Pod PodDisruptionBudget Service ServiceAccount"
+    assert sorted({found["kind"] for found in render(LEAST)}) == kinds.split()
+
+
+def test_each_selector_picks_its_own_pods_alone(objects):
+    for found in objects.of("Service", "Deployment", "PodDisruptionBudget"):
+        selector = found["spec"]["selector"]
+        owner = found["metadata"]["name"].removesuffix("-headless")
+        assert objects.pods_matching(selector.get("matchLabels", selector)) == [owner]
+
+
+def test_live_fleets_are_scaled_by_their_autoscalers_and_green_is_one_pod(objects):
+    assert objects.names("PodDisruptionBudget") == FLEETS[:2]
+    scalers = [found["spec"] for found in objects.of("HorizontalPodAutoscaler")]
+    bounds = {spec["scaleTargetRef"]["name"]: (spec["minReplicas"], spec["maxReplicas"]) for spec in scalers}
+    assert bounds == {"ultra-75": (3, 40), "ultra-porto": (3, 6)}
+    assert [objects.one("Deployment", name)["spec"].get("replicas") for name in FLEETS] == [None, None, 1]
+    assert all(objects.one("Service", f"{name}-headless")["spec"]["clusterIP"] == "None" for name in FLEETS)
+
+
+def test_a_region_overrides_common_values_even_with_zero_and_false(objects):
+    paris, porto = objects.container("ultra-75"), objects.container("ultra-porto")
+    assert paris["resources"] == {"requests": {"cpu": 1, "memory": "8Gi"}, "limits": {"cpu": 4}}
+    assert "--drain-delay=0" in paris["args"] and not any("tls" in word for word in paris["args"])
+    assert {"--drain-delay=30", "--max-connection-age=60"} < set(porto["args"])
+    assert porto["resources"]["requests"]["memory"] == "1Gi"
+
+
+def test_a_pod_may_live_until_it_has_drained(objects):
+    for name in FLEETS:
+        waits = [int(word.split("=")[1]) for word in objects.container(name)["args"] if word.startswith("--drain-")]
+        assert len(waits) == 2 and objects.pods()[name]["spec"]["terminationGracePeriodSeconds"] > sum(waits)
+
+
+def test_every_pod_is_locked_down(objects):
+    for name, pod in objects.pods().items():
+        assert pod["spec"]["securityContext"]["runAsNonRoot"]
+        assert pod["spec"]["securityContext"]["seccompProfile"] == {"type": "RuntimeDefault"}
+        assert pod["spec"]["automountServiceAccountToken"] is pod["spec"]["enableServiceLinks"] is False
+        assert objects.container(name)["securityContext"] == {
+            "allowPrivilegeEscalation": False,
+            "readOnlyRootFilesystem": True,
+            "capabilities": {"drop": ["ALL"]},
+        }
+
+
+def test_only_the_preprocessor_gets_credentials_that_write(objects):
+    for name, role in {"ultra-preprocessor": "writer", **dict.fromkeys(FLEETS, "reader")}.items():
+        assert objects.container(name)["envFrom"][1:] == [{"secretRef": {"name": role}}]
+        account = objects.one("ServiceAccount", objects.pods()[name]["spec"]["serviceAccountName"])
+        assert account["metadata"]["annotations"] == {"eks.amazonaws.com/role-arn": role}
+
+
+def admitted(objects, policy):
+    """For each port, the chart's own pods that may reach it, and the namespaces."""
+
+    def peers(peer):
+        if "podSelector" in peer:
+            return objects.pods_matching(peer["podSelector"]["matchLabels"])
+        return list(peer["namespaceSelector"]["matchLabels"].values())
+
+    rules = objects.one("NetworkPolicy", policy)["spec"]["ingress"]
+    return {port["port"]: sum(map(peers, rule["from"]), []) for rule in rules for port in rule["ports"]}
+
+
+def test_network_policies_cover_every_server_and_admit_whom_they_must(objects):
+    covered = [
+        objects.pods_matching(found["spec"]["podSelector"]["matchLabels"]) for found in objects.of("NetworkPolicy")
+    ]
+    assert sorted(sum(covered, [])) == objects.names("Deployment")
+    tests = objects.names("Pod")
+    assert admitted(objects, "ultra-query") == {"grpc": [*tests, "apps"], "metrics": ["monitoring"]}
+    assert admitted(objects, "ultra-preprocessor") == {"announce": FLEETS, "metrics": ["monitoring"]}
+
+
+def test_an_empty_list_of_peers_admits_nobody():
+    objects = render(LEAST | {"networkPolicy": {"clients": [], "scrapers": []}})
+    assert admitted(objects, "ultra-query") == {"grpc": ["ultra-porto-test"]}
+
+
+def test_each_server_is_scraped_once(objects):
+    [monitor] = objects.of("ServiceMonitor")
+    [endpoint] = monitor["spec"]["endpoints"]
+    scraped = [
+        pod
+        for service in objects.of("Service")
+        if monitor["spec"]["selector"]["matchLabels"].items() <= service["metadata"]["labels"].items()
+        and any(port["name"] == endpoint["port"] for port in service["spec"]["ports"])
+        for pod in objects.pods_matching(service["spec"]["selector"])
+    ]
+    assert sorted(scraped) == objects.names("Deployment")
+
+
+def test_a_route_leads_to_the_live_service(objects):
+    [route] = objects.of("GRPCRoute")
+    [backend] = route["spec"]["rules"][0]["backendRefs"]
+    assert backend == {"name": "ultra-porto", "port": objects.one("Service", "ultra-porto")["spec"]["ports"][0]["port"]}
+
+
+def test_a_new_feed_restarts_the_preprocessor_and_a_new_store_restarts_all():
+    before = render(LEAST).pods()
+
+    def restarted(change):
+        return sorted(name for name, pod in render(LEAST | change).pods().items() if pod != before[name])
+
+    assert restarted(region(days=3)) == ["ultra-preprocessor"]
+    assert restarted({"store": {"url": "s3://other"}}) == ["ultra-porto", "ultra-preprocessor"]
+
+
+def test_text_stays_text_and_numbers_stay_whole():
+    url = "https://example.org/a.zip?key={{.Release.Name}}&b=\"'\\#<é>"
+    env = {"A": 'x"\n- name: B $(HOME)', "ULTRA_CACHE_SIZE": 2000000, "ULTRA_THREADS": 3, "XDG_CACHE_HOME": "/x"}
+    objects = render(LEAST | region(gtfs=[url], changeTime=0) | {"query": {"env": env}})
+    config = json.loads(objects.one("ConfigMap", "ultra-regions")["data"]["regions.json"])
+    assert config == {"regions": {"porto": {"gtfs": [url], "change-time": 0, "channel": "live"}}}
+    given = [(variable["name"], variable["value"]) for variable in objects.container("ultra-porto")["env"]]
+    assert given == [(name, str(value).replace("$", "$$")) for name, value in env.items()]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"regions": {}}, "/regions"),
+        ({"image": {}}, "/image/repository"),
+        ({"store": {"url": "/a/folder"}}, "/store/url"),
+        ({"qeury": {}}, "qeury"),
+        ({"regions": {"Porto": {"gtfs": [FEED]}}}, "Porto"),
+        (region(gtfs=["/data/gtfs.zip"]), "/regions/porto/gtfs/0"),
+        (region(gtfs=[f"a={FEED}", FEED]), "/regions/porto/gtfs/1"),
+        (region(days=401), "/regions/porto/days"),
+        (region(query={"replicas": 3}), "replicas"),
+        (region(query={"minReplicas": 11}), "regions.porto: query.minReplicas is more than"),
+        (region(query={"tls": {"requireClientCertificate": True}}), "needs query.tls.secret"),
+        (region(hostnames=["a.example.org"]), "needs grpcRoute.parentRefs"),
+        ({"regions": {"x" * 49: {"gtfs": [FEED]}}}, "at most 63 characters"),
+        ({"regions": {"preprocessor": {"gtfs": [FEED]}}}, "two Services would be named ultra-preprocessor"),
+        ({"regions": {"a": {"gtfs": [FEED], "green": True}, "a-green": {"gtfs": [FEED]}}}, "named ultra-a-green"),
+        (
+            {
+                "regions": dict.fromkeys("ab", {"gtfs": [FEED], "hostnames": ["example.org"]}),
+                "grpcRoute": {"parentRefs": [{"name": "public"}]},
+            },
+            "regions.b.hostnames: example.org already leads to a",
+        ),
+    ],
+)
+def test_wrong_values_are_refused_by_name(change, message):
+    assert message in template(LEAST | change, succeeds=False)
+
+
+def test_a_release_that_cannot_name_a_service_is_refused():
+    assert "1.0-porto cannot name a Service" in template(LEAST, release="1.0", succeeds=False)
+
+
+def test_the_values_in_the_manual_render():
+    blocks = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/kubernetes.md").read_text(), re.DOTALL)
+    assert blocks
+    for block in blocks:
+        assert render(LEAST | yaml.safe_load(block)).of("Deployment")
