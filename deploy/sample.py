@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Picks what quickstart.sh asks about a timetable that it has never seen.
 
-sample.py date PREPROCESSOR FLAG...    the first busy date from today on, or from the start of an old feed
+sample.py date PREPROCESSOR FLAG...    the first busy date from today on, or within a feed that has expired
 sample.py journey NETWORK              the ends and the departure of a long morning trip, one on each line
 """
 
@@ -11,6 +11,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from datetime import date, timedelta
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -20,21 +21,25 @@ HOUR = 3600
 MORNING = 8 * HOUR
 
 
-def check(preprocessor: str, flags: list[str]) -> Any:
+def check(command: list[str]) -> tuple[list[Any], str]:
+    """The days of a fortnight, or none and the reason."""
     with tempfile.NamedTemporaryFile() as report:
-        command = [preprocessor, "check", *flags, f"--report={report.name}"]
-        done = subprocess.run(command, capture_output=True, text=True)
-        if done.returncode == 0:
-            return json.load(report)
-    covered = re.search(r"nothing runs from \S+ to \S+: .*?(\d{4}-\d\d-\d\d) to", done.stderr)
-    if not covered or flags[-1].startswith("--from="):
-        sys.exit(done.stderr.rstrip())
-    print(f"The timetable does not cover today. It starts on {covered[1]}.", file=sys.stderr)
-    return check(preprocessor, [*flags, f"--from={covered[1]}"])
+        done = subprocess.run([*command, f"--report={report.name}"], capture_output=True, text=True)
+        return json.load(report)["days"] if done.returncode == 0 else [], done.stderr.rstrip()
 
 
 def print_date(preprocessor: str, flags: list[str]) -> None:
-    days = check(preprocessor, flags)["days"]
+    command = [preprocessor, "check", *flags]
+    days, reason = check(command)
+    if covered := re.search(r"nothing runs from .*? covers (\d{4}-\d\d-\d\d) to (\d{4}-\d\d-\d\d)", reason):
+        print(f"The timetable does not cover today, but {covered[1]} to {covered[2]}.", file=sys.stderr)
+        first, last = map(date.fromisoformat, covered.groups())
+        # One line that runs for years can stretch a feed's range, so the rest may be anywhere in it.
+        for start in (first, first + (last - first) // 2, max(first, last - timedelta(days=13))):
+            found, reason = check([*command, f"--from={start}"])
+            days += found
+    if not days:
+        sys.exit(reason)
     most = max(day["trips"] for day in days)
     print(next(day["date"] for day in days if 2 * day["trips"] >= most))
 
