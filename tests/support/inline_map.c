@@ -44,7 +44,7 @@ static unsigned node_id(Opl *opl, const char *word)
 
 static void add_line(Opl *opl, const char *line)
 {
-    g_auto(GStrv) words = g_strsplit(line, " ", 0);
+    g_auto(GStrv) words = g_strsplit_set(line, " ", 0);
     bool is_relation = words[1][0] == 'w';
     GString *out = g_string_new(NULL);
     g_string_printf(out, "%c%u T%s %c", is_relation ? 'r' : 'w', opl->others->len + 1,
@@ -109,7 +109,7 @@ void inline_map_fini(InlineMap *map)
 Town town_of(const InlineMap *map, Profile profile, const char *stops)
 {
     Sites sites = {0};
-    g_auto(GStrv) words = g_strsplit(stops, " ", 0);
+    g_auto(GStrv) words = g_strsplit_set(stops, " ", 0);
     for (; words[sites.stop_count]; sites.stop_count++)
         ARRAY_PUSH(sites.sites, (Site){map_point_of(words[sites.stop_count]), SITE_OUTDOORS});
     Town town = {.report = report_new()};
