@@ -6,8 +6,6 @@ enum {
     /* Vertices that a witness search may settle. Giving up early costs a spare link, never a wrong one. */
     SETTLED_WHEN_RATING = 30,
     SETTLED_WHEN_CONTRACTING = 500,
-    /* A vertex leaves before the core only if that adds at most so many more links than it removes. */
-    MOST_GROWTH_OUTSIDE_CORE = 4,
     /* The neighbours of a vertex with more links are not rated again until their turn comes. */
     MOST_LINKS_TO_RATE_EAGERLY = 24,
     /* With more pairs of neighbours than this, a vertex is rated as if each pair needed a link. */
@@ -25,6 +23,7 @@ typedef struct {
     Contraction *result;
     const Graph *graph;
     bool in_core;
+    uint32_t core_degree;
     int32_t *ratings; /* WAITING if not queued */
     uint32_t *levels;
     Heap queue;
@@ -55,7 +54,9 @@ static void put_link(Links *links, Link link)
 
 static void join(Contraction *contraction, VertexId tail, Link link)
 {
+    contraction->link_count -= contraction->out[tail].count;
     put_link(&contraction->out[tail], link);
+    contraction->link_count += contraction->out[tail].count;
     put_link(&contraction->in[link.other], (Link){tail, link.seconds, link.piece, link.hops});
 }
 
@@ -143,8 +144,6 @@ static int32_t rate(Contractor *c, VertexId vertex)
         for (size_t i = 0; i < added; i++)
             added_hops += (uint64_t)c->bypasses.at[i].in.hops + c->bypasses.at[i].out.hops;
     }
-    if (!c->in_core && added > removed + MOST_GROWTH_OUTSIDE_CORE)
-        return WAITING;
     uint64_t rating =
         250 * (uint64_t)c->levels[vertex] + 2000 * added / (removed + 1) + 1000 * added_hops / (removed_hops + 1);
     return (int32_t)MIN(rating, WAITING - 1);
@@ -179,6 +178,7 @@ static void contract(Contractor *c, VertexId vertex)
         ARRAY_PUSH(result->halves, (Halves){b.in.piece, b.out.piece});
         join(result, b.tail, (Link){b.out.other, b.in.seconds + b.out.seconds, piece, b.in.hops + b.out.hops});
     }
+    result->link_count -= in->count + out->count;
     c->ratings[vertex] = CONTRACTED;
     ARRAY_PUSH(result->order, vertex);
     for (size_t o = 0; o < out->count; o++)
@@ -188,6 +188,11 @@ static void contract(Contractor *c, VertexId vertex)
             update_neighbour(c, vertex, in->at[i].other);
 }
 
+static bool core_is_dense_enough(const Contractor *c)
+{
+    return !c->in_core && c->result->link_count > c->core_degree * (c->graph->points.count - c->result->order.count);
+}
+
 static void contract_all_that_may_go(Contractor *c)
 {
     for (VertexId vertex = 0; vertex < c->graph->points.count; vertex++) {
@@ -195,7 +200,7 @@ static void contract_all_that_may_go(Contractor *c)
         if (c->ratings[vertex] != CONTRACTED)
             set_rating(c, vertex, rate(c, vertex));
     }
-    while (c->queue.count > 0) {
+    while (c->queue.count > 0 && !core_is_dense_enough(c)) {
         HeapItem item = heap_pop(&c->queue);
         if (item.key != c->ratings[item.id])
             continue;
@@ -207,7 +212,17 @@ static void contract_all_that_may_go(Contractor *c)
     }
 }
 
-void contraction_init(Contraction *contraction, const Graph *graph)
+static void copy_core(Contractor *c)
+{
+    Contraction *result = c->result;
+    result->core_count = (uint32_t)(c->graph->points.count - result->order.count);
+    for (VertexId tail = 0; tail < c->graph->points.count; tail++)
+        for (size_t i = 0; c->ratings[tail] != CONTRACTED && i < result->out[tail].count; i++)
+            ARRAY_PUSH(result->core_edges,
+                       (CoreEdge){tail, result->out[tail].at[i].other, result->out[tail].at[i].seconds});
+}
+
+void contraction_init(Contraction *contraction, const Graph *graph, uint32_t core_degree)
 {
     size_t count = graph->points.count;
     *contraction = (Contraction){.out = g_new0(Links, count), .in = g_new0(Links, count)};
@@ -223,10 +238,15 @@ void contraction_init(Contraction *contraction, const Graph *graph)
             if (graph->edges.at[e].head != vertex)
                 join(contraction, vertex, (Link){graph->edges.at[e].head, graph->edges.at[e].seconds, e, 1});
     }
-    Contractor c = {contraction,       graph, .ratings = ratings, .levels = levels, .distances = distances,
+    Contractor c = {contraction,
+                    graph,
+                    .core_degree = core_degree,
+                    .ratings = ratings,
+                    .levels = levels,
+                    .distances = distances,
                     .to_beat = to_beat};
     contract_all_that_may_go(&c);
-    contraction->core_count = (uint32_t)(count - contraction->order.count);
+    copy_core(&c);
     c.in_core = true;
     contract_all_that_may_go(&c);
     ARRAY_FREE(c.queue);
@@ -244,5 +264,6 @@ void contraction_fini(Contraction *contraction)
     g_free(contraction->out);
     g_free(contraction->in);
     ARRAY_FREE(contraction->order);
+    ARRAY_FREE(contraction->core_edges);
     ARRAY_FREE(contraction->halves);
 }

@@ -13,11 +13,18 @@ typedef struct {
 typedef ARRAY(Link) Links;
 
 typedef struct {
-    ARRAY(VertexId) order; /* as contracted */
-    uint32_t core_count;   /* how many of the last are the core */
-    Links *out, *in;       /* per vertex: its links at the moment that it was contracted */
+    VertexId tail, head;
+    Seconds seconds;
+} CoreEdge;
+
+typedef struct {
+    ARRAY(VertexId) order;      /* as contracted */
+    uint32_t core_count;        /* how many of the last are the core */
+    Links *out, *in;            /* per vertex: its links at the moment that it was contracted */
+    size_t link_count;          /* between the vertices that are left */
+    ARRAY(CoreEdge) core_edges; /* the links when only the core was left */
     ARRAY(Halves) halves;
 } Contraction;
 
-void contraction_init(Contraction *contraction, const Graph *graph);
+void contraction_init(Contraction *contraction, const Graph *graph, uint32_t core_degree);
 void contraction_fini(Contraction *contraction);

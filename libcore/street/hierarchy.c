@@ -7,9 +7,12 @@ enum { MOST_EDGES_PER_PIECE = 1 << 24 };
 
 static const Schema ascent_schema = SCHEMA(ARRAY_FIELD(Ascent, first_arc), ARRAY_FIELD(Ascent, arcs));
 
+static const Schema core_schema = SCHEMA(ARRAY_FIELD(Core, first_edge), ARRAY_FIELD(Core, edges));
+
 const Schema hierarchy_schema =
     SCHEMA(VALUE_FIELD(Hierarchy, core_count), VALUE_FIELD(Hierarchy, edge_count), ARRAY_FIELD(Hierarchy, node_of),
            NESTED_FIELD(Hierarchy, forward, ascent_schema), NESTED_FIELD(Hierarchy, backward, ascent_schema),
+           NESTED_FIELD(Hierarchy, core, core_schema), NESTED_FIELD(Hierarchy, reversed_core, core_schema),
            ARRAY_FIELD(Hierarchy, halves));
 
 /* Copies a piece depth first, so that unpacking it reads neighbouring memory. `copies` is 0 until then. */
@@ -42,10 +45,26 @@ static void build_ascent(Ascent *ascent, Hierarchy *hierarchy, const Contraction
     }
 }
 
-void hierarchy_build(Hierarchy *hierarchy, const Graph *graph)
+static void build_core(Core *core, const Hierarchy *hierarchy, const Contraction *contraction, bool reversed)
+{
+    const CoreEdge *edges = contraction->core_edges.at;
+    const NodeId *node_of = hierarchy->node_of.at;
+    ARRAY_RESIZE(core->first_edge, (size_t)hierarchy->core_count + 1);
+    ARRAY_RESIZE(core->edges, contraction->core_edges.count);
+    for (size_t e = 0; e < core->edges.count; e++)
+        core->first_edge.at[node_of[reversed ? edges[e].head : edges[e].tail]]++;
+    counts_to_offsets(core->first_edge.at, core->first_edge.count);
+    for (size_t e = 0; e < core->edges.count; e++) {
+        NodeId tail = node_of[edges[e].tail], head = node_of[edges[e].head];
+        core->edges.at[--core->first_edge.at[reversed ? head : tail]] =
+            (Edge){reversed ? tail : head, edges[e].seconds};
+    }
+}
+
+void hierarchy_build(Hierarchy *hierarchy, const Graph *graph, uint32_t core_degree)
 {
     Contraction contraction;
-    contraction_init(&contraction, graph);
+    contraction_init(&contraction, graph, core_degree);
     *hierarchy = (Hierarchy){.core_count = contraction.core_count, .edge_count = (uint32_t)graph->edges.count};
     size_t count = contraction.order.count;
     ARRAY_RESIZE(hierarchy->node_of, count);
@@ -54,6 +73,8 @@ void hierarchy_build(Hierarchy *hierarchy, const Graph *graph)
     g_autofree PieceId *copies = g_new0(PieceId, contraction.halves.count + 1);
     build_ascent(&hierarchy->forward, hierarchy, &contraction, contraction.out, copies);
     build_ascent(&hierarchy->backward, hierarchy, &contraction, contraction.in, copies);
+    build_core(&hierarchy->core, hierarchy, &contraction, false);
+    build_core(&hierarchy->reversed_core, hierarchy, &contraction, true);
     contraction_fini(&contraction);
 }
 
@@ -65,6 +86,14 @@ static bool ascent_is_valid(const Ascent *ascent, size_t node_count, size_t piec
             Arc arc = ascent->arcs.at[a];
             valid &= arc.higher < node && is_duration(arc.seconds) && arc.piece < piece_count;
         }
+    return valid;
+}
+
+static bool core_is_valid(const Core *core, size_t node_count)
+{
+    bool valid = offsets_are_valid(core->first_edge.at, core->first_edge.count, node_count, core->edges.count);
+    for (size_t e = 0; valid && e < core->edges.count; e++)
+        valid = core->edges.at[e].head < node_count && is_duration(core->edges.at[e].seconds);
     return valid;
 }
 
@@ -93,5 +122,7 @@ bool hierarchy_is_valid(const Hierarchy *hierarchy, const Graph *graph)
     for (VertexId vertex = 0; valid && vertex < count; vertex++)
         valid = hierarchy->node_of.at[vertex] < (vertex < graph->stop_count ? hierarchy->core_count : count);
     return valid && ascent_is_valid(&hierarchy->forward, count, piece_count) &&
-           ascent_is_valid(&hierarchy->backward, count, piece_count) && halves_are_valid(hierarchy);
+           ascent_is_valid(&hierarchy->backward, count, piece_count) &&
+           core_is_valid(&hierarchy->core, hierarchy->core_count) &&
+           core_is_valid(&hierarchy->reversed_core, hierarchy->core_count) && halves_are_valid(hierarchy);
 }

@@ -1,7 +1,7 @@
 /* A contraction hierarchy. Its nodes are the graph's vertices, numbered from the most important down.
  *
- * The nodes below `core_count` are the core. It holds every stop, and shortest paths between its
- * nodes stay inside it, so searches between stops never see the rest. */
+ * The nodes below `core_count` are the core of the paper's Core-CH: it holds every stop, and shortest paths between
+ * its nodes stay inside it. The core is then contracted too, so it can be searched with a queue or swept. */
 #pragma once
 
 #include "street/graph.h"
@@ -23,6 +23,12 @@ typedef struct {
     ARRAY(Arc) arcs;
 } Ascent;
 
+/* The core before its own contraction. The heads of its edges are nodes. */
+typedef struct {
+    ARRAY(EdgeId) first_edge;
+    ARRAY(Edge) edges;
+} Core;
+
 /* A path as two shorter pieces, both with smaller ids than its own. */
 typedef struct {
     PieceId first, second;
@@ -33,10 +39,12 @@ typedef struct {
     ARRAY(NodeId) node_of; /* per vertex */
     Ascent forward;        /* travelled from the node to the higher one */
     Ascent backward;       /* travelled from the higher one to the node */
+    Core core, reversed_core;
     ARRAY(Halves) halves;
 } Hierarchy;
 
 extern const Schema hierarchy_schema;
 
-void hierarchy_build(Hierarchy *hierarchy, const Graph *graph);
+/* Vertices that are not stops leave the core until it has more than `core_degree` edges per node. */
+void hierarchy_build(Hierarchy *hierarchy, const Graph *graph, uint32_t core_degree);
 bool hierarchy_is_valid(const Hierarchy *hierarchy, const Graph *graph);

@@ -2,8 +2,8 @@
 
 #include "street/partition.h"
 
-/* 12 MB in each direction. Below the labelled nodes a climb takes a few arcs, which costs little. */
-enum { HUB_BUDGET = 1 << 20 };
+/* The hubs take 12 MB in each direction. Below the labelled nodes a climb takes a few arcs, which costs little. */
+const WalkSizes usual_walk_sizes = {.hub_budget = 1 << 20, .core_degree = 7};
 
 const Schema walks_schema =
     SCHEMA(NESTED_FIELD(Walks, hierarchy, hierarchy_schema), NESTED_FIELD(Walks, forward, labels_schema),
@@ -43,18 +43,32 @@ static void build_cells(Walks *walks, const Graph *graph)
         walks->cell_of.at[vertices[i]] = (uint16_t)(i / cell_size);
 }
 
-void walks_build_within(Walks *walks, const Graph *graph, size_t hub_budget)
+void walks_build_within(Walks *walks, const Graph *graph, WalkSizes sizes)
 {
     *walks = (Walks){0};
-    hierarchy_build(&walks->hierarchy, graph);
-    labels_build(&walks->forward, &walks->backward, &walks->hierarchy, hub_budget);
+    hierarchy_build(&walks->hierarchy, graph, sizes.core_degree);
+    labels_build(&walks->forward, &walks->backward, &walks->hierarchy, sizes.hub_budget);
     build_buckets(walks, graph);
     build_cells(walks, graph);
 }
 
 void walks_build(Walks *walks, const Graph *graph)
 {
-    walks_build_within(walks, graph, HUB_BUDGET);
+    walks_build_within(walks, graph, usual_walk_sizes);
+}
+
+Walks walks_reversed(const Walks *walks)
+{
+    Walks reversed = *walks;
+    reversed.hierarchy.forward = walks->hierarchy.backward;
+    reversed.hierarchy.backward = walks->hierarchy.forward;
+    reversed.hierarchy.core = walks->hierarchy.reversed_core;
+    reversed.hierarchy.reversed_core = walks->hierarchy.core;
+    reversed.forward = walks->backward;
+    reversed.backward = walks->forward;
+    reversed.to_stops = walks->from_stops;
+    reversed.from_stops = walks->to_stops;
+    return reversed;
 }
 
 bool walks_check(const Walks *walks, const Graph *graph, Error *error)

@@ -17,9 +17,19 @@ typedef struct {
 
 extern const Schema walks_schema;
 
+typedef struct {
+    size_t hub_budget;
+    uint32_t core_degree;
+} WalkSizes;
+
+extern const WalkSizes usual_walk_sizes;
+
 void walks_build(Walks *walks, const Graph *graph);
-void walks_build_within(Walks *walks, const Graph *graph, size_t hub_budget);
+void walks_build_within(Walks *walks, const Graph *graph, WalkSizes sizes);
 bool walks_check(const Walks *walks, const Graph *graph, Error *error);
+
+/* The same arrays, seen with every street reversed. It gives times, but no paths, and is not to be freed. */
+Walks walks_reversed(const Walks *walks);
 
 /* Whole blocks, with at least one slot past the stops' that no bucket fills. */
 static inline size_t walks_slot_count(const Walks *walks)

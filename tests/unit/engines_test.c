@@ -44,7 +44,7 @@ static void scene_init(Scene *scene, uint32_t seed)
     scene->seed = seed;
     random_network_init(&scene->network, seed);
     brute_force_init(&scene->brute, &scene->network.graph, &scene->network.trips);
-    walks_build_within(&scene->walks, &scene->network.graph, seed % 5 ? SIZE_MAX : 0);
+    walks_build_within(&scene->walks, &scene->network.graph, (WalkSizes){seed % 5 ? SIZE_MAX : 0, seed % 7});
     scene->sources = build_slice(&scene->slice, scene, 1);
 }
 

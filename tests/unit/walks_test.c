@@ -19,7 +19,7 @@ static void for_each_scene(void (*check)(Scene *))
         Error error;
         random_network_init(&scene.network, seed);
         brute_force_init(&scene.brute, &scene.network.graph, &scene.network.trips);
-        walks_build_within(&scene.walks, &scene.network.graph, seed % 2 ? 0 : SIZE_MAX);
+        walks_build_within(&scene.walks, &scene.network.graph, (WalkSizes){seed % 2 ? 0 : SIZE_MAX, seed % 5});
         assert_succeeded(walks_check(&scene.walks, &scene.network.graph, &error), &error);
         check(&scene);
         schema_free(&walks_schema, &scene.walks);
