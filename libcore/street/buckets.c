@@ -74,13 +74,22 @@ void buckets_build(Buckets *buckets, const Labels *labels, uint32_t core_count, 
     ARRAY_FREE(blocks);
 }
 
-bool buckets_are_valid(const Buckets *buckets, uint32_t core_count, size_t slot_count)
+/* The query relies on no walk reaching the slots past the last stop. */
+static bool block_is_valid(const Buckets *buckets, size_t block, size_t stop_count)
+{
+    size_t first_slot = buckets->blocks.at[block].first_slot;
+    bool valid = first_slot <= stop_count / LANES * LANES && is_duration(buckets->blocks.at[block].base);
+    for (size_t lane = stop_count - first_slot; valid && lane < LANES; lane++)
+        valid = buckets->offsets.at[block * LANES + lane] == NO_OFFSET;
+    return valid;
+}
+
+bool buckets_are_valid(const Buckets *buckets, uint32_t core_count, size_t stop_count)
 {
     bool valid =
         offsets_are_valid(buckets->first_block.at, buckets->first_block.count, core_count, buckets->blocks.count) &&
         buckets->offsets.count == buckets->blocks.count * LANES;
     for (size_t b = 0; valid && b < buckets->blocks.count; b++)
-        valid =
-            (size_t)buckets->blocks.at[b].first_slot + LANES <= slot_count && is_duration(buckets->blocks.at[b].base);
+        valid = block_is_valid(buckets, b, stop_count);
     return valid;
 }

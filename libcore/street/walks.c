@@ -78,8 +78,8 @@ bool walks_check(const Walks *walks, const Graph *graph, Error *error)
                  walks->cell_of.count == graph->points.count &&
                  labels_are_valid(&walks->forward, hierarchy, &hierarchy->forward) &&
                  labels_are_valid(&walks->backward, hierarchy, &hierarchy->backward) &&
-                 buckets_are_valid(&walks->to_stops, hierarchy->core_count, walks_slot_count(walks)) &&
-                 buckets_are_valid(&walks->from_stops, hierarchy->core_count, walks_slot_count(walks));
+                 buckets_are_valid(&walks->to_stops, hierarchy->core_count, graph->stop_count) &&
+                 buckets_are_valid(&walks->from_stops, hierarchy->core_count, graph->stop_count);
     for (StopId stop = 0; valid && stop < graph->stop_count; stop++)
         valid = walks->slot_of.at[stop] < graph->stop_count;
     for (VertexId vertex = 0; valid && vertex < walks->cell_of.count; vertex++)

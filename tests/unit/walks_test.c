@@ -106,12 +106,28 @@ static void paths_are_shortest_and_follow_the_streets(void **state)
     for_each_scene(check_paths);
 }
 
+static void check_spare_slot(Scene *scene)
+{
+    Buckets *buckets = &scene->walks.to_stops;
+    uint32_t spare = scene->network.graph.stop_count;
+    buckets->blocks.at[0].first_slot = spare / LANES * LANES;
+    buckets->offsets.at[spare % LANES] = 0;
+    Error error;
+    assert_failed_with(walks_check(&scene->walks, &scene->network.graph, &error), &error, "inconsistent");
+}
+
+static void a_bucket_that_reaches_past_the_last_stop_is_damage(void **state)
+{
+    for_each_scene(check_spare_slot);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(labels_give_the_walk_between_any_two_stops),
         cmocka_unit_test(buckets_give_the_walks_to_and_from_all_stops_on_every_cpu_path),
         cmocka_unit_test(paths_are_shortest_and_follow_the_streets),
+        cmocka_unit_test(a_bucket_that_reaches_past_the_last_stop_is_damage),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
