@@ -2,6 +2,14 @@
 
 #include <stdio.h>
 
+/* GLib keeps a zone while someone holds it. Reading the seeds' zones anew would take most of each execution. */
+int LLVMFuzzerInitialize(int *argc G_GNUC_UNUSED, char ***argv G_GNUC_UNUSED)
+{
+    g_time_zone_new_identifier("Europe/Berlin");
+    g_time_zone_new_identifier("Europe/Lisbon");
+    return 0;
+}
+
 void require(bool succeeded, const Error *error)
 {
     if (succeeded)

@@ -4,6 +4,7 @@
 
 #include "timetable/day.h"
 
+int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count);
 
 /* Aborts unless the call succeeded. */

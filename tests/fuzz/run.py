@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Builds the libFuzzer targets in build-fuzz/ and runs them from their seeds.
+"""Builds the libFuzzer targets in build-fuzz/, after an ordinary build in build/, and runs them from their seeds.
 
 With no --seconds, each target makes a short run with a fixed seed. An input that fails is kept in
 build-fuzz/findings/, and `build-fuzz/NAME_fuzz FILE` repeats the failure.
@@ -8,6 +8,7 @@ build-fuzz/findings/, and `build-fuzz/NAME_fuzz FILE` repeats the failure.
 import argparse
 import os
 import re
+import struct
 import subprocess
 import sys
 import tempfile
@@ -18,6 +19,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parents[1] / "build-fuzz"
+ORDINARY_BUILD = Path(os.environ.get("TEST_BUILD_DIR", HERE.parents[1] / "build")).resolve()
 SHORT_RUNS = 3000
 SCRATCH = "/dev/shm" if Path("/dev/shm").is_dir() else None  # every execution writes its input as files
 
@@ -59,7 +61,28 @@ def seed_pbf(corpus: Path) -> None:
         subprocess.run(["osmium", *action.split(), *files, f"--output-format={form}"], check=True)
 
 
-TARGETS = {"gtfs": seed_gtfs, "pbf": seed_pbf, "plain": seed_plain}
+def seed_snapshot(corpus: Path) -> None:
+    scratch = corpus.parent
+    for seed in ("feed.txt", "network.txt"):
+        (scratch / seed).mkdir()
+        for name, text in seed_tables(seed).items():
+            (scratch / seed / name).write_text(text)
+    subprocess.run(["osmium", "cat", HERE / "seeds/streets.opl", "-o", scratch / "streets.osm.pbf"], check=True)
+    inputs = {
+        "feed": ["--gtfs=feed.txt", "--osm=streets.osm.pbf", "--from=2021-03-27", "--days=1"],
+        "network": ["--network=network.txt"],
+    }
+    for name, flags in inputs.items():
+        command = [str(ORDINARY_BUILD / "bin/ultra-preprocessor"), "build", f"--store={name}", *flags]
+        subprocess.run(command, cwd=scratch, check=True, capture_output=True)
+        region = scratch / name / "default"
+        files = {path.name: path for path in sorted(region.glob("objects/*"))}
+        files |= {"manifest": next(region.glob("snapshots/*")), "channel": region / "channels/live"}
+        parts = (struct.pack("<64sI", key.encode(), f.stat().st_size) + f.read_bytes() for key, f in files.items())
+        (corpus / name).write_bytes(b"".join(parts))
+
+
+TARGETS = {"gtfs": seed_gtfs, "pbf": seed_pbf, "plain": seed_plain, "snapshot": seed_snapshot}
 
 
 def execute(name: str, arguments: list[str], **env: str) -> subprocess.CompletedProcess[str]:
@@ -81,7 +104,7 @@ def fuzz(name: str, seconds: int | None) -> bool:
             result = execute(name, [*length, str(corpus)], TMPDIR=scratch)
     done = re.search(r"^#(\d+)\tDONE +cov: (\d+)", result.stderr, re.MULTILINE)
     if result.returncode != 0 or not done:
-        print(*result.stderr.splitlines()[-80:], f"{name}: FAILED", sep="\n", flush=True)
+        print(*re.findall(r"^(?!#\d).+", result.stderr, re.MULTILINE), f"{name}: FAILED", sep="\n", flush=True)
         return False
     print(f"{name}: {int(done[1]):,} executions reached {int(done[2]):,} edges and found nothing", flush=True)
     return True
@@ -92,8 +115,10 @@ def main() -> int:
     parser.add_argument("--targets", nargs="+", choices=list(TARGETS), default=list(TARGETS), help="default: all")
     parser.add_argument("--seconds", type=int, help="run each target this long, with a random seed")
     options = parser.parse_args()
-    configure = ["-S", str(HERE), "-B", str(BUILD), "-G", "Ninja", "-DCMAKE_C_COMPILER=clang", "--log-level=WARNING"]
-    subprocess.run(["cmake", *configure], check=True)
+    if not (ORDINARY_BUILD / "bin/ultra-preprocessor").exists():
+        sys.exit(f"run.py: build Ultra in {ORDINARY_BUILD} first")
+    settings = ["-DCMAKE_C_COMPILER=clang", f"-DULTRA_BUILD={ORDINARY_BUILD}", "--log-level=WARNING"]
+    subprocess.run(["cmake", "-S", HERE, "-B", BUILD, "-G", "Ninja", *settings], check=True)
     subprocess.run(["cmake", "--build", BUILD, "--target", *(f"{name}_fuzz" for name in options.targets)], check=True)
     (BUILD / "findings").mkdir(exist_ok=True)
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
