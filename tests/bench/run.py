@@ -172,7 +172,8 @@ PARTS = [*TABLES, "serving", "rolling", "import_growth"]
 
 def run_script(name: str) -> object:
     """Returns what the script printed: its JSON, or else its lines."""
-    output = subprocess.check_output([sys.executable, HERE / f"{name}.py"], text=True)
+    debian_python = "/usr/bin/python3"  # another one would not see the gRPC module
+    output = subprocess.check_output([debian_python, HERE / f"{name}.py"], text=True)
     print(output, end="", flush=True)
     try:
         return json.loads(output)
