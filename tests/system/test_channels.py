@@ -7,7 +7,8 @@ import time
 
 import pytest
 from forgery import Forger
-from programs import run
+from programs import free_port, run, wait_until
+from publisher import point_channel
 from stores import contents, ctl, flipped, history, report_of
 from town import build, town_files, town_flags
 
@@ -53,6 +54,20 @@ def test_green_goes_live_by_promotion_and_back_by_rollback(store):
         ctl(store, "rollback")
         assert history(store) == before[steps:]
     assert "no earlier snapshot" in ctl(store, "rollback", code=1).stderr
+
+
+@pytest.mark.parametrize("command", ["promote", "rollback"])
+def test_a_one_shot_command_reaches_a_server_that_was_dialling(store, serve, command):
+    url, (live, earlier, _) = f"tcp://127.0.0.1:{free_port()}", history(store)
+    server = serve(store, "--subscribe", url, "--poll", 3600)
+
+    def is_heard():  # the command listens only briefly, which a starved server can miss
+        point_channel(store, live, earlier)
+        ctl(store, command, *([earlier] if command == "promote" else []), "--announce", url)
+        return server.metric("ultra_swaps_total", cause="announcement")
+
+    wait_until(is_heard)
+    assert server.client.route().snapshot_id == earlier
 
 
 def test_holds_back_a_large_loss_of_trips_unless_forced(store):

@@ -84,7 +84,7 @@ def test_wrong_values_under_right_checksums_are_refused_or_crash_no_query(forger
     assert len(faults) > len(forged) / 3
     for snapshot in sorted(one for one in forged if "without shortcuts" in faults.get(one, "without shortcuts")):
         point_channel(tmp_path, snapshot)
-        server.wait_for_log("", snapshot=snapshot)
+        server.wait_for_snapshot(snapshot)
         for places in (("harbour", "observatory"), ((40.0036, -7.954), (40.009, -7.9999)), ("central", "gardens")):
             try:
                 server.client.route(*places)
