@@ -21,8 +21,8 @@ static bool add_streets(Sketch *sketch, const char *path, Profile profile, const
 {
     if (!osm_read(sketch, path, profile, report, error))
         return false;
-    g_autofree SiteLink *links = g_new0(SiteLink, sites->sites.count + 1);
-    g_autofree double *reach = g_new0(double, sites->sites.count + 1);
+    SiteLink *links = g_new0(SiteLink, sites->sites.count + 1);
+    double *reach = g_new0(double, sites->sites.count + 1);
     sketch_link_sites(sketch, sites, profile, links, report);
     for (size_t site = 0; site < sites->sites.count; site++) {
         UltraPosition at = position_of_point(sites->sites.at[site].point);
@@ -35,17 +35,20 @@ static bool add_streets(Sketch *sketch, const char *path, Profile profile, const
     }
     report_count(report, "stops_not_linked", report ? report_warnings_of(report, "stop_not_linked") : 0);
     sketch_add_mesh(sketch, sites, reach, profile_speed_on_foot(profile));
+    g_free(links);
+    g_free(reach);
     return true;
 }
 
 static void add_mesh_only(Sketch *sketch, Profile profile, const Sites *sites, Report *report)
 {
-    g_autofree double *reach = g_new0(double, sites->sites.count + 1);
+    double *reach = g_new0(double, sites->sites.count + 1);
     for (size_t site = 0; site < sites->sites.count; site++)
         reach[site] = MESH_METRES;
     sketch_add_mesh(sketch, sites, reach, profile.metres_per_hour);
     report_warn(report, "no_streets", NULL, 0,
                 "no OSM file was given, so a mesh of straight lines of up to %d m joins the stops", MESH_METRES);
+    g_free(reach);
 }
 
 static void add_passages(Sketch *sketch, Profile profile, const Sites *sites)
@@ -64,7 +67,7 @@ static void add_passages(Sketch *sketch, Profile profile, const Sites *sites)
 /* A stop that no street or line touches gets a street of no length, so that positions near it can snap. */
 static void add_lone_stops(Streets *streets, const Sites *sites)
 {
-    g_autofree bool *is_touched = g_new0(bool, streets->graph.points.count + 1);
+    bool *is_touched = g_new0(bool, streets->graph.points.count + 1);
     for (size_t i = 0; i < streets->streets.count; i++) {
         const Street *street = &streets->streets.at[i];
         if (street->to != NO_ID)
@@ -73,6 +76,7 @@ static void add_lone_stops(Streets *streets, const Sites *sites)
     for (StopId stop = 0; stop < sites->stop_count; stop++)
         if (sites->sites.at[stop].kind == SITE_OUTDOORS && !is_touched[stop])
             streets_add_straight(streets, stop, (Edge){stop, 0}, false);
+    g_free(is_touched);
 }
 
 bool streets_import(Streets *streets, const char *osm_path, Profile profile, const Sites *sites, Report *report,

@@ -23,10 +23,12 @@ static uint64_t hilbert_key(Point point)
 
 uint32_t *hilbert_order(const Point *points, size_t count)
 {
-    g_autofree uint64_t *keys = g_new0(uint64_t, count + 1);
+    uint64_t *keys = g_new0(uint64_t, count + 1);
     for (size_t i = 0; i < count; i++)
         keys[i] = hilbert_key(points[i]);
-    return order_by_key(keys, count);
+    uint32_t *order = order_by_key(keys, count);
+    g_free(keys);
+    return order;
 }
 
 /* Fills in where each level starts, and where the last one ends. Returns the root's level. */
@@ -42,7 +44,7 @@ static size_t lay_out_levels(size_t leaf_count, size_t first[MAX_LEVELS + 1])
 
 uint32_t *box_tree_build(BoxTree *tree, const Box *boxes, size_t count)
 {
-    g_autofree Point *centres = g_new0(Point, count + 1);
+    Point *centres = g_new0(Point, count + 1);
     for (size_t i = 0; i < count; i++)
         centres[i] =
             (Point){boxes[i].low.lat / 2 + boxes[i].high.lat / 2, boxes[i].low.lon / 2 + boxes[i].high.lon / 2};
@@ -59,6 +61,7 @@ uint32_t *box_tree_build(BoxTree *tree, const Box *boxes, size_t count)
             *parent = i % FAN_OUT ? box_union(*parent, child) : child;
         }
     }
+    g_free(centres);
     return order;
 }
 

@@ -149,7 +149,7 @@ static bool relax_all(const Graph *graph, Seconds *seconds)
 
 Seconds seconds_between_places(const Graph *graph, Place from, Place to)
 {
-    g_autofree Seconds *seconds = g_new0(Seconds, graph->points.count + 1);
+    Seconds *seconds = g_new0(Seconds, graph->points.count + 1);
     for (size_t vertex = 0; vertex < graph->points.count; vertex++)
         seconds[vertex] = NEVER;
     for (size_t i = 0; i < from.anchor_count; i++)
@@ -159,6 +159,7 @@ Seconds seconds_between_places(const Graph *graph, Place from, Place to)
     Seconds best = NEVER;
     for (size_t i = 0; i < to.anchor_count; i++)
         best = MIN(best, seconds_add(seconds[to.anchors[i].vertex], to.anchors[i].seconds));
+    g_free(seconds);
     return best;
 }
 

@@ -25,7 +25,7 @@ static void add_day(InlineRegion *region, Date date)
     Error error;
     DayWindow window = {.date = date, .horizon = DEFAULT_HORIZON};
     assert_succeeded(feed_unroll(&region->feed.feed, window, &trips, &added.day, &error), &error);
-    g_autofree uint32_t *sources = g_new0(uint32_t, trips.first_call.count + 1);
+    uint32_t *sources = g_new0(uint32_t, trips.first_call.count + 1);
     for (size_t p = 0; p < snapshot->profiles.count; p++) {
         Timetable timetable;
         timetable_build(&timetable, &trips, sources);
@@ -36,6 +36,7 @@ static void add_day(InlineRegion *region, Date date)
     day_reorder(&added.day, sources);
     schema_free(&trip_list_schema, &trips);
     ARRAY_PUSH(snapshot->days, added);
+    g_free(sources);
 }
 
 InlineRegion inline_region(RegionText text)

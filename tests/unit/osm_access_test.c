@@ -51,7 +51,7 @@ static void assert_node(const char *text, const char *expected)
         fail_msg("%s lets \"%s\" pass, not \"%s\"", text, passing, expected);
 }
 
-static void each_kind_of_way_has_its_users(void **state)
+static void each_kind_of_way_has_its_users(G_GNUC_UNUSED void **state)
 {
     assert_way("highway=residential", "4 18 30");
     assert_way("highway=living_street", "4 18 10");
@@ -70,7 +70,7 @@ static void each_kind_of_way_has_its_users(void **state)
     assert_way("building=yes", "- - -");
 }
 
-static void steps_lifts_and_platforms_are_walked(void **state)
+static void steps_lifts_and_platforms_are_walked(G_GNUC_UNUSED void **state)
 {
     assert_way("highway=steps", "4 4.5 -");
     assert_way("highway=steps,bicycle=yes", "4 4.5 -");
@@ -82,7 +82,7 @@ static void steps_lifts_and_platforms_are_walked(void **state)
     assert_way("railway=platform,access=no", "- - -");
 }
 
-static void the_most_specific_access_tag_decides(void **state)
+static void the_most_specific_access_tag_decides(G_GNUC_UNUSED void **state)
 {
     assert_way("highway=service,access=private", "- - -");
     assert_way("highway=service,access=private,foot=yes", "4 4.5 -");
@@ -101,7 +101,7 @@ static void the_most_specific_access_tag_decides(void **state)
     assert_way("highway=primary,foot=use_sidepath", "- 18 60");
 }
 
-static void one_way_rules_differ_by_profile(void **state)
+static void one_way_rules_differ_by_profile(G_GNUC_UNUSED void **state)
 {
     assert_way("highway=residential,oneway=yes", "4 18> 30>");
     assert_way("highway=residential,oneway=-1", "4 18< 30<");
@@ -116,7 +116,7 @@ static void one_way_rules_differ_by_profile(void **state)
     assert_way("highway=steps,conveying=backward", "4< 4.5< -");
 }
 
-static void cars_keep_to_the_limit_and_to_their_own_top_speed(void **state)
+static void cars_keep_to_the_limit_and_to_their_own_top_speed(G_GNUC_UNUSED void **state)
 {
     assert_way("highway=primary,maxspeed=70", "4 18 70");
     assert_way("highway=primary,maxspeed=30 mph", "4 18 48.3");
@@ -133,7 +133,7 @@ static void cars_keep_to_the_limit_and_to_their_own_top_speed(void **state)
     assert_way("highway=primary,maxspeed=", "4 18 60");
 }
 
-static void barriers_stop_those_who_do_not_fit_or_may_not_pass(void **state)
+static void barriers_stop_those_who_do_not_fit_or_may_not_pass(G_GNUC_UNUSED void **state)
 {
     assert_node("highway=elevator", "wbc");
     assert_node("barrier=gate", "wbc");
@@ -148,7 +148,7 @@ static void barriers_stop_those_who_do_not_fit_or_may_not_pass(void **state)
     assert_node("barrier=lift_gate,motor_vehicle=private", "wb");
 }
 
-static void a_profile_has_one_name_for_all_its_spellings(void **state)
+static void a_profile_has_one_name_for_all_its_spellings(G_GNUC_UNUSED void **state)
 {
     const char *cases[][2] = {{"walk", "walk"},     {"walk:4.50", "walk"},
                               {"walk:1", "walk:1"}, {"bike:17.25", "bike:17.25"},
@@ -162,7 +162,7 @@ static void a_profile_has_one_name_for_all_its_spellings(void **state)
     }
 }
 
-static void a_speed_outside_1_to_140_is_refused(void **state)
+static void a_speed_outside_1_to_140_is_refused(G_GNUC_UNUSED void **state)
 {
     const char *cases[] = {"walk:0.9", "car:140.1", "walk:",    "walk:-5",
                            "walk:nan", "walk:1e1",  "walk:5,2", "walk:1.2.3"};

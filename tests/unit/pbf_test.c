@@ -40,7 +40,7 @@ static GByteArray *bytes_of(const char *text, MapForm form)
     return g_byte_array_new_take((guint8 *)contents, size);
 }
 
-static void every_form_of_one_map_gives_the_same_streets(void **state)
+static void every_form_of_one_map_gives_the_same_streets(G_GNUC_UNUSED void **state)
 {
     const MapForm forms[] = {{.format = "pbf,pbf_dense_nodes=false"},
                              {.format = "pbf,pbf_compression=none"},
@@ -58,7 +58,7 @@ static void every_form_of_one_map_gives_the_same_streets(void **state)
     }
 }
 
-static void a_clipped_way_is_cut_at_the_gap_and_reported(void **state)
+static void a_clipped_way_is_cut_at_the_gap_and_reported(G_GNUC_UNUSED void **state)
 {
     g_auto(Town) town = town_from("highway=residential 0,0 0,200 200,200 200,0\n"
                                   "highway=residential 0,0 50,0 100,0? 150,0 200,0",
@@ -67,7 +67,7 @@ static void a_clipped_way_is_cut_at_the_gap_and_reported(void **state)
     assert_int_equal(report_warnings_of(town.report, "way_clipped"), 1);
 }
 
-static void other_formats_are_refused_with_the_command_that_converts_them(void **state)
+static void other_formats_are_refused_with_the_command_that_converts_them(G_GNUC_UNUSED void **state)
 {
     const char *formats[] = {"osm", "osm.gz", "osm.bz2", "opl", "pbf,pbf_compression=lz4"};
     for (size_t i = 0; i < G_N_ELEMENTS(formats); i++) {
@@ -76,7 +76,7 @@ static void other_formats_are_refused_with_the_command_that_converts_them(void *
     }
 }
 
-static void files_that_hold_no_streets_are_refused(void **state)
+static void files_that_hold_no_streets_are_refused(G_GNUC_UNUSED void **state)
 {
     g_auto(InlineMap) history = inline_map_as(MAP, (MapForm){.format = "osh.pbf"});
     assert_refused(history.path, ULTRA_INVALID, "\"HistoricalInformation\"");
@@ -89,7 +89,7 @@ static void files_that_hold_no_streets_are_refused(void **state)
     assert_bytes_refused(empty, ULTRA_INVALID, "not an OSM PBF file");
 }
 
-static void a_cut_or_damaged_download_is_refused_with_the_place(void **state)
+static void a_cut_or_damaged_download_is_refused_with_the_place(G_GNUC_UNUSED void **state)
 {
     g_autoptr(GByteArray) bytes = bytes_of(MAP, (MapForm){0});
     bytes->data[bytes->len - 10] ^= 0x55;
@@ -169,7 +169,7 @@ static GByteArray *unused_nodes(size_t count, bool is_noisy)
     return wrapped(GROUP, wrapped(OSM_DENSE_NODES, dense));
 }
 
-static void sizes_past_the_limits_are_refused_unread(void **state)
+static void sizes_past_the_limits_are_refused_unread(G_GNUC_UNUSED void **state)
 {
     g_autoptr(GByteArray) block = unused_nodes(300000, false);
     g_autoptr(GByteArray) file = bytes_of(MAP, (MapForm){0});
@@ -186,7 +186,7 @@ static void sizes_past_the_limits_are_refused_unread(void **state)
     assert_bytes_refused(file, ULTRA_TOO_LARGE, "limit of 100 times its size");
 }
 
-static void a_way_past_the_limit_of_nodes_is_refused(void **state)
+static void a_way_past_the_limit_of_nodes_is_refused(G_GNUC_UNUSED void **state)
 {
     g_autoptr(GString) text = g_string_new("highway=path 0,0");
     for (int i = 0; i < 50000; i++)
@@ -203,7 +203,7 @@ static long peak_kilobytes(void)
 }
 
 /* Holding so much as an id for each of ten million nodes would take 80 MB. */
-static void memory_follows_the_streets_kept(void **state)
+static void memory_follows_the_streets_kept(G_GNUC_UNUSED void **state)
 {
     g_autoptr(GByteArray) block = unused_nodes(50000, true);
     g_autoptr(GByteArray) file = bytes_of(MAP, (MapForm){0});

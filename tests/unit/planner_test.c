@@ -17,7 +17,7 @@ static void assert_refused(InlineRegion *region, UltraRequest request, UltraStat
     assert_int_equal(answer.journey_count, 0);
 }
 
-static void sets_out_as_late_as_the_first_ride_allows(void **state)
+static void sets_out_as_late_as_the_first_ride_allows(G_GNUC_UNUSED void **state)
 {
     g_auto(InlineRegion) region = inline_region((RegionText){.feed = "", .map = AVENUE});
     assert_journeys(&region, "30,-70 -40,1172 7:55",
@@ -25,14 +25,14 @@ static void sets_out_as_late_as_the_first_ride_allows(void **state)
                     "07:58:20 100m A 08:00 t B 08:10 100m 08:11:40\n");
 }
 
-static void charges_no_change_time_before_the_first_ride(void **state)
+static void charges_no_change_time_before_the_first_ride(G_GNUC_UNUSED void **state)
 {
     g_auto(InlineRegion) region = inline_region((RegionText){.feed = "", .map = AVENUE});
     assert_journeys(&region, "0,-60 B 7:59", "07:59 1172m 08:18:32\n07:59 60m A 08:00 t B 08:10\n");
     assert_journeys(&region, "0,-61 B 7:59", "07:59 1173m 08:18:33\n");
 }
 
-static void walks_any_distance_between_rides_and_keeps_the_change_time(void **state)
+static void walks_any_distance_between_rides_and_keeps_the_change_time(G_GNUC_UNUSED void **state)
 {
     const char *feed = STOPS "A,51,13\nB,52.01,13\nD,52.04,13\nE,53,13\n" TRIPS "t,R,ALL\nu,R,ALL\nv,R,ALL\n" STOP_TIMES
                              "t,1,A,8:00\nt,2,B,8:10\nu,1,D,9:06:35\nu,2,E,9:30\nv,1,D,9:06:36\nv,2,E,9:40\n";
@@ -40,13 +40,13 @@ static void walks_any_distance_between_rides_and_keeps_the_change_time(void **st
     assert_journeys(&region, "A E 7:00", "A 08:00 t B 08:10 3336m D 09:06:36 v E 09:40\n");
 }
 
-static void walks_when_that_beats_waiting(void **state)
+static void walks_when_that_beats_waiting(G_GNUC_UNUSED void **state)
 {
     g_auto(InlineRegion) region = inline_region((RegionText){.feed = "", .map = AVENUE});
     assert_journeys(&region, "A B 7:00", "07:00 1112m 07:18:32\n");
 }
 
-static void walks_straight_along_one_long_street(void **state)
+static void walks_straight_along_one_long_street(G_GNUC_UNUSED void **state)
 {
     g_auto(InlineRegion) region = inline_region((RegionText){.feed = "", .map = AVENUE});
     assert_journeys(&region, "10,3000 -10,3100 9:00", "09:00 120m 09:02\n");
@@ -54,7 +54,7 @@ static void walks_straight_along_one_long_street(void **state)
     assert_journeys(&region, "250,3000 0,3110 9:00", "09:00 360m 09:06\n");
 }
 
-static void a_journey_to_its_own_origin_has_no_ride_and_no_duration(void **state)
+static void a_journey_to_its_own_origin_has_no_ride_and_no_duration(G_GNUC_UNUSED void **state)
 {
     g_auto(InlineRegion) region = inline_region((RegionText){.feed = "", .map = AVENUE});
     assert_journeys(&region, "A A 8:00", "08:00 0m 08:00\n");
@@ -62,7 +62,7 @@ static void a_journey_to_its_own_origin_has_no_ride_and_no_duration(void **state
     assert_journeys(&region, "0,300 0,300 8:00", "08:00 0m 08:00\n");
 }
 
-static void boards_changes_and_alights_where_walking_is_least(void **state)
+static void boards_changes_and_alights_where_walking_is_least(G_GNUC_UNUSED void **state)
 {
     const char *feed =
         STOPS "A,52,13\nB,52.001,13\nC,52.04,13\nD,52.041,13\nE,52.042,13\nF,53,13\n" T_AND_U
@@ -73,7 +73,7 @@ static void boards_changes_and_alights_where_walking_is_least(void **state)
     assert_journeys(&region, "0,10 F 7:50", "07:59:50 10m A 08:00 t D 08:11 D 08:30 u F 09:00\n");
 }
 
-static void a_station_stands_for_all_its_platforms(void **state)
+static void a_station_stands_for_all_its_platforms(G_GNUC_UNUSED void **state)
 {
     const char *feed = STOPS "S,52,13,1\nS1,52,13,0,S\nS2,52.002,13,0,S\nN,53,13,1\nN1,53,13,0,N\nN2,53.002,13,0,N\n"
                              "hall,52.0001,13,1\n" T_AND_U "t,1,S1,8:00\nt,2,N1,9:00\nu,1,S2,8:00\nu,2,N2,8:58\n";
@@ -85,7 +85,7 @@ static void a_station_stands_for_all_its_platforms(void **state)
     assert_journeys(&region, "hall N1 7:59", "07:59:49 11m S1 08:00 t N1 09:00\n");
 }
 
-static void a_ride_carries_its_names_and_the_stops_passed(void **state)
+static void a_ride_carries_its_names_and_the_stops_passed(G_GNUC_UNUSED void **state)
 {
     const char *feed =
         "# routes.txt\nroute_id,route_short_name,route_long_name,route_type,route_color,route_text_color\n"
@@ -108,7 +108,7 @@ static void a_ride_carries_its_names_and_the_stops_passed(void **state)
     assert_journeys(&region, "Z C 7:00", "Z 08:15 t C 08:20\n");
 }
 
-static void a_ride_follows_its_part_of_the_shape(void **state)
+static void a_ride_follows_its_part_of_the_shape(G_GNUC_UNUSED void **state)
 {
     const char *feed = FAR_STOPS TRIPS "t,R,ALL,,s\n" STOP_TIMES "t,1,A,8:00\nt,2,B,8:10\nt,3,C,8:20\n"
                                        "# shapes.txt\nshape_id,shape_pt_sequence,shape_pt_lat,shape_pt_lon\n"
@@ -121,7 +121,7 @@ static void a_ride_follows_its_part_of_the_shape(void **state)
     ARRAY_FREE(points);
 }
 
-static void says_when_the_rider_stays_on_board(void **state)
+static void says_when_the_rider_stays_on_board(G_GNUC_UNUSED void **state)
 {
 #define BLOCK FAR_STOPS TRIPS "t,R,ALL,1\nu,R,ALL,1\n" STOP_TIMES "t,1,A,8:00\nt,2,B,8:10\n"
     g_auto(InlineRegion) brief = inline_region((RegionText){.feed = BLOCK "u,1,B,8:10\nu,2,C,8:20\n"});
@@ -133,7 +133,7 @@ static void says_when_the_rider_stays_on_board(void **state)
     assert_journeys(&longer, "A C 7:00", "A 08:00 t B 08:10 B 08:13 =u C 08:20\n");
 }
 
-static void boards_yesterdays_trip_after_midnight_and_tomorrows_before(void **state)
+static void boards_yesterdays_trip_after_midnight_and_tomorrows_before(G_GNUC_UNUSED void **state)
 {
     const char *feed = FAR_STOPS T_AND_U "t,1,A,25:10\nt,2,B,25:20\nu,1,B,6:00\nu,2,C,6:30\n";
     g_auto(InlineRegion) region = inline_region((RegionText){.feed = feed, .days = 2});
@@ -146,7 +146,7 @@ static void boards_yesterdays_trip_after_midnight_and_tomorrows_before(void **st
     assert_journeys(&region, "C A 8:00", "");
 }
 
-static void counts_from_noon_minus_twelve_hours_when_the_clocks_change(void **state)
+static void counts_from_noon_minus_twelve_hours_when_the_clocks_change(G_GNUC_UNUSED void **state)
 {
     const char *feed = FAR_STOPS T_AND_U "t,1,A,0:30\nt,2,B,0:40\nu,1,A,6:30\nu,2,B,6:40\n";
     g_auto(InlineRegion) spring = inline_region((RegionText){.feed = feed, .from = "2021-03-27", .days = 2});
@@ -158,7 +158,7 @@ static void counts_from_noon_minus_twelve_hours_when_the_clocks_change(void **st
     assert_journeys(&autumn, "A B 23:59", "A 00:30+1 t B 00:40+1\n");
 }
 
-static void covers_the_dates_of_the_regions_own_zone(void **state)
+static void covers_the_dates_of_the_regions_own_zone(G_GNUC_UNUSED void **state)
 {
     const char *feed = AGENCY "V,Transit,Pacific/Auckland\n" FAR_STOPS;
     g_auto(InlineRegion) region = inline_region((RegionText){.feed = feed, .days = 2});
@@ -174,7 +174,7 @@ static void covers_the_dates_of_the_regions_own_zone(void **state)
     }
 }
 
-static void a_request_picks_one_of_several_profiles(void **state)
+static void a_request_picks_one_of_several_profiles(G_GNUC_UNUSED void **state)
 {
     const char *map = "highway=residential,maxspeed=36 0,-1000 0,7000\n";
     g_auto(InlineRegion) region =
@@ -188,7 +188,7 @@ static void a_request_picks_one_of_several_profiles(void **state)
                    "profile: there is no \"bike:20\"; this snapshot has walk:3.6, bike:18, car");
 }
 
-static void drives_round_the_block_to_a_place_behind_on_a_one_way_street(void **state)
+static void drives_round_the_block_to_a_place_behind_on_a_one_way_street(G_GNUC_UNUSED void **state)
 {
     const char *map = "highway=residential,oneway=yes,maxspeed=36 0,0 0,1000 500,1000 500,0 0,0\n";
     g_auto(InlineRegion) region = inline_region((RegionText){.feed = FAR_STOPS, .map = map, .profiles = "car"});
@@ -196,7 +196,7 @@ static void drives_round_the_block_to_a_place_behind_on_a_one_way_street(void **
     assert_journeys(&region, "0,400 0,300 9:00", "09:00 2900m 09:04:50\n");
 }
 
-static void a_bad_place_is_refused_with_its_field(void **state)
+static void a_bad_place_is_refused_with_its_field(G_GNUC_UNUSED void **state)
 {
     g_auto(InlineRegion) region = inline_region((RegionText){.feed = "", .map = AVENUE});
     assert_refused(&region, region_request(&region, "X B 8:00"), ULTRA_NOT_FOUND,
@@ -230,7 +230,7 @@ static char *random_map(GRand *random)
     return g_string_free(map, FALSE);
 }
 
-static void random_journeys_join_up_and_each_walk_is_the_shortest(void **state)
+static void random_journeys_join_up_and_each_walk_is_the_shortest(G_GNUC_UNUSED void **state)
 {
     const char *feed = STOPS "A,52.001,12.995\nB,52.015,13.004\nC,52.02,12.99\nD,52.04,13.01\nE,52.05,12.992\n" T_AND_U
                              "t,1,A,8:00\nt,2,B,8:02\nu,1,C,8:00\nu,2,D,8:02\nu,3,E,8:04\n" FREQUENCIES

@@ -108,7 +108,7 @@ static void assert_close(Seconds seconds, double expected)
         fail_msg("%d s, where brute force gives %.1f s", seconds, expected);
 }
 
-static void simplified_streets_give_the_times_of_the_whole_map(void **state)
+static void simplified_streets_give_the_times_of_the_whole_map(G_GNUC_UNUSED void **state)
 {
     int reachable = 0;
     for (guint32 seed = 0; seed < 200; seed++) {
@@ -137,7 +137,7 @@ static void assert_drawn(const Points *points, Point from, Point to, Span span)
     assert_true(fabs(metres - span.metres) < 0.1);
 }
 
-static void every_way_is_drawn_as_long_as_it_is_charged(void **state)
+static void every_way_is_drawn_as_long_as_it_is_charged(G_GNUC_UNUSED void **state)
 {
     int direct = 0;
     Points points = {0};
@@ -166,7 +166,7 @@ static void every_way_is_drawn_as_long_as_it_is_charged(void **state)
     ARRAY_FREE(points);
 }
 
-static void a_position_is_charged_its_distance_from_the_street_up_to_the_radius(void **state)
+static void a_position_is_charged_its_distance_from_the_street_up_to_the_radius(G_GNUC_UNUSED void **state)
 {
     g_auto(Town) town = town_from("highway=residential 0,0 5000,0", STROLL, "");
     assert_about(seconds_between(&town.streets, map_point(1000, 250), map_point(1600, 0)), 850);
@@ -176,14 +176,14 @@ static void a_position_is_charged_its_distance_from_the_street_up_to_the_radius(
     assert_false(snap_position(&town.streets, map_point(1000, MAX_SNAP_METRES + 1), &snap));
 }
 
-static void a_ring_with_no_junction_is_walked_the_short_way(void **state)
+static void a_ring_with_no_junction_is_walked_the_short_way(G_GNUC_UNUSED void **state)
 {
     g_auto(Town) town = town_from("highway=path 0,0 100,0 100,100 0,100 0,0", STROLL, "");
     assert_about(seconds_between(&town.streets, map_point(30, 0), map_point(0, 40)), 70);
     assert_about(seconds_between(&town.streets, map_point(100, 70), map_point(60, 100)), 70);
 }
 
-static void polylines_match_the_formats_published_example(void **state)
+static void polylines_match_the_formats_published_example(G_GNUC_UNUSED void **state)
 {
     PolylineText text = {0};
     Polyline line = {.text = &text};
@@ -194,7 +194,7 @@ static void polylines_match_the_formats_published_example(void **state)
     ARRAY_FREE(text);
 }
 
-static void distances_match_the_sphere_also_across_the_date_line(void **state)
+static void distances_match_the_sphere_also_across_the_date_line(G_GNUC_UNUSED void **state)
 {
     assert_about(lround(geo_metres((Point){600000000, 100000000}, (Point){600000000, 101000000})), 5560);
     assert_about(lround(geo_metres((Point){-168000000, 1799900000}, (Point){-168000000, -1799900000})), 2129);

@@ -15,13 +15,13 @@ static Seconds crossing(const char *text, Profile profile)
     return seconds_between_stops(&town, 0, 1);
 }
 
-static void a_private_road_is_avoided_unless_foot_allows_it(void **state)
+static void a_private_road_is_avoided_unless_foot_allows_it(G_GNUC_UNUSED void **state)
 {
     assert_about(crossing(DETOUR "highway=service,access=private 0,0 200,0", STROLL), 600);
     assert_about(crossing(DETOUR "highway=service,access=private,foot=yes 0,0 200,0", STROLL), 200);
 }
 
-static void walkers_ignore_oneway_and_obey_oneway_foot(void **state)
+static void walkers_ignore_oneway_and_obey_oneway_foot(G_GNUC_UNUSED void **state)
 {
     assert_about(crossing(DETOUR "highway=residential,oneway=yes 200,0 0,0", STROLL), 200);
     assert_about(crossing(DETOUR "highway=footway,oneway:foot=yes 200,0 100,0 0,0", STROLL), 600);
@@ -29,7 +29,7 @@ static void walkers_ignore_oneway_and_obey_oneway_foot(void **state)
     assert_about(crossing(DETOUR "highway=footway,oneway:foot=-1 200,0 100,0 0,0", STROLL), 200);
 }
 
-static void bikes_and_cars_go_round_a_one_way_street_at_their_own_speeds(void **state)
+static void bikes_and_cars_go_round_a_one_way_street_at_their_own_speeds(G_GNUC_UNUSED void **state)
 {
     const char *text = "highway=primary,maxspeed=36 0,0 0,200 200,200 200,0\nhighway=primary,oneway=yes 200,0 0,0";
     assert_about(crossing(text, bike), 120);
@@ -37,12 +37,12 @@ static void bikes_and_cars_go_round_a_one_way_street_at_their_own_speeds(void **
     assert_about(crossing(text, (Profile){MODE_CAR, 18000}), 120);
 }
 
-static void a_bike_is_pushed_up_steps_where_that_is_quicker(void **state)
+static void a_bike_is_pushed_up_steps_where_that_is_quicker(G_GNUC_UNUSED void **state)
 {
     assert_about(crossing(DETOUR ROAD "0,0 190,0\nhighway=steps 190,0 200,0", bike), 38 + 8);
 }
 
-static void a_lift_and_a_platform_join_two_streets(void **state)
+static void a_lift_and_a_platform_join_two_streets(G_GNUC_UNUSED void **state)
 {
     assert_about(crossing(DETOUR PATH "0,0 50,0[highway=elevator]\nhighway=elevator 50,0 52,0\n"
                                       "railway=platform 52,0 200,0",
@@ -50,7 +50,7 @@ static void a_lift_and_a_platform_join_two_streets(void **state)
                  200);
 }
 
-static void one_can_go_up_to_a_barrier_from_both_sides_but_not_through(void **state)
+static void one_can_go_up_to_a_barrier_from_both_sides_but_not_through(G_GNUC_UNUSED void **state)
 {
     g_auto(Town) town = town_from(DETOUR ROAD "0,0 100,0[barrier=gate,access=private] 200,0", STROLL, "");
     assert_about(seconds_between(&town.streets, map_point(0, 0), map_point(90, 0)), 90);
@@ -62,14 +62,14 @@ static void one_can_go_up_to_a_barrier_from_both_sides_but_not_through(void **st
 #define APPROACHES PATH "0,0 50,0\n" PATH "150,0 200,0\n"
 #define RING " 50,0 50,50 150,50 150,0 150,-50 50,-50 50,0\n"
 
-static void squares_and_platform_areas_are_crossed(void **state)
+static void squares_and_platform_areas_are_crossed(G_GNUC_UNUSED void **state)
 {
     assert_about(crossing(APPROACHES "highway=pedestrian,area=yes" RING, STROLL), 200);
     assert_about(crossing(APPROACHES "public_transport=platform" RING, STROLL), 200);
     assert_about(crossing(APPROACHES "highway=pedestrian" RING, STROLL), 300);
 }
 
-static void a_multipolygon_is_crossed_but_not_through_its_holes(void **state)
+static void a_multipolygon_is_crossed_but_not_through_its_holes(G_GNUC_UNUSED void **state)
 {
 #define HALVES "- 50,0 50,50 150,50 150,0\n- 50,0 50,-50 150,-50 150,0\n"
     assert_about(crossing(HALVES APPROACHES "type=multipolygon,highway=pedestrian w1 w2", STROLL), 200);
@@ -79,7 +79,7 @@ static void a_multipolygon_is_crossed_but_not_through_its_holes(void **state)
                  300);
 }
 
-static void no_crossing_leaves_a_square_that_bends(void **state)
+static void no_crossing_leaves_a_square_that_bends(G_GNUC_UNUSED void **state)
 {
     assert_about(crossing(APPROACHES "highway=pedestrian,area=yes 50,0 50,60 150,60 150,0 150,-10 140,-10 140,50 60,50 "
                                      "60,-10 50,-10 50,0",
@@ -87,7 +87,7 @@ static void no_crossing_leaves_a_square_that_bends(void **state)
                  320);
 }
 
-static void a_stop_meets_its_street_at_the_nearest_point(void **state)
+static void a_stop_meets_its_street_at_the_nearest_point(G_GNUC_UNUSED void **state)
 {
     g_auto(Town) town = town_from(ROAD "0,0 1000,0", STROLL, "700,-10 300,20 300,-15");
     assert_about(seconds_between_stops(&town, 0, 1), 430);
@@ -96,7 +96,7 @@ static void a_stop_meets_its_street_at_the_nearest_point(void **state)
 
 #define U_BEND " 0,12 2000,12 2000,0\n" ROAD "2000,0 -100,0\n"
 
-static void a_stop_on_a_path_is_also_joined_to_the_road_beside_it(void **state)
+static void a_stop_on_a_path_is_also_joined_to_the_road_beside_it(G_GNUC_UNUSED void **state)
 {
     g_auto(Town) path = town_from("highway=cycleway" U_BEND, STROLL, "-100,0 100,8 300,12");
     assert_about(seconds_between_stops(&path, 0, 1), 208);
@@ -105,14 +105,14 @@ static void a_stop_on_a_path_is_also_joined_to_the_road_beside_it(void **state)
     assert_about(seconds_between_stops(&platform, 0, 1), 4016);
 }
 
-static void a_stop_is_on_a_bridge_only_if_no_other_way_is_near(void **state)
+static void a_stop_is_on_a_bridge_only_if_no_other_way_is_near(G_GNUC_UNUSED void **state)
 {
     g_auto(Town) town = town_from("highway=footway,bridge=yes" U_BEND, STROLL, "-100,0 100,8 1000,13");
     assert_about(seconds_between_stops(&town, 0, 1), 208);
     assert_about(seconds_between_stops(&town, 0, 2), 3113);
 }
 
-static void stops_that_face_each_other_are_joined_but_not_for_cars(void **state)
+static void stops_that_face_each_other_are_joined_but_not_for_cars(G_GNUC_UNUSED void **state)
 {
     const char *text = ROAD "0,0 1000,0 1000,20 0,20";
     g_auto(Town) on_foot = town_from(text, STROLL, "0,0 0,20");
@@ -121,13 +121,13 @@ static void stops_that_face_each_other_are_joined_but_not_for_cars(void **state)
     assert_about(seconds_between_stops(&by_car, 0, 1), 242);
 }
 
-static void a_gap_in_the_map_does_not_part_two_stops_that_are_near(void **state)
+static void a_gap_in_the_map_does_not_part_two_stops_that_are_near(G_GNUC_UNUSED void **state)
 {
     g_auto(Town) town = town_from(ROAD "0,0 5000,0\n" ROAD "0,70 0,1500", STROLL, "0,0 0,70 0,1500");
     assert_about(seconds_between_stops(&town, 0, 2), 1500);
 }
 
-static void a_stop_beside_a_fragment_is_linked_to_the_real_streets(void **state)
+static void a_stop_beside_a_fragment_is_linked_to_the_real_streets(G_GNUC_UNUSED void **state)
 {
     g_auto(Town) town = town_from(ROAD "0,0 3000,0\n" PATH "480,62 700,62", STROLL, "0,0 500,60");
     assert_about(seconds_between_stops(&town, 0, 1), 560);
@@ -135,13 +135,13 @@ static void a_stop_beside_a_fragment_is_linked_to_the_real_streets(void **state)
     assert_about(seconds_between(&town.streets, map_point(600, 62), map_point(600, 0)), 62);
 }
 
-static void a_one_way_street_with_no_way_out_traps_no_stop(void **state)
+static void a_one_way_street_with_no_way_out_traps_no_stop(G_GNUC_UNUSED void **state)
 {
     g_auto(Town) town = town_from(ROAD "0,0 500,0\nhighway=residential,oneway=yes 500,0 500,50", car, "0,0 500,50");
     assert_about(seconds_between_stops(&town, 1, 0), 40 + 60);
 }
 
-static void an_island_with_a_ferry_stop_is_kept(void **state)
+static void an_island_with_a_ferry_stop_is_kept(G_GNUC_UNUSED void **state)
 {
     g_auto(Town) town =
         town_from(ROAD "0,0 5000,0\n" ROAD "0,400 1500,400\n" ROAD "0,3000 1500,3000", STROLL, "0,0 0,400");
@@ -151,7 +151,7 @@ static void an_island_with_a_ferry_stop_is_kept(void **state)
     assert_int_equal(report_count_of(town.report, "street_fragments_dropped"), 1);
 }
 
-static void stops_outside_the_extract_reach_their_neighbours_and_are_reported(void **state)
+static void stops_outside_the_extract_reach_their_neighbours_and_are_reported(G_GNUC_UNUSED void **state)
 {
     g_auto(Town) town = town_from(ROAD "0,0 1000,0", STROLL, "1000,0 1800,0 9000,0 9000,80 20000,0");
     assert_int_equal(report_warnings_of(town.report, "stop_not_linked"), 4);
@@ -166,7 +166,7 @@ static void stops_outside_the_extract_reach_their_neighbours_and_are_reported(vo
     assert_about(gates.anchors[0].seconds, 100);
 }
 
-static void with_no_map_a_sparse_mesh_joins_the_stops_with_small_detours(void **state)
+static void with_no_map_a_sparse_mesh_joins_the_stops_with_small_detours(G_GNUC_UNUSED void **state)
 {
     enum { STOP_COUNT = 150 };
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
@@ -183,7 +183,7 @@ static void with_no_map_a_sparse_mesh_joins_the_stops_with_small_detours(void **
     }
 }
 
-static void thousands_of_stops_in_one_spot_get_a_few_edges_each(void **state)
+static void thousands_of_stops_in_one_spot_get_a_few_edges_each(G_GNUC_UNUSED void **state)
 {
     enum { STOP_COUNT = 5000 };
     g_autoptr(GString) stops = g_string_new("100,10");
@@ -197,7 +197,7 @@ static void thousands_of_stops_in_one_spot_get_a_few_edges_each(void **state)
     assert_int_equal(seconds_between_stops(&meshed, 7, STOP_COUNT - 1), 0);
 }
 
-static void only_stops_and_junctions_stay_as_vertices(void **state)
+static void only_stops_and_junctions_stay_as_vertices(G_GNUC_UNUSED void **state)
 {
     g_auto(Town) town =
         town_from(ROAD "0,0 50,5 100,0 150,5\n" ROAD "150,5 200,0\n" PATH "100,0 100,50 90,80\n" PATH "100,50 120,80",

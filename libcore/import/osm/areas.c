@@ -107,8 +107,8 @@ static uint8_t *count_uses(const Extract *extract)
 
 void osm_cross_areas(Sketch *sketch, const Extract *extract, NodeId first_node)
 {
-    g_autofree uint8_t *uses = count_uses(extract);
-    g_autofree uint64_t *areas = g_new0(uint64_t, extract->ways.count + 1); /* per way; 0 for none */
+    uint8_t *uses = count_uses(extract);
+    uint64_t *areas = g_new0(uint64_t, extract->ways.count + 1); /* per way; 0 for none */
     for (size_t w = 0; w < extract->ways.count; w++) {
         const Way *way = &extract->ways.at[w];
         areas[w] = way->area != NO_ID ? extract->ways.count + 1 + way->area : way->rule.is_area ? w + 1 : 0;
@@ -126,4 +126,6 @@ void osm_cross_areas(Sketch *sketch, const Extract *extract, NodeId first_node)
         if (!area.is_unusable && !area.loose_ends)
             cross(sketch, &area, first_node);
     }
+    g_free(uses);
+    g_free(areas);
 }

@@ -15,7 +15,7 @@ static void draw_edge(Streets *streets, const DraftEdge *draft)
 void streets_set_edges(Streets *streets, DraftEdges *drafts)
 {
     Graph *graph = &streets->graph;
-    g_autofree uint64_t *tails = g_new0(uint64_t, drafts->count + 1);
+    uint64_t *tails = g_new0(uint64_t, drafts->count + 1);
     ARRAY_RESIZE(graph->first_edge, graph->points.count + 1);
     for (size_t i = 0; i < drafts->count; i++) {
         tails[i] = drafts->at[i].tail;
@@ -32,6 +32,7 @@ void streets_set_edges(Streets *streets, DraftEdges *drafts)
     }
     ARRAY_PUSH(streets->edge_shapes, (EdgeShape){(uint32_t)streets->polylines.count, 0});
     ARRAY_FREE(*drafts);
+    g_free(tails);
 }
 
 void streets_add_straight(Streets *streets, VertexId tail, Edge edge, bool is_one_way)

@@ -93,8 +93,8 @@ static bool *links_of_parts(const Sketch *sketch, const uint32_t *part, const bo
 MainStreets sketch_find_main_streets(const LinkFinder *finder, const Sites *sites, Report *report)
 {
     const Sketch *sketch = finder->sketch;
-    g_autofree uint32_t *part = find_parts(sketch);
-    g_autofree double *metres = g_new0(double, sketch->nodes.count + 1);
+    uint32_t *part = find_parts(sketch);
+    double *metres = g_new0(double, sketch->nodes.count + 1);
     double most = 0;
     for (size_t i = 0; i < sketch->links.count; i++) {
         const Link *link = &sketch->links.at[i];
@@ -102,14 +102,14 @@ MainStreets sketch_find_main_streets(const LinkFinder *finder, const Sites *site
             metres[part[link->from]] += link->metres;
         most = MAX(most, metres[part[link->from]]);
     }
-    g_autofree bool *is_kept = g_new0(bool, sketch->nodes.count + 1);
-    g_autofree bool *is_sizeable = g_new0(bool, sketch->nodes.count + 1);
+    bool *is_kept = g_new0(bool, sketch->nodes.count + 1);
+    bool *is_sizeable = g_new0(bool, sketch->nodes.count + 1);
     for (size_t p = 0; p < sketch->nodes.count; p++) {
         is_kept[p] = metres[p] > 0 && metres[p] >= MIN(most, MAINLAND_METRES);
         is_sizeable[p] = metres[p] >= REMOTE_ISLAND_METRES;
     }
     bool *on_mainland = links_of_parts(sketch, part, is_kept);
-    g_autofree bool *on_sizeable = links_of_parts(sketch, part, is_sizeable);
+    bool *on_sizeable = links_of_parts(sketch, part, is_sizeable);
     for (size_t s = 0; s < sites->sites.count; s++) {
         Site site = sites->sites.at[s];
         if (site.kind != SITE_OUTDOORS)
@@ -130,5 +130,11 @@ MainStreets sketch_find_main_streets(const LinkFinder *finder, const Sites *site
     for (size_t p = 0; p < sketch->nodes.count; p++)
         dropped += metres[p] > 0 && !is_kept[p];
     report_count(report, "street_fragments_dropped", dropped);
-    return (MainStreets){on_mainland, links_of_parts(sketch, part, is_kept)};
+    MainStreets streets = {on_mainland, links_of_parts(sketch, part, is_kept)};
+    g_free(part);
+    g_free(metres);
+    g_free(is_kept);
+    g_free(is_sizeable);
+    g_free(on_sizeable);
+    return streets;
 }

@@ -80,8 +80,8 @@ static NearLink choose_links(const LinkFinder *finder, Choices choices, NodeId s
 static Splits find_splits(const LinkFinder *finder, const Sites *sites, MainStreets streets, SiteLink *site_links)
 {
     const Sketch *sketch = finder->sketch;
-    g_autofree bool *within_reach = g_new0(bool, sketch->links.count + 1);
-    g_autofree bool *roads = g_new0(bool, sketch->links.count + 1);
+    bool *within_reach = g_new0(bool, sketch->links.count + 1);
+    bool *roads = g_new0(bool, sketch->links.count + 1);
     for (size_t i = 0; i < sketch->links.count; i++) {
         within_reach[i] = streets.is_kept[i] && sketch->links.at[i].setting != SETTING_APART;
         roads[i] = streets.is_kept[i] && sketch->links.at[i].setting == SETTING_ROAD;
@@ -93,6 +93,8 @@ static Splits find_splits(const LinkFinder *finder, const Sites *sites, MainStre
             near = choose_links(finder, (Choices){streets.is_kept, within_reach, roads}, site, &splits);
         site_links[site] = (SiteLink){near.metres, near.link != NO_ID && !streets.on_mainland[near.link]};
     }
+    g_free(within_reach);
+    g_free(roads);
     return splits;
 }
 
@@ -101,7 +103,7 @@ void sketch_link_sites(Sketch *sketch, const Sites *sites, Profile profile, Site
     g_auto(LinkFinder) finder = {0};
     link_finder_init(&finder, sketch);
     MainStreets streets = sketch_find_main_streets(&finder, sites, report);
-    g_autofree bool *is_kept = streets.is_kept;
+    bool *is_kept = streets.is_kept;
     Splits splits = find_splits(&finder, sites, streets, site_links);
     g_free(streets.on_mainland);
     ARRAY_SORT(splits, compare_splits);
@@ -118,5 +120,6 @@ void sketch_link_sites(Sketch *sketch, const Sites *sites, Profile profile, Site
         if (link >= old_count || is_kept[link])
             sketch->links.at[kept++] = sketch->links.at[link];
     sketch->links.count = kept;
+    g_free(is_kept);
     ARRAY_FREE(splits);
 }

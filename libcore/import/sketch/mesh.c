@@ -28,7 +28,7 @@ static uint64_t spot_key(Point point)
 static Spots gather_spots(Sketch *sketch, const Sites *sites, const double *reach, uint32_t metres_per_hour)
 {
     size_t count = sites->sites.count;
-    g_autofree uint64_t *keys = g_new0(uint64_t, count + 1);
+    uint64_t *keys = g_new0(uint64_t, count + 1);
     for (size_t site = 0; site < count; site++)
         keys[site] = spot_key(sites->sites.at[site].point);
     g_autofree uint32_t *order = order_by_key(keys, count);
@@ -42,6 +42,7 @@ static Spots gather_spots(Sketch *sketch, const Sites *sites, const double *reac
         if (reach[site] > 0)
             sketch_join(sketch, spots.at[spots.count - 1].site, site, metres_per_hour);
     }
+    g_free(keys);
     return spots;
 }
 
@@ -91,12 +92,12 @@ static bool has_neighbour(const Neighbours *neighbours, uint32_t leaf)
 void sketch_add_mesh(Sketch *sketch, const Sites *sites, const double *reach, uint32_t metres_per_hour)
 {
     Spots spots = gather_spots(sketch, sites, reach, metres_per_hour);
-    g_autofree Box *boxes = g_new0(Box, spots.count + 1);
+    Box *boxes = g_new0(Box, spots.count + 1);
     for (size_t i = 0; i < spots.count; i++)
         boxes[i] = box_of(sketch->nodes.at[spots.at[i].site]);
     BoxTree tree;
     g_autofree uint32_t *spot_of = box_tree_build(&tree, boxes, spots.count);
-    g_autofree Neighbours *neighbours = g_new0(Neighbours, spots.count + 1);
+    Neighbours *neighbours = g_new0(Neighbours, spots.count + 1);
     for (uint32_t leaf = 0; leaf < spots.count; leaf++) {
         Spot spot = spots.at[spot_of[leaf]];
         neighbours[leaf] = find_neighbours(&tree, leaf, spot.reach);
@@ -108,4 +109,6 @@ void sketch_add_mesh(Sketch *sketch, const Sites *sites, const double *reach, ui
     }
     schema_free(&box_tree_schema, &tree);
     ARRAY_FREE(spots);
+    g_free(boxes);
+    g_free(neighbours);
 }

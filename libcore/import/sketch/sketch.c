@@ -50,13 +50,14 @@ void incidence_fini(Incidence *incidence)
 
 void link_finder_init(LinkFinder *finder, const Sketch *sketch)
 {
-    g_autofree Box *boxes = g_new0(Box, sketch->links.count + 1);
+    Box *boxes = g_new0(Box, sketch->links.count + 1);
     for (size_t i = 0; i < sketch->links.count; i++) {
         const Link *link = &sketch->links.at[i];
         boxes[i] = box_union(box_of(sketch->nodes.at[link->from]), box_of(sketch->nodes.at[link->to]));
     }
     finder->sketch = sketch;
     finder->links = box_tree_build(&finder->tree, boxes, sketch->links.count);
+    g_free(boxes);
 }
 
 void link_finder_fini(LinkFinder *finder)
