@@ -201,14 +201,18 @@ def journeys_with_rides(name: str, feed: RawFeed) -> Generator[Any, None, None]:
             yield from (journey for journey in journeys if journey.trips)
 
 
-def polyline_metres(polyline: str) -> float:
+def polyline_points(polyline: str) -> list[tuple[int, int]]:
     steps, number, shift = [], 0, 0
     for code in polyline.encode():
         number, shift = number | (code - 63 & 31) << shift, shift + 5
         if code - 63 < 32:
-            steps.append(math.radians((number >> 1 ^ -(number & 1)) / 1e5))
+            steps.append(number >> 1 ^ -(number & 1))
             number = shift = 0
-    points = zip(accumulate(steps[::2]), accumulate(steps[1::2]), strict=True)
+    return list(zip(accumulate(steps[::2]), accumulate(steps[1::2]), strict=True))
+
+
+def polyline_metres(polyline: str) -> float:
+    points = [(math.radians(lat / 1e5), math.radians(lon / 1e5)) for lat, lon in polyline_points(polyline)]
     return sum(6371000 * math.hypot(b[0] - a[0], (b[1] - a[1]) * math.cos(a[0])) for a, b in pairwise(points))
 
 

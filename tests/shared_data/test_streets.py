@@ -1,0 +1,74 @@
+"""Walks on real streets, checked against the raw OSM file as osmium reads it."""
+
+import random
+import re
+import subprocess
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pytest
+from query_server import QueryServer
+from test_feeds import REGIONS, SHARED, build, polyline_metres, polyline_points, store_of
+
+QUESTIONS = 300
+METRES_PER_SECOND = 4.5 / 3.6
+
+Point = tuple[int, int]  # latitude and longitude, with five decimals
+
+
+def nodes_by_access(path: Path) -> tuple[set[Point], set[Point]]:
+    """The nodes of all ways that may be open to walkers, and those that only plainly closed ways have."""
+    command = ["osmium", "add-locations-to-ways", "--ignore-missing-nodes", "-f", "opl,add_metadata=false", str(path)]
+    maybe_open: set[Point] = set()
+    closed: set[Point] = set()
+    for line in subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines():
+        if line.startswith("w"):
+            _, tags, nodes = line.split(" ")
+            forbidden = re.search(r"[T,](highway=motorway|access=(no|private)\b|railway=rail\b)", tags)
+            is_closed = re.search(r"[T,]foot=no\b", tags) or (forbidden and not re.search("[T,](foot|sidewalk)=", tags))
+            (closed if is_closed else maybe_open).update(
+                (rounded(lat), rounded(lon)) for lon, lat in re.findall(r"x(-?[\d.]+)y(-?[\d.]+)", nodes)
+            )
+    return maybe_open, closed - maybe_open
+
+
+def rounded(degrees: str) -> int:
+    units = round(float(degrees) * 1e7)
+    return (abs(units) + 50) // 100 * (1 if units > 0 else -1)
+
+
+def random_walks(name: str, south_west: tuple[float, float], north_east: tuple[float, float]) -> Iterator[Any]:
+    chance = random.Random(name)
+    with QueryServer(store_of(name)) as server:
+        server.wait_until_ready()
+        for _ in range(QUESTIONS):
+            ends = [tuple(map(chance.uniform, south_west, north_east)) for _ in range(2)]
+            journeys = server.client.route(*ends, f"{REGIONS[name].date}T{chance.randrange(1, 22):02}:00:00Z").journeys
+            assert journeys[0].trips == 0, f"there is no way on foot between {ends}"
+            yield from (leg for journey in journeys for leg in journey.legs if leg.HasField("transfer"))
+
+
+def test_walks_in_porto_keep_to_open_ways_and_take_as_long_as_their_paths() -> None:
+    maybe_open, closed = nodes_by_access(SHARED / "cities/porto/streets.osm.pbf")
+    assert len(closed) > 1000
+    drawn = on_ways = 0
+    for walk in list(random_walks("porto", (41.12, -8.66), (41.19, -8.56))):
+        metres = walk.transfer.metres
+        assert polyline_metres(walk.polyline) == pytest.approx(metres, rel=0.02, abs=4), walk
+        seconds = walk.arrival.seconds - walk.departure.seconds
+        assert seconds == pytest.approx(metres / METRES_PER_SECOND, rel=0.005, abs=4), walk
+        between = polyline_points(walk.polyline)[2:-2]  # without the ends, and where they meet their streets
+        assert not closed.intersection(between), walk
+        drawn += len(between)
+        on_ways += sum(point in maybe_open for point in between)
+    assert on_ways > 0.8 * drawn > 10000  # the others are stops, and where those meet their streets
+
+
+def test_an_unsorted_file_gives_the_streets_of_its_sorted_copy(tmp_path: Path) -> None:
+    unsorted, copy = SHARED / "feeds/columbus-unsorted.osm.pbf", tmp_path / "sorted.osm.pbf"
+    subprocess.run(["osmium", "sort", unsorted, "-o", copy], check=True)
+    store = build(tmp_path / "store", *replace(REGIONS["columbus"], streets=str(copy)).flags())
+    objects = [{path.name for path in each.glob("default/objects/*")} for each in (store, store_of("columbus"))]
+    assert objects[0] == objects[1] != set()
