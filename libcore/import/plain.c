@@ -128,14 +128,14 @@ static void add_edges(Loader *loader)
 static CatalogTrip *current_trip(const Loader *loader)
 {
     const Catalog *catalog = &loader->network->catalog;
-    return catalog->trips.count ? &catalog->trips.at[catalog->trips.count - 1] : NULL;
+    return &catalog->trips.at[catalog->trips.count - 1];
 }
 
 static bool end_trip(Loader *loader)
 {
     TripList *trips = &loader->network->trips;
     ARRAY_PUSH(trips->first_call, (uint32_t)trips->calls.count);
-    return !current_trip(loader) || current_trip(loader)->call_count >= 2 ||
+    return !loader->network->catalog.trips.count || current_trip(loader)->call_count >= 2 ||
            FAIL(loader->error, ULTRA_INVALID,
                 "stop_events.csv line %u: this trip has one row; a trip has two or more, together and in order",
                 loader->trip_line);
@@ -170,8 +170,8 @@ static bool read_event(void *context, const Row *row)
         return false;
     if (call.stop >= network->graph.stop_count)
         return ROW_FAIL(row, ULTRA_INVALID, "vertex %u is not a stop", call.stop);
-    const CatalogTrip *trip = current_trip(loader);
-    bool goes_on = trip && strcmp(catalog_text(&network->catalog, trip->id), row->fields[TRIP]) == 0;
+    bool goes_on = network->catalog.trips.count &&
+                   strcmp(catalog_text(&network->catalog, current_trip(loader)->id), row->fields[TRIP]) == 0;
     if (!goes_on && !(end_trip(loader) && begin_trip(loader, row, row->fields[TRIP])))
         return false;
     if (call.departure < call.arrival || (goes_on && call.arrival < trips->calls.at[trips->calls.count - 1].departure))

@@ -1,6 +1,7 @@
 #include "timetable/day.h"
 
 #include "base/date.h"
+#include "base/scratch.h"
 
 const Schema day_schema = SCHEMA(VALUE_FIELD(Day, midnight), VALUE_FIELD(Day, date), ARRAY_FIELD(Day, trips),
                                  ARRAY_FIELD(Day, continuations));
@@ -16,7 +17,7 @@ static int compare_continuations(const void *one, const void *other)
 void day_reorder(Day *day, const uint32_t *sources)
 {
     g_autofree DayTrip *listed = g_memdup2(day->trips.at, day->trips.count * sizeof(DayTrip));
-    g_autofree TripId *moved_to = g_new0(TripId, day->trips.count);
+    g_autofree TripId *moved_to = SCRATCH_NEW(TripId, day->trips.count);
     for (TripId trip = 0; trip < day->trips.count; trip++) {
         day->trips.at[trip] = listed[sources[trip]];
         moved_to[sources[trip]] = trip;

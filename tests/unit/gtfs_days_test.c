@@ -3,7 +3,7 @@
 #include "support/inline_feed.h"
 #include "support/test.h"
 
-static void counts_a_service_day_from_noon_minus_twelve_hours(void **state)
+static void counts_a_service_day_from_noon_minus_twelve_hours(void **state G_GNUC_UNUSED)
 {
     Error error;
     g_autoptr(GTimeZone) berlin = zone_open("Europe/Berlin", &error);
@@ -15,7 +15,7 @@ static void counts_a_service_day_from_noon_minus_twelve_hours(void **state)
     assert_day(&feed, "2021-10-31", "t: A 01:30, B 07:30\n");
 }
 
-static void finds_local_times_that_clocks_skip_or_repeat(void **state)
+static void finds_local_times_that_clocks_skip_or_repeat(void **state G_GNUC_UNUSED)
 {
     Error error;
     g_autoptr(GTimeZone) berlin = zone_open("Europe/Berlin", &error);
@@ -29,14 +29,14 @@ static void finds_local_times_that_clocks_skip_or_repeat(void **state)
     assert_int_equal(zone_service_start(berlin, date_of("2060-07-01")) % SECONDS_PER_DAY, 22 * 3600);
 }
 
-static void refuses_zones_that_are_not_tzdata_names(void **state)
+static void refuses_zones_that_are_not_tzdata_names(void **state G_GNUC_UNUSED)
 {
     assert_feed_refused(AGENCY "V,v,PST\n", "agency.txt line 2: agency_timezone: \"PST\" is not a time zone");
     assert_feed_refused(AGENCY "V,v,/etc/localtime\n", "is not a time zone");
     assert_feed_refused(AGENCY "V,v,Europe/../UTC\n", "is not a time zone");
 }
 
-static void keeps_yesterdays_trips_after_midnight(void **state)
+static void keeps_yesterdays_trips_after_midnight(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(
         CALENDAR "MON,1,0,0,0,0,0,0,20210101,20211231\nTUE,0,1,0,0,0,0,0,20210101,20211231\n" TRIPS
@@ -45,7 +45,7 @@ static void keeps_yesterdays_trips_after_midnight(void **state)
     assert_day(&feed, "2021-06-09", "");
 }
 
-static void looks_back_as_far_as_a_voyage_lasts(void **state)
+static void looks_back_as_far_as_a_voyage_lasts(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(CALENDAR CALENDAR_DATES "ALL,20210601,1\n" STOP_TIMES
                                                                   "t,1,A,10:00:00\nt,2,B,130:00:00\nt,3,C,140:00:00\n");
@@ -65,7 +65,7 @@ static size_t trips_in(const InlineFeed *feed, DayWindow window)
     return count;
 }
 
-static void reaches_to_the_horizon_and_the_look_back(void **state)
+static void reaches_to_the_horizon_and_the_look_back(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed("");
     Date date = date_of("2021-06-01");
@@ -74,7 +74,7 @@ static void reaches_to_the_horizon_and_the_look_back(void **state)
     assert_int_equal(trips_in(&feed, (DayWindow){date, 16 * 3600, 0}), 2);
 }
 
-static void applies_exceptions_and_names_the_dates_covered(void **state)
+static void applies_exceptions_and_names_the_dates_covered(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(CALENDAR "ALL,1,1,1,1,1,0,0,2021-06-05,2021-06-30\n" CALENDAR_DATES
                                                    "ALL,20210630,2\nALL,20210612,1\nALL,20210615,1\nALL,20210615,2\n");
@@ -91,7 +91,7 @@ static void applies_exceptions_and_names_the_dates_covered(void **state)
     assert_failed_with(feed_check_dates(&feed.feed, date_of("2021-06-04"), 401, NULL, &error), &error, "400 days");
 }
 
-static void scopes_ids_and_converts_zones_for_several_feeds(void **state)
+static void scopes_ids_and_converts_zones_for_several_feeds(void **state G_GNUC_UNUSED)
 {
     g_auto(Tables) berlin = inline_feed_tables("");
     g_auto(Tables) lisbon =
@@ -106,21 +106,21 @@ static void scopes_ids_and_converts_zones_for_several_feeds(void **state)
     assert_failed_with(gtfs_read(&(Feed){0}, &twice, NULL, &error), &error, "two feeds are called \"de\"");
 }
 
-static void runs_frequencies_before_their_end_and_not_the_template(void **state)
+static void runs_frequencies_before_their_end_and_not_the_template(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(FREQUENCIES "t,10:00:00,10:20:00,600\nt,6:00:00,6:00:01,900\n");
     assert_day(&feed, "2021-06-01", "t: A 06:00, B 06:10\nt: A 10:00, B 10:10\nt: A 10:10, B 10:20\n");
     assert_int_equal(feed_trips_on(&feed.feed, 0, date_of("2021-06-01")), 3);
 }
 
-static void bans_only_type_one(void **state)
+static void bans_only_type_one(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed =
         inline_feed(STOP_TIMES "t,1,A,8:00,8:00,2,0\nt,2,B,8:01,8:02,1,3\nt,3,C,8:03,8:03,3,1\nt,4,D,8:04,8:04,0,2\n");
     assert_day(&feed, "2021-06-01", "t: A 08:00, B 08:01/08:02 no-board, C 08:03 no-alight, D 08:04\n");
 }
 
-static void orders_by_number_and_keeps_rings_and_equal_times(void **state)
+static void orders_by_number_and_keeps_rings_and_equal_times(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed =
         inline_feed(TRIPS "u,R,ALL\nt,R,ALL\n" STOP_TIMES
@@ -128,7 +128,7 @@ static void orders_by_number_and_keeps_rings_and_equal_times(void **state)
     assert_day(&feed, "2021-06-01", "t: A 08:00, B 08:00, A 08:00\nu: A 09:00, B 09:10\n");
 }
 
-static void drops_only_the_faulty_trips_and_says_why(void **state)
+static void drops_only_the_faulty_trips_and_says_why(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(
         TRIPS "t,R,ALL\nback,R,ALL\nlone,R,ALL\ntwice,R,ALL\nr,X,ALL\ns,R,X\n" STOP_TIMES
@@ -147,13 +147,13 @@ static void drops_only_the_faulty_trips_and_says_why(void **state)
                         "none of the 1 trips in trips.txt can be used: 1 trip_dropped_unknown_route");
 }
 
-static void reports_a_trip_whose_service_is_only_ever_removed(void **state)
+static void reports_a_trip_whose_service_is_only_ever_removed(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(CALENDAR_DATES "all,20210601,2\n" TRIPS "t,R,ALL\nu,R,all\n");
     assert_warned(&feed, "1 trip_dropped_no_runs (trips.txt line 3: service_id \"all\" has no weekday");
 }
 
-static void interpolates_by_distance_and_trims_blank_ends(void **state)
+static void interpolates_by_distance_and_trims_blank_ends(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed =
         inline_feed(TRIPS "t,R,ALL\nu,R,ALL\n" STOP_TIMES "t,1,E\nt,2,A,8:00\nt,3,B\nt,4,C\nt,5,D,8:08\nt,6,E\n"
@@ -162,7 +162,7 @@ static void interpolates_by_distance_and_trims_blank_ends(void **state)
     assert_warned(&feed, "1 trip_trimmed (stop_times.txt line 2");
 }
 
-static void names_flex_and_fares_and_goes_on(void **state)
+static void names_flex_and_fares_and_goes_on(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed =
         inline_feed(TRIPS "t,R,ALL\nf,R,ALL\n# fare_rules.txt\n\"\n# "
@@ -174,7 +174,7 @@ static void names_flex_and_fares_and_goes_on(void **state)
     assert_warned(&feed, "1 fares_not_used (fare_rules.txt");
 }
 
-static void refuses_absurd_times_and_headways(void **state)
+static void refuses_absurd_times_and_headways(void **state G_GNUC_UNUSED)
 {
     assert_feed_refused(STOP_TIMES "t,1,A,8:00\nt,2,B,99999:00:00\n",
                         "stop_times.txt line 3: arrival_time 99999:00:00 is past the limit of 720 hours");
@@ -191,7 +191,7 @@ static char *long_trip(const char *more, int stops)
     return g_string_free(text, FALSE);
 }
 
-static void refuses_too_many_stops_or_stop_events(void **state)
+static void refuses_too_many_stops_or_stop_events(void **state G_GNUC_UNUSED)
 {
     g_autofree char *endless = long_trip("", 65534);
     assert_feed_refused(endless, "line 65535: trip \"t\" is past the limit of 65533 stops");

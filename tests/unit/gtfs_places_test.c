@@ -32,7 +32,7 @@ static void assert_passages(const InlineFeed *feed, const char *expected)
     assert_string_equal(text->str, expected);
 }
 
-static void a_station_stands_for_its_platforms(void **state)
+static void a_station_stands_for_its_platforms(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(STATION "G,52,13.001,2,S\nZ,,,4,B\n");
     const Catalog *catalog = &feed.feed.catalog;
@@ -46,7 +46,7 @@ static void a_station_stands_for_its_platforms(void **state)
     assert_passages(&feed, "A>S 111m, B>S 222m, B>Z 0m, G>S 68m, S>A 111m, S>B 222m, S>G 68m, Z>B 0m");
 }
 
-static void pathways_lead_to_platforms_that_can_also_be_left(void **state)
+static void pathways_lead_to_platforms_that_can_also_be_left(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(STATION "G,52,13.001,2,S\nN,,,3,S\n" PATHWAYS
                                                   "G,N,1,80.4,\nN,A,1,,95\nN,B,0,10,20\nN,X,1\n" TRANSFERS "A,B,0\n");
@@ -57,7 +57,7 @@ static void pathways_lead_to_platforms_that_can_also_be_left(void **state)
     assert_warned(&feed, "1 unknown_stop (pathways.txt line 5");
 }
 
-static void a_stop_at_zero_keeps_its_trips_and_gets_no_link(void **state)
+static void a_stop_at_zero_keeps_its_trips_and_gets_no_link(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(STOPS "A,0,0\nB,52,13\n" TRANSFERS "A,B,0\n");
     assert_day(&feed, "2021-06-01", "t: A 08:00, B 08:10\n");
@@ -66,7 +66,7 @@ static void a_stop_at_zero_keeps_its_trips_and_gets_no_link(void **state)
     assert_warned(&feed, "1 stop_without_position (stops.txt line 2");
 }
 
-static void reports_repeated_ids_and_bad_parents(void **state)
+static void reports_repeated_ids_and_bad_parents(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(STOPS "B,52,13,0,A\nA,1,2,0,B\nA,3,4\n");
     assert_warned(&feed, "1 duplicate_id (stops.txt line 4: \"A\" is also on line 3");
@@ -88,13 +88,13 @@ static void assert_buffers(const char *text, const Seconds expected[3])
     schema_free(&day_schema, &day);
 }
 
-static void a_minimum_transfer_time_becomes_a_buffer(void **state)
+static void a_minimum_transfer_time_becomes_a_buffer(void **state G_GNUC_UNUSED)
 {
     assert_buffers(STATION TRANSFERS "A,C,2,300\nA,A,2,120\nB,B,2,10\n", (Seconds[]){120, 60, 300});
     assert_buffers(STATION TRANSFERS "S,S,2,180\nC,B,2,240,t,t\n", (Seconds[]){180, 240, 60});
 }
 
-static void a_forbidden_transfer_is_no_footpath_and_is_reported(void **state)
+static void a_forbidden_transfer_is_no_footpath_and_is_reported(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(TRANSFERS "A,B,3\nB,C,2,300\nC,D,0,,t,t\n");
     assert_passages(&feed, "B>C 1112m");
@@ -103,7 +103,7 @@ static void a_forbidden_transfer_is_no_footpath_and_is_reported(void **state)
     assert_warned(&feed, "1 trip_rule_not_used (transfers.txt line 4");
 }
 
-static void keeps_colours_route_types_and_headsigns(void **state)
+static void keeps_colours_route_types_and_headsigns(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed =
         inline_feed(STATION "# routes.txt\nroute_id,route_long_name,route_type,route_color,route_text_color\n"
@@ -119,7 +119,7 @@ static void keeps_colours_route_types_and_headsigns(void **state)
     assert_warned(&feed, "1 bad_color (routes.txt line 3");
 }
 
-static void places_calls_in_order_on_a_shape_that_comes_back(void **state)
+static void places_calls_in_order_on_a_shape_that_comes_back(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(
         TRIPS "t,R,ALL,,s\nu,R,ALL,,s\n" STOP_TIMES "t,1,A,8:00\nt,2,B,8:01\nt,3,C,8:02\nt,4,B,8:03\nt,5,A,8:04\n"
@@ -135,7 +135,7 @@ static void places_calls_in_order_on_a_shape_that_comes_back(void **state)
     assert_warned(&feed, "1 shape_not_used (trips.txt line 3");
 }
 
-static void the_order_of_rows_leaves_no_trace(void **state)
+static void the_order_of_rows_leaves_no_trace(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) one =
         inline_feed(STOPS "A,1,1,0,S,a\nB,2,2,,,b\nS,1,1,1\n" TRIPS "t,R,ALL,,,x\nu,R,ALL,,,y\n" STOP_TIMES
@@ -146,7 +146,7 @@ static void the_order_of_rows_leaves_no_trace(void **state)
     assert_true(schema_equal(&catalog_schema, &one.feed.catalog, &other.feed.catalog));
 }
 
-static void the_catalogs_check_finds_damage(void **state)
+static void the_catalogs_check_finds_damage(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(STATION);
     Catalog *catalog = &feed.feed.catalog;
@@ -169,7 +169,7 @@ static void the_catalogs_check_finds_damage(void **state)
     }
 }
 
-static void a_summary_cannot_steer_a_terminal(void **state)
+static void a_summary_cannot_steer_a_terminal(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(TRANSFERS "A,\"x\x1b[2J\ny\u202e\",0\n");
     assert_warned(&feed, "1 unknown_stop (transfers.txt line 2: to_stop_id \"x?[2J?y?\"");

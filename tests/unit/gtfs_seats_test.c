@@ -33,7 +33,7 @@ static size_t continuations_in(const char *text)
     return unrolled.day.continuations.count;
 }
 
-static void a_layover_under_the_change_time_goes_through_a_seat(void **state)
+static void a_layover_under_the_change_time_goes_through_a_seat(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(BLOCK T_TO_B "u,1,B,8:10:30\nu,2,C,8:20\n");
     assert_day(&feed, "2021-06-01",
@@ -50,7 +50,7 @@ static void a_layover_under_the_change_time_goes_through_a_seat(void **state)
     assert_int_equal(day_call(&unrolled.day, catalog, (TripPosition){0, 2}), 1);
 }
 
-static void a_longer_layover_needs_no_seat(void **state)
+static void a_longer_layover_needs_no_seat(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(BLOCK T_TO_B "u,1,B,8:11\nu,2,C,8:20\n");
     assert_int_equal(feed.feed.catalog.stop_count, feed.feed.catalog.first_seat);
@@ -58,7 +58,7 @@ static void a_longer_layover_needs_no_seat(void **state)
     assert_true(day_stays_on_board(&unrolled.day, &feed.feed.catalog, (TripPosition){0, 1}, (TripPosition){1, 0}));
 }
 
-static void a_block_goes_on_only_soon_from_the_same_stop_and_if_not_forbidden(void **state)
+static void a_block_goes_on_only_soon_from_the_same_stop_and_if_not_forbidden(void **state G_GNUC_UNUSED)
 {
     assert_int_equal(continuations_in(BLOCK T_TO_B "u,1,B,8:30\nu,2,C,9:00\n"), 1);
     assert_int_equal(continuations_in(BLOCK T_TO_B "u,1,B,8:30:01\nu,2,C,9:00\n"), 0);
@@ -66,7 +66,7 @@ static void a_block_goes_on_only_soon_from_the_same_stop_and_if_not_forbidden(vo
     assert_int_equal(continuations_in(BLOCK T_TO_B "u,1,B,8:10\nu,2,C,9:00\n" TRANSFERS ",,5,,t,u\n"), 0);
 }
 
-static void a_stated_handover_may_split_and_cross_midnight(void **state)
+static void a_stated_handover_may_split_and_cross_midnight(void **state G_GNUC_UNUSED)
 {
     g_auto(InlineFeed) feed = inline_feed(
         CALENDAR CALENDAR_DATES "MON,20210531,1\nTUE,20210601,1\n" TRIPS "t,R,MON\nu,R,TUE\nv,R,TUE\n" STOP_TIMES
@@ -111,7 +111,7 @@ static bool can_change(const TripList *trips, size_t from, size_t to)
     return false;
 }
 
-static void shared_seats_allow_exactly_the_changes_that_the_rules_do(void **state)
+static void shared_seats_allow_exactly_the_changes_that_the_rules_do(void **state G_GNUC_UNUSED)
 {
     for (guint32 seed = 0; seed < 40; seed++) {
         g_autoptr(GRand) random = g_rand_new_with_seed(seed);

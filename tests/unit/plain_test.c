@@ -10,7 +10,7 @@
     VERTICES "0,49.5,-8.25,b,60\n2,49,8.1,,\n1,49,8,a,0\n" EDGES "2,0,7\n0,2,5\n0,1,0\n" EVENTS                        \
              "x,0,-5,10,1,0\nx,1,20,20,,\ny,1,30,30,1,1\ny,0,30,30,0,1\n"
 
-static void reads_graph_trips_and_names(void **state)
+static void reads_graph_trips_and_names(void **state G_GNUC_UNUSED)
 {
     g_auto(Tables) tables = tables_write(NETWORK);
     g_auto(PlainNetwork) network = {0};
@@ -30,7 +30,7 @@ static void reads_graph_trips_and_names(void **state)
     assert_string_equal(catalog_text(&network.catalog, network.catalog.trips.at[network.day.trips.at[1].trip].id), "y");
 }
 
-static void names_the_place_and_cause_of_a_fault(void **state)
+static void names_the_place_and_cause_of_a_fault(void **state G_GNUC_UNUSED)
 {
     static const char *const faults[][2] = {
         {VERTICES "0,0,0,a,0\n2,0,0,,\n", "vertices.csv line 3: found vertex 2 where 1 is due"},
@@ -54,7 +54,7 @@ static void names_the_place_and_cause_of_a_fault(void **state)
     }
 }
 
-static void reads_queries_within_the_network(void **state)
+static void reads_queries_within_the_network(void **state G_GNUC_UNUSED)
 {
     g_auto(Tables) tables = tables_write("# q.csv\nsource,target,departure,pareto\n0,2,100,0:5 1:4\n");
     g_autofree char *path = g_build_filename(tables.folder, "q.csv", NULL);

@@ -60,7 +60,7 @@ static void assert_refused(const char *bytes, size_t count, const char *words)
     assert_path_refused(tables.folder, words);
 }
 
-static void reads_every_saved_form_as_the_clean_one(void **state)
+static void reads_every_saved_form_as_the_clean_one(void **state G_GNUC_UNUSED)
 {
     static const char *const forms[] = {
         HEADER "São €,-8.5,08:05:00,20210328,60\n",
@@ -79,7 +79,7 @@ static void reads_every_saved_form_as_the_clean_one(void **state)
         assert_reads(forms[i], strlen(forms[i]), CLEAN);
 }
 
-static void reads_wide_encodings_across_buffer_ends(void **state)
+static void reads_wide_encodings_across_buffer_ends(void **state G_GNUC_UNUSED)
 {
     g_autoptr(GString) file = g_string_new("\ufeff" HEADER);
     g_autoptr(GString) expected = g_string_new("");
@@ -97,14 +97,14 @@ static void reads_wide_encodings_across_buffer_ends(void **state)
     }
 }
 
-static void keeps_quotes_that_are_text_and_mends_cut_utf8(void **state)
+static void keeps_quotes_that_are_text_and_mends_cut_utf8(void **state G_GNUC_UNUSED)
 {
     const char *file = HEADER "\"a \"\"b\"\", c\",1\n5\" pipe,2\n\"the \"Inn\" stop\",3\nМоскв\xd0,4\n";
     assert_reads(file, strlen(file),
                  "a \"b\", c|1|0|0|0\n5\" pipe|2|0|0|0\nthe \"Inn\" stop|3|0|0|0\nМоскв\ufffd|4|0|0|0\n");
 }
 
-static void refuses_what_is_ambiguous_with_file_line_and_cause(void **state)
+static void refuses_what_is_ambiguous_with_file_line_and_cause(void **state G_GNUC_UNUSED)
 {
     static const char *const faults[][2] = {
         {HEADER "\"a\nb\",1\n\nc,1,8h30\n", "t.txt line 5: time \"8h30\" is not a time (HH:MM:SS)"},
@@ -131,7 +131,7 @@ static void refuses_what_is_ambiguous_with_file_line_and_cause(void **state)
     assert_refused(HEADER "a\0b,1\n", sizeof HEADER + 5, "line 2: it holds a NUL byte");
 }
 
-static void refuses_long_fields_lines_and_files(void **state)
+static void refuses_long_fields_lines_and_files(void **state G_GNUC_UNUSED)
 {
     g_autofree char *field = g_strdup_printf(HEADER "%0*d,1\n", MAX_FIELD_BYTES + 1, 0);
     assert_refused(field, strlen(field), "line 2: stop_id is longer than the limit of 1024 bytes");
@@ -155,7 +155,7 @@ static char *write_zip(const Tables *tables, const char *const *names, const cha
     return path;
 }
 
-static void finds_the_one_folder_in_a_zip_file(void **state)
+static void finds_the_one_folder_in_a_zip_file(void **state G_GNUC_UNUSED)
 {
     g_auto(Tables) tables = tables_write("");
     const char *text = HEADER "São €,-8.5,08:05:00,20210328,60\n";
@@ -168,7 +168,7 @@ static void finds_the_one_folder_in_a_zip_file(void **state)
     assert_path_refused(path, "t.txt: the file is missing");
 }
 
-static void refuses_damaged_zip_files_and_bombs(void **state)
+static void refuses_damaged_zip_files_and_bombs(void **state G_GNUC_UNUSED)
 {
     g_auto(Tables) tables = tables_write("");
     const char *names[] = {"t.txt", NULL};

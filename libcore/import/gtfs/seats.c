@@ -7,6 +7,7 @@
  * buffer from its arrival, so any other change through that seat is one that the real stop allows as well. Where the
  * real stop allows no change (a ban, or two different stops), or a vehicle splits or joins, the seat is private. */
 #include "base/date.h"
+#include "base/scratch.h"
 #include "import/gtfs/schedule.h"
 
 enum {
@@ -268,8 +269,8 @@ void seats_assign(const Schedule *schedule, Runs *runs, Day *day)
         if (!i || runs->at[i].service_day != runs->at[i - 1].service_day)
             list_pairs(schedule, runs, runs->at[i].service_day, &pairs);
     ARRAY_SORT(pairs, compare_pairs);
-    g_autofree SeatUse *uses = g_new0(SeatUse, schedule->buffers.count + 1);
-    g_autofree uint32_t *private_taken = g_new0(uint32_t, schedule->seat_pools.count + 1);
+    g_autofree SeatUse *uses = SCRATCH_NEW(SeatUse, schedule->buffers.count);
+    g_autofree uint32_t *private_taken = SCRATCH_NEW(uint32_t, schedule->seat_pools.count);
     for (size_t i = 0; i < pairs.count; i++) {
         if (pairs.at[i].need != NO_SEAT)
             take_seat(schedule, &pairs.at[i], runs, uses, private_taken);

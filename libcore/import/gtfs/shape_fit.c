@@ -1,6 +1,7 @@
 #include "import/gtfs/shape_fit.h"
 
 #include "base/geo.h"
+#include "base/scratch.h"
 
 static bool has_position(Point stop)
 {
@@ -12,8 +13,8 @@ static bool has_position(Point stop)
 static void choose_segments(Points shape, Points stops, ShapePlace *places)
 {
     size_t segments = shape.count - 1;
-    g_autofree double *cost = g_new0(double, segments);
-    g_autofree uint8_t *lies_on = g_new0(uint8_t, stops.count * segments / 8 + 1);
+    g_autofree double *cost = SCRATCH_NEW(double, segments);
+    g_autofree uint8_t *lies_on = SCRATCH_NEW(uint8_t, stops.count * segments / 8 + 1);
     for (size_t i = 0, cell = 0; i < stops.count; i++) {
         Plane plane = plane_at(stops.at[i]);
         double best = INFINITY;

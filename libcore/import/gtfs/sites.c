@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "base/geo.h"
+#include "base/scratch.h"
 #include "import/gtfs/loader.h"
 
 /* A part that lies further from its station is more likely misfiled than a corridor's length away. */
@@ -53,10 +54,10 @@ static bool *reach_from_entrances(const Feed *feed, bool outwards)
 {
     size_t count = feed->sites.sites.count, queued = 0;
     const Passage *passages = feed->sites.passages.at;
-    g_autofree uint32_t *first = g_new0(uint32_t, count + 1); /* lists of passages, counted from 1 */
-    g_autofree uint32_t *next = g_new0(uint32_t, feed->sites.passages.count + 1);
-    g_autofree uint32_t *queue = g_new0(uint32_t, count + 1);
-    bool *reached = g_new0(bool, count + 1);
+    g_autofree uint32_t *first = SCRATCH_NEW(uint32_t, count); /* lists of passages, counted from 1 */
+    g_autofree uint32_t *next = SCRATCH_NEW(uint32_t, feed->sites.passages.count + 1);
+    g_autofree uint32_t *queue = SCRATCH_NEW(uint32_t, count);
+    bool *reached = SCRATCH_NEW(bool, count);
     for (uint32_t i = 0; i < feed->sites.passages.count; i++) {
         uint32_t *list = &first[outwards ? passages[i].to : passages[i].from];
         next[i + 1] = *list;
@@ -118,7 +119,7 @@ void sites_build(Region *region)
     for (size_t i = 0; i < catalog->locations.count; i++)
         ARRAY_PUSH(feed->sites.sites, (Site){catalog->locations.at[i].point, site_kind(&catalog->locations.at[i])});
 
-    g_autofree bool *has_pathways = g_new0(bool, catalog->locations.count + 1);
+    g_autofree bool *has_pathways = SCRATCH_NEW(bool, catalog->locations.count);
     for (size_t i = 0; i < region->pathways.count; i++) {
         Passage pathway = with_final_ids(catalog, region->pathways.at[i]);
         has_pathways[station_of(catalog, pathway.from)] = has_pathways[station_of(catalog, pathway.to)] = true;

@@ -2,6 +2,7 @@
 #include <float.h>
 #include <string.h>
 
+#include "base/scratch.h"
 #include "import/gtfs/calls.h"
 
 enum { TRIP, SEQUENCE, STOP, ARRIVAL, DEPARTURE, PICKUP, DROP_OFF, DISTANCE, HEADSIGN, WINDOW, GROUP, AREA };
@@ -77,8 +78,8 @@ static bool read_stop_time(void *context, const Row *row)
 /* Groups the rows by trip in linear time, through an index so that they are not held twice. */
 static void add_trips(Loader *loader, const StopTimes *times)
 {
-    g_autofree uint32_t *first = g_new0(uint32_t, loader->trips.count + 1);
-    g_autofree uint32_t *order = g_new0(uint32_t, times->rows.count + 1);
+    g_autofree uint32_t *first = SCRATCH_NEW(uint32_t, loader->trips.count + 1);
+    g_autofree uint32_t *order = SCRATCH_NEW(uint32_t, times->rows.count);
     for (size_t trip = 0; trip < loader->trips.count; trip++)
         first[trip + 1] = first[trip] += loader->trips.at[trip].row_count;
     for (size_t i = times->rows.count; i-- > 0;)

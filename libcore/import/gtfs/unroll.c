@@ -1,4 +1,5 @@
 /* From the schedule to the trips of one date. */
+#include "base/scratch.h"
 #include "base/zone.h"
 #include "import/gtfs/schedule.h"
 #include "import/limits.h"
@@ -43,7 +44,7 @@ static void add_service_day(Unrolling *unrolling, int32_t service_day)
 {
     const Schedule *schedule = unrolling->schedule;
     Date date = unrolling->date + service_day;
-    g_autofree Seconds *starts = g_new0(Seconds, schedule->zones->len);
+    g_autofree Seconds *starts = SCRATCH_NEW(Seconds, schedule->zones->len);
     bool is_in_window = false;
     for (size_t zone = 0; zone < schedule->zones->len; zone++) {
         starts[zone] = (Seconds)(zone_service_start(schedule->zones->pdata[zone], date) - unrolling->midnight);
@@ -51,7 +52,7 @@ static void add_service_day(Unrolling *unrolling, int32_t service_day)
     }
     if (!is_in_window)
         return;
-    g_autofree bool *runs = g_new0(bool, schedule->services.count);
+    g_autofree bool *runs = SCRATCH_NEW(bool, schedule->services.count);
     for (size_t service = 0; service < schedule->services.count; service++)
         runs[service] = service_runs_on(schedule, &schedule->services.at[service], date);
     for (CatalogTripId trip = 0; trip < schedule->templates.count && unrolling->events <= MAX_EVENTS_PER_DAY; trip++)
