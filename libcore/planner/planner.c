@@ -2,12 +2,12 @@
 #include <string.h>
 
 #include "planner/journeys.h"
-#include "query/tb.h"
+#include "query/search.h"
 #include "snapshot/snapshot.h"
 #include "street/profile.h"
 
 struct UltraPlanner {
-    TbQuery *query;
+    Search *query;
     End origin, destination;
     Journeys journeys;
 };
@@ -15,7 +15,7 @@ struct UltraPlanner {
 UltraPlanner *ultra_planner_new(void)
 {
     UltraPlanner *planner = g_new0(UltraPlanner, 1);
-    planner->query = tb_query_new();
+    planner->query = search_new();
     journeys_init(&planner->journeys);
     return planner;
 }
@@ -24,7 +24,7 @@ void ultra_planner_free(UltraPlanner *planner)
 {
     if (!planner)
         return;
-    tb_query_free(planner->query);
+    search_free(planner->query);
     ARRAY_FREE(planner->origin.anchors);
     ARRAY_FREE(planner->destination.anchors);
     journeys_fini(&planner->journeys);
@@ -88,10 +88,10 @@ bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const Ult
     Question question = {end_place(&planner->origin), end_place(&planner->destination),
                          (Seconds)(request->depart_at - day->day.midnight),
                          walk_legs_direct_seconds(&journeys->walk_legs)};
-    tb_query_bind(planner->query, &profile->walks, slice);
-    Pareto pareto = tb_search(planner->query, &question);
+    search_bind(planner->query, &tb_engine, &profile->walks, slice, NULL);
+    Pareto pareto = search_route(planner->query, &question);
     for (size_t i = 0; i < pareto.count; i++)
-        if (!journeys_add(journeys, tb_rides(planner->query, i), pareto.outcomes[i].trips))
+        if (!journeys_add(journeys, search_rides(planner->query, i), pareto.outcomes[i].trips))
             return FAIL(error, ULTRA_CORRUPT, "snapshot %s: its streets do not join a journey's rides", snapshot->id);
     *answer = journeys_finish(journeys);
     return true;

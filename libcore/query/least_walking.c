@@ -9,11 +9,6 @@ typedef struct {
     WalkStep *steps;
 } Trip;
 
-void least_walking_fini(LeastWalking *scratch)
-{
-    ARRAY_FREE(scratch->steps);
-}
-
 static Trip trip_of(const Errand *errand, Ride ride, WalkStep *steps)
 {
     const Timetable *timetable = &errand->slice->timetable;
@@ -42,9 +37,11 @@ static Seconds walked_as_found(const Errand *errand, const Ride *rides, size_t c
     return walked;
 }
 
-static bool arrives_in_time(const Errand *errand, const Trip *trip, uint32_t position)
+/* The walk from a position to the destination, or NEVER if that arrives too late. */
+static Seconds last_walk_from(const Errand *errand, const Trip *trip, uint32_t position)
 {
-    return trip->arrivals[position] + errand->to_destination[trip->alight_slots[position]] == errand->arrival;
+    uint32_t slot = trip->alight_slots[position];
+    return trip->arrivals[position] + errand->last_legs[slot] <= errand->arrival ? errand->to_destination[slot] : NEVER;
 }
 
 static void board_first(const Errand *errand, const Trip *trip, Seconds limit)
@@ -52,8 +49,7 @@ static void board_first(const Errand *errand, const Trip *trip, Seconds limit)
     WalkStep best = {.walked = limit};
     for (uint32_t p = 0; p < trip->length; p++) {
         Seconds walk = errand->from_origin[trip->board_slots[p]];
-        Seconds ready =
-            errand->departure + walk + timetable_first_buffer(&errand->slice->timetable, trip->stops[p].stop);
+        Seconds ready = errand->departure + errand->first_legs[trip->board_slots[p]];
         if (walk < best.walked && ready <= trip->departures[p] && (trip->stops[p].allows & CAN_BOARD))
             best = (WalkStep){walk, p, 0};
         trip->steps[p] = best;
@@ -64,12 +60,13 @@ static void board_first(const Errand *errand, const Trip *trip, Seconds limit)
 static void change_at(const Errand *errand, const Trip *before, const Trip *trip, uint32_t position, WalkStep *best)
 {
     StopId stop = trip->stops[position].stop;
-    Seconds latest = trip->departures[position] - errand->slice->timetable.buffers.at[stop];
+    Seconds latest = trip->departures[position] - errand->buffers[stop];
     Seconds from_origin = errand->from_origin[trip->board_slots[position]];
     Seconds to_destination = errand->to_destination[trip->board_slots[position]];
     for (uint32_t a = 1; a < before->length && before->arrivals[a] <= latest; a++) {
         uint32_t slot = before->alight_slots[a];
-        Seconds longest = MIN(best->walked - 1 - before->steps[a - 1].walked, latest - before->arrivals[a]);
+        Seconds longest = MIN(best->walked - 1 - before->steps[a - 1].walked,
+                              latest - before->arrivals[a] - errand->exit_buffers[before->stops[a].stop]);
         Seconds least = MAX(from_origin - errand->from_origin[slot], errand->to_destination[slot] - to_destination);
         if (MAX(least, 0) > longest || !(before->stops[a].allows & CAN_ALIGHT))
             continue;
@@ -94,11 +91,10 @@ void least_walking_apply(LeastWalking *scratch, const Errand *errand, Ride *ride
     if (count == 0)
         return;
     Trip last = trip_of(errand, rides[count - 1], NULL);
-    Seconds last_walk = errand->arrival - last.arrivals[rides[count - 1].alight];
+    Seconds last_walk = last_walk_from(errand, &last, rides[count - 1].alight);
     Seconds total = seconds_add(walked_as_found(errand, rides, count), last_walk);
     for (uint32_t p = 1; p < last.length; p++)
-        if (arrives_in_time(errand, &last, p))
-            last_walk = MIN(last_walk, errand->arrival - last.arrivals[p]);
+        last_walk = MIN(last_walk, last_walk_from(errand, &last, p));
     Seconds limit = total - last_walk;
 
     size_t step_count = 0;
@@ -115,9 +111,8 @@ void least_walking_apply(LeastWalking *scratch, const Errand *errand, Ride *ride
 
     uint32_t alight = 0;
     for (uint32_t p = 1; p < trip.length; p++)
-        if (arrives_in_time(errand, &trip, p) &&
-            trip.steps[p - 1].walked + errand->arrival - trip.arrivals[p] < total) {
-            total = trip.steps[p - 1].walked + errand->arrival - trip.arrivals[p];
+        if (trip.steps[p - 1].walked + last_walk_from(errand, &trip, p) < total) {
+            total = trip.steps[p - 1].walked + last_walk_from(errand, &trip, p);
             alight = p;
         }
     for (size_t r = count; alight > 0 && r-- > 0;) {

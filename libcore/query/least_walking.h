@@ -8,6 +8,8 @@ typedef struct {
     const Slice *slice;
     const Walks *walks;
     const Seconds *from_origin, *to_destination; /* per slot; they may be cut at a time that the journey beats */
+    const Seconds *first_legs, *last_legs;       /* the same with buffers */
+    const Seconds *buffers, *exit_buffers;       /* per stop, between rides */
     Seconds departure, arrival;
 } Errand;
 
@@ -22,8 +24,6 @@ typedef struct {
 typedef struct {
     ARRAY(WalkStep) steps; /* for all positions of all trips */
 } LeastWalking;
-
-void least_walking_fini(LeastWalking *scratch);
 
 /* The rides must make a journey with the errand's arrival. They change only if that saves walking. */
 void least_walking_apply(LeastWalking *scratch, const Errand *errand, Ride *rides, size_t count);

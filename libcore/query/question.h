@@ -3,18 +3,19 @@
 
 #include "street/graph.h"
 
+/* Each place has at least one anchor. */
 typedef struct {
     Place origin, destination;
-    Seconds departure; /* within MAX_SECONDS of zero */
-    Seconds direct;    /* a walk that passes no vertex, as along one street; NEVER if there is none */
+    Seconds time;   /* to depart at, or to arrive by; within MAX_SECONDS of zero */
+    Seconds direct; /* a walk that passes no vertex, as along one street; NEVER if there is none */
 } Question;
 
 typedef struct {
     uint32_t trips;
-    Seconds arrival;
+    Seconds arrival, departure; /* the one that is not optimised is the time that was asked for */
 } Outcome;
 
-/* By rising trips and falling arrival. It lasts until the engine's next search. */
+/* By rising trips, each better than the one before. It lasts until the engine's next search. */
 typedef struct {
     const Outcome *outcomes;
     size_t count;

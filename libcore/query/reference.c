@@ -81,11 +81,11 @@ Pareto reference_search(ReferenceQuery *query, const Question *question)
                                        question->destination.anchors[a].seconds);
         if (elapsed < best) {
             best = elapsed;
-            ARRAY_PUSH(query->outcomes, (Outcome){trips, question->departure + elapsed});
+            ARRAY_PUSH(query->outcomes, (Outcome){trips, question->time + elapsed, question->time});
         }
         memcpy(query->before, query->elapsed, query->graph->stop_count * sizeof *query->before);
         for (RouteId route = 0; route < query->timetable->routes.count; route++)
-            ride_route(query, &query->timetable->routes.at[route], question->departure, trips == 0);
+            ride_route(query, &query->timetable->routes.at[route], question->time, trips == 0);
     }
     return (Pareto){query->outcomes.at, query->outcomes.count};
 }

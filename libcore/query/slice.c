@@ -2,8 +2,8 @@
 
 const Schema slice_schema =
     SCHEMA(NESTED_FIELD(Slice, timetable, timetable_schema), NESTED_FIELD(Slice, columns, columns_schema),
-           NESTED_FIELD(Slice, stops, stop_index_schema), NESTED_FIELD(Slice, transfers, transfers_schema),
-           NESTED_FIELD(Slice, bounds, bounds_schema));
+           NESTED_FIELD(Slice, stops, stop_index_schema), VALUE_FIELD(Slice, has_shortcuts),
+           NESTED_FIELD(Slice, transfers, transfers_schema), NESTED_FIELD(Slice, bounds, bounds_schema));
 
 static double seconds_now(void)
 {
@@ -14,8 +14,12 @@ void slice_index(Slice *slice, const Shortcuts *shortcuts, const Walks *walks, i
 {
     columns_build(&slice->columns, &slice->timetable);
     stop_index_build(&slice->stops, &slice->timetable, walks);
+    slice->has_shortcuts = shortcuts != NULL;
+    if (!shortcuts)
+        return;
+    Walks directed = slice->timetable.is_mirrored ? walks_reversed(walks) : *walks;
     transfers_build(&slice->transfers, shortcuts, &slice->timetable);
-    bounds_build(&slice->bounds, &slice->timetable, &slice->transfers, walks, threads);
+    bounds_build(&slice->bounds, &slice->timetable, &slice->transfers, &directed, threads);
 }
 
 bool slice_build(Slice *slice, Timetable *timetable, const Walks *walks, const Work *work, SliceStats *stats,
@@ -41,6 +45,7 @@ bool slice_check(const Slice *slice, const Walks *walks, Error *error)
         return false;
     bool valid = columns_are_valid(&slice->columns, timetable) &&
                  stop_index_is_valid(&slice->stops, timetable, walks) &&
-                 transfers_are_valid(&slice->transfers, timetable) && bounds_are_valid(&slice->bounds, timetable);
+                 (!slice->has_shortcuts ||
+                  (transfers_are_valid(&slice->transfers, timetable) && bounds_are_valid(&slice->bounds, timetable)));
     return valid || FAIL(error, ULTRA_CORRUPT, "the shortcuts or their index are inconsistent");
 }

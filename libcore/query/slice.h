@@ -9,6 +9,7 @@ typedef struct {
     Timetable timetable;
     Columns columns;
     StopIndex stops;
+    uint32_t has_shortcuts; /* without them, the next two are empty and only MR can answer */
     TripTransfers transfers;
     Bounds bounds;
 } Slice;
@@ -24,11 +25,12 @@ enum { PREPROCESSING_REVISION = 1 };
 
 extern const Schema slice_schema;
 
-/* Takes over the timetable's arrays, also on failure. Free the slice with schema_free. */
+/* Takes over the timetable's arrays, also on failure. Free the slice with schema_free. Here and below, `walks` are the
+ * real ones even if the timetable is mirrored. */
 bool slice_build(Slice *slice, Timetable *timetable, const Walks *walks, const Work *work, SliceStats *stats,
                  Error *error);
 
-/* The second half of slice_build: adds all else to a slice that has only its timetable. */
+/* The second half of slice_build: adds all else to a slice that has only its timetable. `shortcuts` may be NULL. */
 void slice_index(Slice *slice, const Shortcuts *shortcuts, const Walks *walks, int threads);
 
 bool slice_check(const Slice *slice, const Walks *walks, Error *error);

@@ -1,5 +1,5 @@
-/* What the query needs to know of each route stop, in arrays that vector code can read. They have LANES more items than
- * there are route stops. Where a ban applies, a slot is one that no walk reaches. */
+/* What the query needs to know of each route stop and stop, in arrays that vector code can read. Those by route stop
+ * have LANES more items than there are route stops. Where a ban applies, a slot is one that no walk reaches. */
 #pragma once
 
 #include "street/walks.h"
@@ -13,10 +13,13 @@ typedef struct {
 
 typedef struct {
     ARRAY(uint32_t) board_slots, alight_slots;
-    ARRAY(Seconds) first_buffers; /* charged at a journey's first boarding */
-    ARRAY(Seconds) least_rides;   /* to the next stop */
-    ARRAY(Seconds) longest_gaps;  /* from the stop before */
+    ARRAY(Seconds) least_rides;  /* to the next stop */
+    ARRAY(Seconds) longest_gaps; /* from the stop before */
     ARRAY(EventColumn) events;
+
+    ARRAY(Seconds) first_buffers, last_buffers; /* per slot, at a journey's ends; empty if all are zero */
+    ARRAY(uint32_t) first_boardable;            /* per slot, and one more */
+    ARRAY(RouteStopId) boardable;
 } StopIndex;
 
 extern const Schema stop_index_schema;

@@ -1,21 +1,54 @@
-/* The ULTRA-TB query (the paper's Algorithm 3). A TbQuery is one thread's scratch memory. */
+/* The state of ULTRA-TB (the paper's Algorithm 3), which tb.c owns and tb_kernel.c fills. */
 #pragma once
 
-#include "query/question.h"
-#include "query/slice.h"
+#include "query/round_labels.h"
 
-typedef struct TbQuery TbQuery;
+/* A trip that the search could be on, from a route stop onward. */
+typedef struct {
+    RouteStopId at;    /* the first stop after the boarding */
+    uint32_t trip;     /* NO_ID for a first trip that has not been looked up */
+    uint32_t parent;   /* the offer of the trip before; NO_ID for a first trip */
+    uint32_t transfer; /* from the trip before */
+} Offer;
 
-TbQuery *tb_query_new(void);
-void tb_query_free(TbQuery *query);
+/* Every offer of a search, round after round, with bounds on when it can get to the destination. */
+typedef struct {
+    ARRAY(Offer) items;
+    SecondsArray direct;   /* with no further change */
+    SecondsArray changing; /* with at least one */
+} Offers;
 
-/* Points the query at a network, and grows its scratch to fit. Cheap when it fits already. */
-void tb_query_bind(TbQuery *query, const Walks *walks, const Slice *slice);
+/* An offer whose transfers are to be relaxed: first its events, and then their transfers. */
+typedef struct {
+    uint32_t offer, begin, end;
+} Segment;
 
-Pareto tb_search(TbQuery *query, const Question *question);
+typedef struct {
+    Search *search;
+    const Slice *slice;
+    const uint32_t *bounds;
+    ARRAY(uint32_t) own_bounds; /* for a destination in several cells, or for none */
 
-/* The rides of one outcome of the last search, as many as it has trips. They board, change and alight
- * where walking is least for those trips and that arrival, and last until the query's next call. */
-const Ride *tb_rides(TbQuery *query, size_t outcome);
+    /* Per route stop, the earliest trip that has been: | offered exactly here, or scanned : 16 | scanned : 16 | */
+    RoundLabels labels;
+    uint32_t *reached, *reached_next; /* the rows of this round and the next */
+    Offers offers;
+    ARRAY(Segment) segments;
 
-size_t tb_scratch_bytes(const TbQuery *query);
+    Seconds best;
+    uint32_t best_offer; /* NO_ID unless this round has lowered `best` */
+    RouteStopId best_alight;
+} Tb;
+
+/* Makes room for more offers, and for as many segments. */
+void tb_reserve_offers(Tb *tb, size_t more);
+
+/* Reports the journey that ends with the best offer. */
+void tb_add_outcome(Tb *tb, uint32_t trips);
+
+typedef void TbRoute(Tb *tb, Place destination);
+typedef void TbResume(Tb *tb, const FirstTrip *trips, size_t count);
+typedef void TbReach(Tb *tb, uint32_t most_trips, Reach *by_ride);
+KERNEL_DECLARE(TbRoute, tb_route);
+KERNEL_DECLARE(TbResume, tb_resume);
+KERNEL_DECLARE(TbReach, tb_reach);

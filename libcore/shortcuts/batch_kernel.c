@@ -154,12 +154,6 @@ static void ride_with_candidates(const Batch *batch)
     }
 }
 
-LANES_INLINE Mask surviving_candidates(const Batch *batch, RowId row)
-{
-    Lanes labels = lanes_load(batch->search->second.rows + row), times = lanes_or(labels, batch->witness);
-    return mask_and(lanes_less(labels, times), lanes_less(times, lanes_load(batch->search->first.rows + row)));
-}
-
 /* Lists the stops where a candidate beats every journey with fewer trips, and returns each lane's latest such label. */
 static Lanes list_contested_stops(const Batch *batch)
 {
@@ -172,10 +166,13 @@ static Lanes list_contested_stops(const Batch *batch)
             continue;
         for (uint32_t s = sweep->first_stop.at[district]; s < sweep->first_stop.at[district + 1]; s++) {
             RowId row = sweep->stop_rows.at[s];
-            Mask candidates = surviving_candidates(batch, row);
+            Label margin = search->network->margins.at[s];
             Lanes labels = lanes_load(search->second.rows + row);
-            latest = lanes_select(mask_and(candidates, lanes_less(latest, labels)), labels, latest);
-            search->contested[count] = (ContestedStop){row, district};
+            Lanes times = lanes_sub(lanes_or(labels, batch->witness), lanes_splat(margin));
+            Mask candidates =
+                mask_and(is_candidate(labels, batch->witness), lanes_less(times, lanes_load(search->first.rows + row)));
+            search->contested[count] = (ContestedStop){row, district, margin, mask_bits(candidates)};
+            lanes_store(search->contested_labels + count, labels);
             count += mask_any(candidates);
         }
     }
@@ -218,9 +215,12 @@ static void walk_and_report(const Batch *batch, const Interest *interest)
         ContestedStop stop = search->contested[c];
         if (!(search->second.flags[stop.district] & SWEPT_DOWN))
             sweep_down_to(&search->second, sweep, stop.district, witness);
-        for (uint32_t lanes = mask_bits(surviving_candidates(batch, stop.row)); lanes != 0;) {
+        const Row *labels = &search->contested_labels[c];
+        Mask unbeaten = lanes_at_most(lanes_sub(lanes_load(labels), lanes_splat(stop.margin)),
+                                      lanes_load(search->second.rows + stop.row));
+        for (uint32_t lanes = stop.lanes & mask_bits(unbeaten); lanes != 0;) {
             uint32_t lane = next_lane(&lanes);
-            const Row *alighted = &search->tagged_events[search->second.rows[stop.row].lane[lane] & witness];
+            const Row *alighted = &search->tagged_events[labels->lane[lane] & witness];
             report(search, (Shortcut){(EventId)alighted->lane[lane], (EventId)search->events[stop.row].lane[lane]});
         }
     }

@@ -1,14 +1,16 @@
 #include "shortcuts/lane_network.h"
 
-_Static_assert(3 * MAX_SECONDS + 1 < 1 << (LABEL_BITS - 1), "the longest span leaves room for a tag");
+_Static_assert(4 * MAX_SECONDS + 1 < 1 << (LABEL_BITS - 1), "the longest span leaves room for a tag");
 
 static Scale find_scale(const Timetable *timetable, uint32_t most_tag_bits)
 {
     TimeSpan span = timetable_span(timetable);
-    Seconds buffer = 0;
-    for (StopId stop = 0; stop < timetable->buffers.count; stop++)
+    Seconds buffer = 0, exit_buffer = 0;
+    for (StopId stop = 0; stop < timetable->buffers.count; stop++) {
         buffer = MAX(buffer, timetable->buffers.at[stop]);
-    Scale scale = {.origin = span.first - buffer, .span = span.last - span.first + buffer};
+        exit_buffer = MAX(exit_buffer, timetable->exit_buffers.at[stop]);
+    }
+    Scale scale = {.origin = span.first - buffer, .span = span.last - span.first + buffer + exit_buffer};
     scale.tag_bits = MIN(most_tag_bits, LABEL_BITS - g_bit_storage((gulong)scale.span + 1));
     scale.witness = (1 << scale.tag_bits) - 1;
     return scale;
@@ -28,7 +30,7 @@ static void convert_route_stops(LaneNetwork *network)
         RouteStop stop = timetable->route_stops.at[at];
         RowId row = network->sweep.row_of.at[stop.stop];
         Column arrivals = columns.arrivals.at[at], departures = columns.departures.at[at];
-        arrivals.shift = witness_at(scale, arrivals.shift);
+        arrivals.shift = witness_at(scale, arrivals.shift + timetable->exit_buffers.at[stop.stop]);
         departures.shift = witness_at(scale, departures.shift - timetable->buffers.at[stop.stop]);
         ARRAY_PUSH(network->route_stops, (LaneStop){stop.allows & CAN_ALIGHT ? row : SPARE_ROW,
                                                     stop.allows & CAN_BOARD ? row : EMPTY_ROW, arrivals, departures});
@@ -71,7 +73,12 @@ void lane_network_init(LaneNetwork *network, const Timetable *timetable, const W
     g_autofree bool *served = g_new0(bool, timetable->buffers.count + 1);
     for (RouteStopId at = 0; at < timetable->route_stops.count; at++)
         served[timetable->route_stops.at[at].stop] = true;
-    sweep_init(&network->sweep, walks, served, &network->scale, sizes.stops_per_district);
+    Walks directed = timetable->is_mirrored ? walks_reversed(walks) : *walks;
+    sweep_init(&network->sweep, &directed, served, &network->scale, sizes.stops_per_district);
+    for (size_t s = 0; s < network->sweep.stops.count; s++) {
+        Seconds exit_buffer = timetable->exit_buffers.at[network->sweep.stops.at[s]];
+        ARRAY_PUSH(network->margins, timetable->first_boarding_is_free ? scaled(&network->scale, exit_buffer) : 0);
+    }
     convert_route_stops(network);
     list_districts(network);
 }
@@ -82,6 +89,7 @@ void lane_network_fini(LaneNetwork *network)
     ARRAY_FREE(network->times);
     ARRAY_FREE(network->route_stops);
     ARRAY_FREE(network->hops);
+    ARRAY_FREE(network->margins);
     ARRAY_FREE(network->districts_of_route.first);
     ARRAY_FREE(network->districts_of_route.items);
     ARRAY_FREE(network->routes_of_district.first);

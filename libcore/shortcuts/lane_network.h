@@ -5,7 +5,7 @@
 #include "shortcuts/sweep.h"
 #include "timetable/columns.h"
 
-/* Both columns give witness labels. The departures are early by the stop's buffer. */
+/* Both columns give witness labels. The departures are early, and the arrivals late, by the stop's buffers. */
 typedef struct {
     RowId alight_row, board_row;
     Column arrivals, departures;
@@ -23,6 +23,9 @@ typedef struct {
     ARRAY(Label) times;
     ARRAY(LaneStop) route_stops;
     ARRAY(Hop) hops; /* per route stop */
+    /* Per stop of the sweep: the exit buffer, which a journey that ends there does not pay. A witness from elsewhere
+     * must beat a candidate by that much. */
+    ARRAY(Label) margins;
     Lists districts_of_route;
     Lists routes_of_district; /* by part */
 } LaneNetwork;

@@ -31,6 +31,7 @@ LaneSearch *lane_search_new(const LaneNetwork *network)
     search->is_listed = g_new0(bool, network->timetable->routes.count + 1);
     search->routes_to_scan = g_new0(RouteId, network->timetable->routes.count + 1);
     search->contested = g_new0(ContestedStop, network->sweep.stops.count + 1);
+    search->contested_labels = rows_new(network->sweep.stops.count + 1);
     return search;
 }
 
@@ -44,6 +45,7 @@ void lane_search_free(LaneSearch *search)
     g_free(search->is_listed);
     g_free(search->routes_to_scan);
     g_free(search->contested);
+    g_aligned_free(search->contested_labels);
     ARRAY_FREE(search->runs);
     ARRAY_FREE(search->stretches);
     ARRAY_FREE(search->boardings);

@@ -37,6 +37,8 @@ typedef struct {
 typedef struct {
     RowId row;
     PartId district;
+    Label margin;
+    uint32_t lanes; /* those with a candidate */
 } ContestedStop;
 
 enum { RECENT_BITS = 12 };
@@ -60,6 +62,7 @@ typedef struct {
     bool *is_listed;    /* per route: whether it is among the routes to scan in round 2 */
     RouteId *routes_to_scan;
     ContestedStop *contested;
+    Row *contested_labels;
     size_t route_count, contested_count;
 
     ARRAY(Shortcut) found; /* in the cluster; some of them more than once */

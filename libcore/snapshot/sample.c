@@ -1,7 +1,7 @@
 #include "snapshot/sample.h"
 
 #include "query/reference.h"
-#include "query/tb.h"
+#include "query/search.h"
 
 enum { LONGEST_LEAD = 1800, LEAST_SAMPLES = 8, MOST_SAMPLES = 128 };
 
@@ -46,18 +46,18 @@ bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *s
         queries = usual_samples(graph, &slice->timetable);
     g_autoptr(GRand) random = g_rand_new_with_seed((guint32)slice->timetable.departures.count);
     ReferenceQuery *reference = reference_query_new(graph, &slice->timetable);
-    TbQuery *query = tb_query_new();
-    tb_query_bind(query, walks, slice);
+    Search *query = search_new();
+    search_bind(query, &tb_engine, walks, slice, NULL);
     bool ok = true;
     for (int i = 0; ok && i < queries && graph->points.count > 0; i++) {
         Anchor origin = random_anchor(random, graph), destination = random_anchor(random, graph);
         Question question = {{&origin, 1}, {&destination, 1}, random_departure(random, &slice->timetable), NEVER};
-        if (!pareto_equal(tb_search(query, &question), reference_search(reference, &question)))
+        if (!pareto_equal(search_route(query, &question), reference_search(reference, &question)))
             ok = FAIL(error, ULTRA_CORRUPT,
                       "from vertex %u to vertex %u at second %d, the answer differs from a search without shortcuts",
-                      origin.vertex, destination.vertex, question.departure);
+                      origin.vertex, destination.vertex, question.time);
     }
-    tb_query_free(query);
+    search_free(query);
     reference_query_free(reference);
     return ok;
 }

@@ -8,7 +8,8 @@ const WalkSizes usual_walk_sizes = {.hub_budget = 1 << 20, .core_degree = 7};
 const Schema walks_schema =
     SCHEMA(NESTED_FIELD(Walks, hierarchy, hierarchy_schema), NESTED_FIELD(Walks, forward, labels_schema),
            NESTED_FIELD(Walks, backward, labels_schema), NESTED_FIELD(Walks, to_stops, buckets_schema),
-           NESTED_FIELD(Walks, from_stops, buckets_schema), ARRAY_FIELD(Walks, slot_of), ARRAY_FIELD(Walks, cell_of));
+           NESTED_FIELD(Walks, from_stops, buckets_schema), ARRAY_FIELD(Walks, slot_of), ARRAY_FIELD(Walks, slot_nodes),
+           ARRAY_FIELD(Walks, node_slots), ARRAY_FIELD(Walks, cell_of));
 
 /* The first `count` vertices, ordered by place. */
 static VertexId *vertices_by_place(const Graph *graph, size_t count, size_t part_count, size_t part_size)
@@ -24,11 +25,15 @@ static void build_buckets(Walks *walks, const Graph *graph)
 {
     size_t count = graph->stop_count;
     g_autofree StopId *stops = vertices_by_place(graph, count, (count + LANES - 1) / LANES, LANES);
-    g_autofree NodeId *nodes = g_new0(NodeId, count + 1);
+    ARRAY_RESIZE(walks->slot_nodes, count);
+    NodeId *nodes = walks->slot_nodes.at;
+    while (walks->node_slots.count < walks->hierarchy.core_count)
+        ARRAY_PUSH(walks->node_slots, (uint32_t)count);
     ARRAY_RESIZE(walks->slot_of, count);
     for (uint32_t slot = 0; slot < count; slot++) {
         walks->slot_of.at[stops[slot]] = slot;
         nodes[slot] = walks->hierarchy.node_of.at[stops[slot]];
+        walks->node_slots.at[nodes[slot]] = slot;
     }
     buckets_build(&walks->to_stops, &walks->backward, walks->hierarchy.core_count, nodes, count);
     buckets_build(&walks->from_stops, &walks->forward, walks->hierarchy.core_count, nodes, count);
@@ -75,13 +80,16 @@ bool walks_check(const Walks *walks, const Graph *graph, Error *error)
 {
     const Hierarchy *hierarchy = &walks->hierarchy;
     bool valid = hierarchy_is_valid(hierarchy, graph) && walks->slot_of.count == graph->stop_count &&
+                 walks->slot_nodes.count == graph->stop_count && walks->node_slots.count == hierarchy->core_count &&
                  walks->cell_of.count == graph->points.count &&
                  labels_are_valid(&walks->forward, hierarchy, &hierarchy->forward) &&
                  labels_are_valid(&walks->backward, hierarchy, &hierarchy->backward) &&
                  buckets_are_valid(&walks->to_stops, hierarchy->core_count, graph->stop_count) &&
                  buckets_are_valid(&walks->from_stops, hierarchy->core_count, graph->stop_count);
     for (StopId stop = 0; valid && stop < graph->stop_count; stop++)
-        valid = walks->slot_of.at[stop] < graph->stop_count;
+        valid = walks->slot_of.at[stop] < graph->stop_count && walks->slot_nodes.at[stop] < hierarchy->core_count;
+    for (NodeId node = 0; valid && node < hierarchy->core_count; node++)
+        valid = walks->node_slots.at[node] <= graph->stop_count;
     for (VertexId vertex = 0; valid && vertex < walks->cell_of.count; vertex++)
         valid = walks->cell_of.at[vertex] < CELL_COUNT;
     return valid || FAIL(error, ULTRA_CORRUPT, "the street hierarchy is inconsistent");

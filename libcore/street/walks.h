@@ -11,8 +11,10 @@ typedef struct {
     Hierarchy hierarchy;
     Labels forward, backward;
     Buckets to_stops, from_stops;
-    ARRAY(uint32_t) slot_of; /* per stop */
-    ARRAY(uint16_t) cell_of; /* per vertex */
+    ARRAY(uint32_t) slot_of;    /* per stop */
+    ARRAY(NodeId) slot_nodes;   /* per slot of a stop */
+    ARRAY(uint32_t) node_slots; /* per node of the core; the first slot past the stops' if it is none */
+    ARRAY(uint16_t) cell_of;    /* per vertex */
 } Walks;
 
 extern const Schema walks_schema;

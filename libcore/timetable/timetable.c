@@ -5,8 +5,9 @@ enum { ROUTES_TO_TRY = 64 };
 
 const Schema timetable_schema =
     SCHEMA(VALUE_FIELD(Timetable, first_boarding_is_free), VALUE_FIELD(Timetable, trip_count),
-           ARRAY_FIELD(Timetable, buffers), ARRAY_FIELD(Timetable, routes), ARRAY_FIELD(Timetable, route_stops),
-           ARRAY_FIELD(Timetable, arrivals), ARRAY_FIELD(Timetable, departures));
+           VALUE_FIELD(Timetable, is_mirrored), ARRAY_FIELD(Timetable, buffers), ARRAY_FIELD(Timetable, exit_buffers),
+           ARRAY_FIELD(Timetable, routes), ARRAY_FIELD(Timetable, route_stops), ARRAY_FIELD(Timetable, arrivals),
+           ARRAY_FIELD(Timetable, departures));
 
 typedef struct {
     const Call *calls;
@@ -95,6 +96,7 @@ void timetable_build(Timetable *timetable, const TripList *list, uint32_t *sourc
     *timetable = (Timetable){.first_boarding_is_free = list->first_boarding_is_free};
     for (size_t stop = 0; stop < list->buffers.count; stop++)
         ARRAY_PUSH(timetable->buffers, list->buffers.at[stop]);
+    ARRAY_RESIZE(timetable->exit_buffers, list->buffers.count);
     ARRAY_RESERVE(timetable->arrivals, list->calls.count);
     ARRAY_RESERVE(timetable->departures, list->calls.count);
 
@@ -165,11 +167,17 @@ static bool routes_are_valid(const Timetable *timetable, size_t stop_count)
            events == timetable->arrivals.count && events == timetable->departures.count;
 }
 
+static bool is_buffer(Seconds seconds)
+{
+    return seconds >= 0 && seconds <= MAX_SECONDS;
+}
+
 bool timetable_check(const Timetable *timetable, size_t stop_count, Error *error)
 {
-    bool valid = timetable->buffers.count == stop_count && routes_are_valid(timetable, stop_count);
+    bool valid = timetable->buffers.count == stop_count && timetable->exit_buffers.count == stop_count &&
+                 routes_are_valid(timetable, stop_count);
     for (StopId stop = 0; valid && stop < stop_count; stop++)
-        valid = timetable->buffers.at[stop] >= 0 && is_time(timetable->buffers.at[stop]);
+        valid = is_buffer(timetable->buffers.at[stop]) && is_buffer(timetable->exit_buffers.at[stop]);
     for (EventId event = 0; valid && event < timetable->arrivals.count; event++)
         valid = is_time(timetable->arrivals.at[event]) && is_time(timetable->departures.at[event]);
     return valid || FAIL(error, ULTRA_CORRUPT, "the timetable is inconsistent");

@@ -27,8 +27,11 @@ typedef struct {
 
 typedef struct {
     uint32_t first_boarding_is_free;
+    uint32_t is_mirrored; /* see mirror.h */
     uint32_t trip_count;
-    ARRAY(Seconds) buffers; /* per stop */
+    /* Per stop: before boarding, and after alighting. Only a mirrored timetable has the second kind above zero. If the
+     * first boarding is free, so is the last alighting. */
+    ARRAY(Seconds) buffers, exit_buffers;
     ARRAY(Route) routes;
     ARRAY(RouteStop) route_stops;
     ARRAY(Seconds) arrivals, departures; /* per event */

@@ -4,17 +4,17 @@
 #include "ctl/network.h"
 #include "ctl/timing.h"
 #include "import/plain.h"
-#include "query/tb.h"
+#include "query/search.h"
 
 typedef struct {
-    TbQuery *query;
+    Search *query;
     PlainQueries queries;
 } Bench;
 
-static Pareto search(TbQuery *query, const PlainQuery *asked)
+static Pareto search(Search *query, const PlainQuery *asked)
 {
     Anchor origin = {asked->source, 0}, destination = {asked->target, 0};
-    return tb_search(query, &(Question){{&origin, 1}, {&destination, 1}, asked->departure, NEVER});
+    return search_route(query, &(Question){{&origin, 1}, {&destination, 1}, asked->departure, NEVER});
 }
 
 static void write_answers(FILE *out, const void *context)
@@ -59,7 +59,7 @@ static void report_best_pass(const Bench *bench, const char *engine, int passes)
     }
     json_auto_t *report = json_pack("{ss ss sI sI si sI}", "engine", engine, "cpu", cpu_path_name(cpu_path()),
                                     "queries", (json_int_t)best.count, "journeys", (json_int_t)journeys, "passes",
-                                    passes, "scratch_bytes", (json_int_t)tb_scratch_bytes(bench->query));
+                                    passes, "scratch_bytes", (json_int_t)search_scratch_bytes(bench->query));
     report_durations(report, &best);
     report_print(report);
     ARRAY_FREE(best);
@@ -92,13 +92,13 @@ int bench_command(int argc, char **argv)
     if (!network_open(&network, &error) ||
         !plain_read_queries(&bench.queries, queries, network.profile->streets.graph.points.count, &error))
         return command_failed(&error);
-    bench.query = tb_query_new();
-    tb_query_bind(bench.query, &network.profile->walks, network.slice);
+    bench.query = search_new();
+    search_bind(bench.query, &tb_engine, &network.profile->walks, network.slice, NULL);
     bool ok = bench.queries.count || FAIL(&error, ULTRA_INVALID, "%s has no queries", queries);
     ok = ok && (!answers || table_write(answers, write_answers, &bench, &error));
     if (ok)
         report_best_pass(&bench, engine, passes);
-    tb_query_free(bench.query);
+    search_free(bench.query);
     ARRAY_FREE(bench.queries);
     return ok ? EXIT_SUCCESS : command_failed(&error);
 }

@@ -36,6 +36,12 @@ Seconds brute_force_walk(const BruteForce *brute, Place from, Place to)
     return best;
 }
 
+Seconds brute_force_buffer(const BruteForce *brute, StopId stop, bool is_first)
+{
+    Seconds buffer = brute->trips->buffers.at[stop];
+    return !is_first ? MAX(buffer, brute->change_time) : brute->trips->first_boarding_is_free ? 0 : buffer;
+}
+
 /* Lists the stops that one more trip reaches sooner, with the time since the departure. */
 static size_t ride(const BruteForce *brute, const Seconds *elapsed, Seconds departure, bool is_first, Anchor *alighted)
 {
@@ -46,7 +52,7 @@ static size_t ride(const BruteForce *brute, const Seconds *elapsed, Seconds depa
         bool on_board = false;
         for (uint32_t c = list->first_call.at[trip]; c < list->first_call.at[trip + 1]; c++) {
             Call call = list->calls.at[c];
-            Seconds buffer = is_first && list->first_boarding_is_free ? 0 : list->buffers.at[call.stop];
+            Seconds buffer = brute_force_buffer(brute, call.stop, is_first);
             if (on_board && (call.allows & CAN_ALIGHT))
                 alighted[call.stop].seconds = MIN(alighted[call.stop].seconds, call.arrival - departure);
             on_board |= (call.allows & CAN_BOARD) && elapsed[call.stop] + buffer <= call.departure - departure;
@@ -71,13 +77,13 @@ Pareto brute_force_search(BruteForce *brute, const Question *question)
         Seconds arrival = MIN(question->direct, brute_force_walk(brute, from, question->destination));
         if (arrival < best) {
             best = arrival;
-            ARRAY_PUSH(brute->outcomes, (Outcome){trips, question->departure + arrival});
+            ARRAY_PUSH(brute->outcomes, (Outcome){trips, question->time + arrival, question->time});
         }
         for (StopId stop = 0; stop < stop_count; stop++) {
             Seconds walk = brute_force_walk(brute, from, AT_VERTEX(stop));
             elapsed[stop] = trips == 0 ? walk : MIN(elapsed[stop], walk);
         }
-        from = (Place){alighted, ride(brute, elapsed, question->departure, trips == 0, alighted)};
+        from = (Place){alighted, ride(brute, elapsed, question->time, trips == 0, alighted)};
     }
     return (Pareto){brute->outcomes.at, brute->outcomes.count};
 }

@@ -8,7 +8,8 @@
 typedef struct {
     const TripList *trips;
     size_t vertex_count;
-    Seconds *walks; /* from * vertex_count + to */
+    Seconds *walks;      /* from * vertex_count + to */
+    Seconds change_time; /* the least buffer between two rides */
     ARRAY(Outcome) outcomes;
 } BruteForce;
 
@@ -18,6 +19,9 @@ void brute_force_fini(BruteForce *brute);
 /* NEVER if there is no way. */
 Seconds brute_force_walk(const BruteForce *brute, Place from, Place to);
 
+Seconds brute_force_buffer(const BruteForce *brute, StopId stop, bool is_first);
+
+/* Depart-at. */
 Pareto brute_force_search(BruteForce *brute, const Question *question);
 
 /* A place that is one vertex, valid to the end of the block. */

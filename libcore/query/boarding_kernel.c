@@ -1,0 +1,42 @@
+/* Where, and on which trips, a journey can start. */
+#include "query/engine.h"
+#include "timetable/columns_lanes.h"
+
+/* Leaves out a stop if every trip that can be caught there can be caught at the stop before or after it too. In the
+ * second case, riding to that next stop is no better than walking there. */
+void KERNEL(list_boardings)(Search *search)
+{
+    const StopIndex *stops = &search->slice->stops;
+    size_t count = search->slice->timetable.route_stops.count;
+    Seconds *leads = search->leads.at + 1;
+    leads[-1] = NEVER;
+    for (size_t at = 0; at <= count; at += LANES)
+        lanes_store(leads + at, lanes_gather(search->first_legs, lanes_load(stops->board_slots.at + at)));
+    Boarding *next = search->boardings.at;
+    for (size_t first = 0; first < count; first += LANES) {
+        Lanes here = lanes_load(leads + first), ridden = lanes_add(here, lanes_load(stops->least_rides.at + first));
+        Lanes after = lanes_min(lanes_load(leads + first + 1), lanes_splat(search->direct));
+        Lanes latest = lanes_add(lanes_load(leads + first - 1), lanes_load(stops->longest_gaps.at + first));
+        Mask useful = mask_and(lanes_less(ridden, after), lanes_at_most(here, latest));
+        for (uint32_t lanes = mask_bits(useful); lanes != 0;) {
+            RouteStopId at = (RouteStopId)first + next_lane(&lanes);
+            *next++ = (Boarding){at, leads[at]};
+        }
+    }
+    search->boardings.count = (size_t)(next - search->boardings.at);
+}
+
+void KERNEL(list_first_trips)(Search *search, Seconds from, Seconds until)
+{
+    const Slice *slice = search->slice;
+    for (size_t b = 0; b < search->boardings.count; b++) {
+        Boarding boarding = search->boardings.at[b];
+        Column column = slice->columns.departures.at[boarding.at];
+        const Seconds *times = slice->columns.times.at + column.first;
+        uint32_t count = slice->timetable.routes.at[slice->timetable.route_stops.at[boarding.at].route].trip_count;
+        Seconds shift = boarding.lead - column.shift;
+        for (uint32_t trip = count_earlier(times, count, from + shift); trip < count && times[trip] < until + shift;
+             trip++)
+            ARRAY_PUSH(search->unsorted_trips, (FirstTrip){boarding, trip, MAX(times[trip] - shift, from)});
+    }
+}

@@ -1,0 +1,91 @@
+/* What the query framework and its engines share. Engines see only the slice's own time, mirrored or not. */
+#pragma once
+
+#include "query/least_walking.h"
+#include "query/reach.h"
+
+/* The buffer of a stop that a filter closes: longer than any timetable. */
+enum { CLOSED = 4 * MAX_SECONDS };
+
+/* A place where a journey's first trip is worth boarding. */
+typedef struct {
+    RouteStopId at;
+    Seconds lead; /* from setting out to being ready there */
+} Boarding;
+
+/* A trip that a rider who sets out at some moment just catches. */
+typedef struct {
+    Boarding boarding;
+    uint32_t trip;
+    Seconds moment;
+} FirstTrip;
+
+struct Engine {
+    const char *name;
+    size_t state_size; /* the state starts zeroed */
+    void (*bind)(void *state, const Search *search);
+    void (*fini)(void *state);
+    size_t (*bytes)(const void *state);
+    /* Adds the outcomes that beat the direct walk, by rising trips. */
+    void (*route)(void *state, Search *search, Place destination);
+    /* Goes on from an earlier departure with the labels so far, and adds the outcomes that are new. */
+    void (*resume)(void *state, Search *search, const FirstTrip *trips, size_t count);
+    /* Lowers each slot of `by_ride` to the best ride that ends there sooner than the direct walk would. */
+    void (*reach)(void *state, Search *search, uint32_t most_trips, Reach *by_ride);
+};
+
+typedef ARRAY(Seconds) SecondsArray;
+
+typedef struct {
+    const Engine *engine;
+    void *state;
+} EngineState;
+
+struct Search {
+    EngineState bound;
+    Walks walks; /* reversed for a mirrored slice */
+    const Slice *slice;
+    Filter filter;
+    const Seconds *buffers, *exit_buffers; /* per stop, between two rides, with the filter's changes */
+
+    Seconds departure;
+    Seconds direct;    /* the walk all the way, or NEVER; no longer journey matters */
+    bool keeps_labels; /* `resume` will follow */
+    Climb up, down;
+    SecondsArray from_origin, to_destination; /* per slot: the walk, cut at `direct` */
+    const Seconds *first_legs, *last_legs;    /* the same with buffers */
+    ARRAY(Boarding) boardings;                /* by route stop */
+
+    ARRAY(Outcome) outcomes;
+    ARRAY(uint32_t) first_ride; /* per outcome */
+    ARRAY(Ride) rides;
+
+    ARRAY(EngineState) states; /* of every engine that has been bound */
+    SecondsArray own_buffers, own_exit_buffers, own_first_legs, own_last_legs, leads;
+    ARRAY(FirstTrip) first_trips, unsorted_trips;
+    ARRAY(Reach) by_ride;
+    ARRAY(Ride) shown_rides;
+    LeastWalking least_walking;
+};
+
+/* Returns the place for the outcome's rides, which the engine fills in at once. */
+Ride *search_add_outcome(Search *search, uint32_t trips, Seconds arrival);
+
+/* A real time in the slice's, or the other way around. */
+static inline Seconds search_own_time(const Search *search, Seconds time)
+{
+    return search->slice->timetable.is_mirrored ? -time : time;
+}
+
+/* The steps of the framework that window.c and reach.c share with search.c. */
+void search_walk_from_origin(Search *search);
+void search_begin(Search *search, const Question *question, Seconds departure);
+const Seconds *search_legs(const Search *search, const SecondsArray *walks, const Seconds *buffers, SecondsArray *legs);
+
+/* Fills `boardings` from `first_legs`. */
+typedef void BoardingKernel(Search *search);
+KERNEL_DECLARE(BoardingKernel, list_boardings);
+
+/* Appends to `unsorted_trips` the first trips of the moments in [from, until). */
+typedef void FirstTripKernel(Search *search, Seconds from, Seconds until);
+KERNEL_DECLARE(FirstTripKernel, list_first_trips);

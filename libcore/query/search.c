@@ -1,0 +1,199 @@
+#include "query/engine.h"
+
+enum { FIRST_OUTCOME_COUNT = 64, FIRST_RIDE_COUNT = 1024 };
+
+const char *engine_name(const Engine *engine)
+{
+    return engine->name;
+}
+
+Search *search_new(void)
+{
+    Search *search = g_new0(Search, 1);
+    climb_init(&search->up);
+    climb_init(&search->down);
+    ARRAY_RESERVE(search->outcomes, FIRST_OUTCOME_COUNT);
+    ARRAY_RESERVE(search->first_ride, FIRST_OUTCOME_COUNT);
+    ARRAY_RESERVE(search->rides, FIRST_RIDE_COUNT);
+    return search;
+}
+
+#define EACH_ARRAY(DO)                                                                                                 \
+    DO(from_origin), DO(to_destination), DO(boardings), DO(outcomes), DO(first_ride), DO(rides), DO(states),           \
+        DO(own_buffers), DO(own_exit_buffers), DO(own_first_legs), DO(own_last_legs), DO(leads), DO(first_trips),      \
+        DO(unsorted_trips), DO(by_ride), DO(shown_rides), DO(least_walking.steps)
+
+void search_free(Search *search)
+{
+    if (!search)
+        return;
+    for (size_t s = 0; s < search->states.count; s++) {
+        search->states.at[s].engine->fini(search->states.at[s].state);
+        g_free(search->states.at[s].state);
+    }
+    climb_fini(&search->up);
+    climb_fini(&search->down);
+#define FREE(member) ARRAY_FREE(search->member)
+    EACH_ARRAY(FREE);
+    g_free(search);
+}
+
+size_t search_scratch_bytes(const Search *search)
+{
+    size_t bytes = sizeof *search + climb_bytes(&search->up) + climb_bytes(&search->down);
+#define COUNT(member) bytes += ARRAY_BYTES(search->member)
+    EACH_ARRAY(COUNT);
+    for (size_t s = 0; s < search->states.count; s++)
+        bytes += search->states.at[s].engine->bytes(search->states.at[s].state);
+    return bytes;
+}
+
+static EngineState state_of(Search *search, const Engine *engine)
+{
+    for (size_t s = 0; s < search->states.count; s++)
+        if (search->states.at[s].engine == engine)
+            return search->states.at[s];
+    ARRAY_PUSH(search->states, (EngineState){engine, g_malloc0(engine->state_size)});
+    return search->states.at[search->states.count - 1];
+}
+
+/* A change time is paid where the real timetable pays its buffers, which in a mirrored one is at the alighting. */
+static void apply_filter(Search *search)
+{
+    const Timetable *timetable = &search->slice->timetable;
+    const Filter *filter = &search->filter;
+    ARRAY_RESERVE(search->own_buffers, timetable->buffers.count);
+    ARRAY_RESERVE(search->own_exit_buffers, timetable->buffers.count);
+    for (StopId stop = 0; stop < timetable->buffers.count; stop++) {
+        Seconds buffer = timetable->buffers.at[stop], exit_buffer = timetable->exit_buffers.at[stop];
+        Seconds more = stop < filter->first_seat ? MAX(filter->change_time - buffer - exit_buffer, 0) : 0;
+        bool is_off = filter->stop_is_off && filter->stop_is_off[stop];
+        search->own_buffers.at[stop] = is_off ? CLOSED : buffer + (timetable->is_mirrored ? 0 : more);
+        search->own_exit_buffers.at[stop] = is_off ? CLOSED : exit_buffer + (timetable->is_mirrored ? more : 0);
+    }
+    search->buffers = search->own_buffers.at;
+    search->exit_buffers = search->own_exit_buffers.at;
+}
+
+void search_bind(Search *search, const Engine *engine, const Walks *walks, const Slice *slice, const Filter *filter)
+{
+    g_assert(engine == &mr_engine || (!filter && slice->has_shortcuts));
+    search->walks = slice->timetable.is_mirrored ? walks_reversed(walks) : *walks;
+    search->slice = slice;
+    search->filter = filter ? *filter : (Filter){0};
+    search->buffers = slice->timetable.buffers.at;
+    search->exit_buffers = slice->timetable.exit_buffers.at;
+    if (filter)
+        apply_filter(search);
+    ARRAY_RESERVE(search->from_origin, walks_slot_count(walks));
+    ARRAY_RESERVE(search->to_destination, walks_slot_count(walks));
+    ARRAY_RESERVE(search->own_first_legs, walks_slot_count(walks));
+    ARRAY_RESERVE(search->own_last_legs, walks_slot_count(walks));
+    ARRAY_RESERVE(search->leads, slice->timetable.route_stops.count + 2 * (size_t)LANES);
+    ARRAY_RESERVE(search->boardings, slice->timetable.route_stops.count);
+    search->bound = state_of(search, engine);
+    engine->bind(search->bound.state, search);
+}
+
+static void add_blocks(Seconds *restrict sums, const Seconds *restrict one, const Seconds *restrict other, size_t count)
+{
+    for (size_t first = 0; first < count; first += LANES)
+        for (size_t lane = 0; lane < LANES; lane++)
+            sums[first + lane] = one[first + lane] + other[first + lane];
+}
+
+/* `buffers` are per slot, or NULL. The result is the walks themselves if nothing changes them. */
+const Seconds *search_legs(const Search *search, const SecondsArray *walks, const Seconds *buffers, SecondsArray *legs)
+{
+    size_t count = walks_slot_count(&search->walks);
+    if (!buffers && !search->filter.stop_is_off)
+        return walks->at;
+    if (buffers)
+        add_blocks(legs->at, walks->at, buffers, count);
+    else
+        memcpy(legs->at, walks->at, count * sizeof *legs->at);
+    for (StopId stop = 0; search->filter.stop_is_off && stop < search->walks.slot_of.count; stop++)
+        if (search->filter.stop_is_off[stop])
+            legs->at[search->walks.slot_of.at[stop]] = NEVER;
+    return legs->at;
+}
+
+/* Needs `up` and `direct`. */
+void search_walk_from_origin(Search *search)
+{
+    const StopIndex *stops = &search->slice->stops;
+    KERNEL_PICK(buckets_scan)
+    (&search->walks.to_stops, &search->up, search->direct, search->from_origin.at, walks_slot_count(&search->walks));
+    search->first_legs =
+        search_legs(search, &search->from_origin, stops->first_buffers.count ? stops->first_buffers.at : NULL,
+                    &search->own_first_legs);
+    KERNEL_PICK(list_boardings)(search);
+}
+
+/* Finds the first and last walks, and the outcomes for one departure. */
+void search_begin(Search *search, const Question *question, Seconds departure)
+{
+    const Walks *walks = &search->walks;
+    const StopIndex *stops = &search->slice->stops;
+    bool is_mirrored = search->slice->timetable.is_mirrored;
+    Place destination = is_mirrored ? question->origin : question->destination;
+    walks_climb_from(walks, &search->up, is_mirrored ? question->destination : question->origin);
+    walks_climb_to(walks, &search->down, destination);
+    Seconds walk = climbs_meet(&search->up, &search->down).seconds;
+    search->direct = MIN(walk, question->direct);
+    search->departure = departure;
+    search_walk_from_origin(search);
+    KERNEL_PICK(buckets_scan)
+    (&walks->from_stops, &search->down, search->direct, search->to_destination.at, walks_slot_count(walks));
+    search->last_legs = search_legs(search, &search->to_destination,
+                                    stops->last_buffers.count ? stops->last_buffers.at : NULL, &search->own_last_legs);
+    search->outcomes.count = search->first_ride.count = search->rides.count = 0;
+    if (search->direct < NEVER)
+        search_add_outcome(search, 0, departure + search->direct);
+    search->bound.engine->route(search->bound.state, search, destination);
+}
+
+Ride *search_add_outcome(Search *search, uint32_t trips, Seconds arrival)
+{
+    bool is_mirrored = search->slice->timetable.is_mirrored;
+    Outcome outcome = {trips, is_mirrored ? -search->departure : arrival, is_mirrored ? -arrival : search->departure};
+    ARRAY_PUSH(search->outcomes, outcome);
+    ARRAY_PUSH(search->first_ride, (uint32_t)search->rides.count);
+    ARRAY_RESIZE(search->rides, search->rides.count + trips);
+    return search->rides.at + search->rides.count - trips;
+}
+
+Pareto search_route(Search *search, const Question *question)
+{
+    search->keeps_labels = false;
+    search_begin(search, question, search_own_time(search, question->time));
+    return (Pareto){search->outcomes.at, search->outcomes.count};
+}
+
+const Ride *search_rides(Search *search, size_t outcome)
+{
+    const Timetable *timetable = &search->slice->timetable;
+    Outcome found = search->outcomes.at[outcome];
+    Ride *rides = search->rides.at + search->first_ride.at[outcome];
+    Errand errand = {search->slice,
+                     &search->walks,
+                     search->from_origin.at,
+                     search->to_destination.at,
+                     search->first_legs,
+                     search->last_legs,
+                     search->buffers,
+                     search->exit_buffers,
+                     timetable->is_mirrored ? -found.arrival : found.departure,
+                     timetable->is_mirrored ? -found.departure : found.arrival};
+    least_walking_apply(&search->least_walking, &errand, rides, found.trips);
+    if (!timetable->is_mirrored)
+        return rides;
+    ARRAY_RESIZE(search->shown_rides, found.trips);
+    for (uint32_t r = 0; r < found.trips; r++) {
+        const Route *route = &timetable->routes.at[rides[r].route];
+        search->shown_rides.at[found.trips - 1 - r] =
+            (Ride){rides[r].route, route->trip_count - 1U - rides[r].trip, route->stop_count - 1U - rides[r].alight,
+                   route->stop_count - 1U - rides[r].board};
+    }
+    return search->shown_rides.at;
+}

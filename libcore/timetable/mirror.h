@@ -1,0 +1,8 @@
+/* A timetable with time running backward, for arrive-by: its earliest arrival is the real one's latest departure.
+ * Routes keep their numbers. Their stops and their trips are in reverse order, and every time is negated. */
+#pragma once
+
+#include "street/graph.h"
+#include "timetable/timetable.h"
+
+void timetable_mirror(Timetable *mirrored, const Timetable *timetable, const Graph *graph);

@@ -1,0 +1,128 @@
+#include "support/scene.h"
+
+#include "support/test.h"
+#include "timetable/mirror.h"
+
+uint32_t seed_count(uint32_t usual)
+{
+    const char *wanted = getenv("TEST_SEEDS");
+    return wanted ? (uint32_t)strtoul(wanted, NULL, 10) : usual;
+}
+
+bool use_cpu_path(CpuPath path)
+{
+    return cpu_path_choose(cpu_path_name(path), &(Error){0});
+}
+
+void scene_build_slice(const Scene *scene, Slice *slice, bool is_mirrored, int threads)
+{
+    *slice = (Slice){0};
+    if (is_mirrored)
+        timetable_mirror(&slice->timetable, &scene->slice.timetable, &scene->network.graph);
+    else
+        timetable_build(&slice->timetable, &scene->network.trips, scene->sources);
+    ShortcutSizes sizes = {scene->seed % 3 ? usual_shortcut_sizes.most_tag_bits : 2,
+                           scene->seed % 4 ? 2 : usual_shortcut_sizes.stops_per_district};
+    Error error;
+    Shortcuts shortcuts;
+    assert_succeeded(shortcuts_compute(&shortcuts, &slice->timetable, &scene->walks, sizes, &(Work){threads}, &error),
+                     &error);
+    slice_index(slice, &shortcuts, &scene->walks, threads);
+    shortcuts_fini(&shortcuts);
+    assert_succeeded(slice_check(slice, &scene->walks, &error), &error);
+}
+
+void scene_init(Scene *scene, uint32_t seed)
+{
+    *scene = (Scene){.seed = seed};
+    random_network_init(&scene->network, seed);
+    brute_force_init(&scene->brute, &scene->network.graph, &scene->network.trips);
+    walks_build_within(&scene->walks, &scene->network.graph, (WalkSizes){seed % 5 ? SIZE_MAX : 0, seed % 7});
+    scene->sources = g_new0(uint32_t, scene->network.trips.first_call.count);
+    scene_build_slice(scene, &scene->slice, false, 1);
+    scene_build_slice(scene, &scene->mirrored, true, 1);
+}
+
+void scene_fini(Scene *scene)
+{
+    g_free(scene->sources);
+    g_free((void *)scene->filter.trip_is_off);
+    g_free((void *)scene->filter.stop_is_off);
+    schema_free(&slice_schema, &scene->slice);
+    schema_free(&slice_schema, &scene->mirrored);
+    schema_free(&walks_schema, &scene->walks);
+    brute_force_fini(&scene->brute);
+    random_network_fini(&scene->network);
+}
+
+static bool *draw_flags(Scene *scene, size_t count, uint32_t one_in)
+{
+    bool *flags = g_new0(bool, count);
+    for (size_t i = 0; i < count; i++)
+        flags[i] = random_below(&scene->network, one_in) == 0;
+    return flags;
+}
+
+void scene_draw_filter(Scene *scene)
+{
+    const TripList *list = &scene->network.trips;
+    Filter filter = {.change_time = scene->network.tick * (Seconds)random_below(&scene->network, 3),
+                     .first_seat = NO_ID};
+    filter.trip_is_off = draw_flags(scene, scene->slice.timetable.trip_count, 3);
+    filter.stop_is_off = draw_flags(scene, list->buffers.count, 8);
+    for (TripId trip = 0; trip < scene->slice.timetable.trip_count; trip++)
+        for (uint32_t c = list->first_call.at[scene->sources[trip]]; c < list->first_call.at[scene->sources[trip] + 1];
+             c++)
+            if (filter.trip_is_off[trip] || filter.stop_is_off[list->calls.at[c].stop])
+                list->calls.at[c].allows = 0;
+    scene->brute.change_time = filter.change_time;
+    scene->filter = filter;
+}
+
+void scene_draw_question(Scene *scene, RandomQuestion *drawn, bool arrive_by)
+{
+    RandomNetwork *network = &scene->network;
+    drawn->question.origin = random_place(network, drawn->origins);
+    drawn->question.destination = random_place(network, drawn->destinations);
+    drawn->question.time = random_departure(network) + (arrive_by ? 30 * network->tick : 0);
+    drawn->question.direct = random_below(network, 10) ? NEVER : 6 * network->tick;
+}
+
+static void expect(const Scene *scene, bool holds)
+{
+    if (!holds)
+        fail_msg("an answer on %s differs from brute force for seed %u", cpu_path_name(cpu_path()), scene->seed);
+}
+
+void assert_right_depart_at(Scene *scene, const Question *question, Pareto found)
+{
+    Pareto right = brute_force_search(&scene->brute, question);
+    expect(scene, found.count == right.count &&
+                      (right.count == 0 || memcmp(found.outcomes, right.outcomes, right.count * sizeof(Outcome)) == 0));
+}
+
+/* NO_ID if there is no way to arrive in time. */
+static uint32_t fewest_trips(Scene *scene, const Question *question, Seconds departure)
+{
+    Pareto pareto = brute_force_search(
+        &scene->brute, &(Question){question->origin, question->destination, departure, question->direct});
+    for (size_t o = 0; o < pareto.count; o++)
+        if (pareto.outcomes[o].arrival <= question->time)
+            return pareto.outcomes[o].trips;
+    return NO_ID;
+}
+
+/* Each outcome can be made at its departure. A second later it takes the next one's trips, or cannot be made at all. */
+void assert_right_arrive_by(Scene *scene, const Question *question, Pareto found)
+{
+    Seconds too_late = -NEVER / 2;
+    for (size_t o = 0; o < found.count; o++) {
+        Outcome outcome = found.outcomes[o];
+        expect(scene, outcome.arrival == question->time && outcome.departure >= too_late);
+        expect(scene, fewest_trips(scene, question, too_late) == outcome.trips);
+        expect(scene, fewest_trips(scene, question, outcome.departure) == outcome.trips);
+        expect(scene, o == 0 || found.outcomes[o - 1].trips < outcome.trips);
+        too_late = outcome.departure + 1;
+    }
+    expect(scene, fewest_trips(scene, question, too_late) == NO_ID);
+}
