@@ -280,3 +280,10 @@ def test_refuses_a_wrong_config_and_names_the_place(tmp_path, store, regions, hi
     config.write_text(f'{{"regions": {regions}}}')
     flags = ["--config", config, "--store", store, "--listen", "127.0.0.1:0"]
     assert hint in run("ultra-preprocessor", "serve", *flags, code=1).stderr
+
+
+def test_reads_past_a_byte_order_mark(tmp_path, store):
+    config = tmp_path / "regions.json"
+    config.write_text('{"regions": {"a": []}}', encoding="utf-8-sig")
+    flags = ["--config", config, "--store", store, "--listen", "127.0.0.1:0"]
+    assert "region a: expected an object" in run("ultra-preprocessor", "serve", *flags, code=1).stderr

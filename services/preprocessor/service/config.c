@@ -84,8 +84,10 @@ bool config_read(Config *config, const char *path, Error *error)
     if (!text)
         return false;
     json_error_t failure;
-    config->document =
-        json_loadb(g_bytes_get_data(text, NULL), g_bytes_get_size(text), JSON_REJECT_DUPLICATES, &failure);
+    size_t size;
+    const char *bytes = g_bytes_get_data(text, &size);
+    size_t mark = size >= 3 && memcmp(bytes, "\xef\xbb\xbf", 3) == 0 ? 3 : 0; /* as Windows saves UTF-8 */
+    config->document = json_loadb(bytes + mark, size - mark, JSON_REJECT_DUPLICATES, &failure);
     if (!config->document)
         return FAIL(error, ULTRA_INVALID, "%s line %d: %s", path, failure.line, failure.text);
     json_t *regions = json_object_get(config->document, "regions");
