@@ -21,6 +21,11 @@ static inline void heap_push(Heap *heap, int32_t key, uint32_t id)
     heap->at[hole] = item;
 }
 
+static inline int32_t heap_least_key(const Heap *heap)
+{
+    return (int32_t)(heap->at[0] >> 32);
+}
+
 static inline HeapItem heap_pop(Heap *heap)
 {
     int64_t top = heap->at[0], last = heap->at[--heap->count];

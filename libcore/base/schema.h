@@ -15,6 +15,7 @@ typedef struct {
     size_t offset;
     size_t size; /* of an array's item, or of the value */
     const Schema *nested;
+    bool is_optional; /* it has only arrays, and an empty one gets no section */
 } Field;
 
 struct Schema {
@@ -23,9 +24,10 @@ struct Schema {
 };
 
 // clang-format off
-#define ARRAY_FIELD(Type, member) {#member, FIELD_ARRAY, offsetof(Type, member), sizeof *((Type *)0)->member.at, NULL}
-#define VALUE_FIELD(Type, member) {#member, FIELD_VALUE, offsetof(Type, member), sizeof((Type *)0)->member, NULL}
-#define NESTED_FIELD(Type, member, schema) {#member, FIELD_NESTED, offsetof(Type, member), 0, &(schema)}
+#define ARRAY_FIELD(Type, member) {#member, FIELD_ARRAY, offsetof(Type, member), sizeof *((Type *)0)->member.at, NULL, false}
+#define VALUE_FIELD(Type, member) {#member, FIELD_VALUE, offsetof(Type, member), sizeof((Type *)0)->member, NULL, false}
+#define NESTED_FIELD(Type, member, schema) {#member, FIELD_NESTED, offsetof(Type, member), 0, &(schema), false}
+#define OPTIONAL_FIELD(Type, member, schema) {#member, FIELD_NESTED, offsetof(Type, member), 0, &(schema), true}
 #define SCHEMA(...) {(const Field[]){__VA_ARGS__}, sizeof (const Field[]){__VA_ARGS__} / sizeof(Field)}
 // clang-format on
 

@@ -2,12 +2,13 @@
 #include <string.h>
 
 #include "planner/journeys.h"
-#include "query/search.h"
+#include "query/engines.h"
 #include "snapshot/snapshot.h"
 #include "street/profile.h"
 
 struct UltraPlanner {
     Search *query;
+    const Engine *engine;
     End origin, destination;
     Journeys journeys;
 };
@@ -16,6 +17,7 @@ UltraPlanner *ultra_planner_new(void)
 {
     UltraPlanner *planner = g_new0(UltraPlanner, 1);
     planner->query = search_new();
+    planner->engine = &tb_engine;
     journeys_init(&planner->journeys);
     return planner;
 }
@@ -29,6 +31,14 @@ void ultra_planner_free(UltraPlanner *planner)
     ARRAY_FREE(planner->destination.anchors);
     journeys_fini(&planner->journeys);
     g_free(planner);
+}
+
+bool ultra_planner_set_engine(UltraPlanner *planner, const char *name, UltraError *error)
+{
+    const Engine *engine = engine_named(name, error);
+    if (engine)
+        planner->engine = engine;
+    return engine != NULL;
 }
 
 static bool has_profile(const UltraSnapshot *snapshot, const char *name, size_t *profile)
@@ -82,13 +92,15 @@ bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const Ult
         return false;
 
     const Slice *slice = &day->slices[index];
+    if (!engine_fits(planner->engine, slice, error))
+        return false;
     Journeys *journeys = &planner->journeys;
     journeys_begin(journeys, (JourneyScope){catalog, &day->day, &slice->timetable, &profile->streets, &profile->walks,
                                             &planner->origin, &planner->destination, request->depart_at});
     Question question = {end_place(&planner->origin), end_place(&planner->destination),
                          (Seconds)(request->depart_at - day->day.midnight),
                          walk_legs_direct_seconds(&journeys->walk_legs)};
-    search_bind(planner->query, &tb_engine, &profile->walks, slice, NULL);
+    search_bind(planner->query, planner->engine, &profile->walks, slice, NULL);
     Pareto pareto = search_route(planner->query, &question);
     for (size_t i = 0; i < pareto.count; i++)
         if (!journeys_add(journeys, search_rides(planner->query, i), pareto.outcomes[i].trips))

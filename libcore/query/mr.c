@@ -114,13 +114,7 @@ static inline void alight(Mr *mr, Trace trace, RouteStopId at, Seconds arrival)
 /* The earliest of the trips before `end` that the filter allows and that a rider is ready for, or else `end`. */
 static uint32_t earliest_trip(const Search *search, const Route *route, RouteStopId at, Seconds ready, uint32_t end)
 {
-    Column column = search->slice->columns.departures.at[at];
-    const Seconds *times = search->slice->columns.times.at + column.first;
-    if (end == 0 || times[end - 1] + column.shift < ready)
-        return end;
-    uint32_t trip = end - 1;
-    for (uint32_t count = end; count > 1; count -= count / 2)
-        trip -= times[trip - count / 2] + column.shift >= ready ? count / 2 : 0;
+    uint32_t trip = columns_earliest_trip(&search->slice->columns, at, ready, end);
     const bool *is_off = search->filter.trip_is_off;
     bool is_mirrored = search->slice->timetable.is_mirrored;
     while (is_off && trip < end && is_off[route->first_trip + (is_mirrored ? route->trip_count - 1 - trip : trip)])

@@ -3,7 +3,8 @@
 const Schema slice_schema =
     SCHEMA(NESTED_FIELD(Slice, timetable, timetable_schema), NESTED_FIELD(Slice, columns, columns_schema),
            NESTED_FIELD(Slice, stops, stop_index_schema), VALUE_FIELD(Slice, has_shortcuts),
-           NESTED_FIELD(Slice, transfers, transfers_schema), NESTED_FIELD(Slice, bounds, bounds_schema));
+           NESTED_FIELD(Slice, transfers, transfers_schema), NESTED_FIELD(Slice, bounds, bounds_schema),
+           OPTIONAL_FIELD(Slice, extras, extras_schema));
 
 static double seconds_now(void)
 {
@@ -38,12 +39,17 @@ bool slice_build(Slice *slice, Timetable *timetable, const Walks *walks, const W
     return true;
 }
 
+void slice_add_extras(Slice *slice, const Walks *walks)
+{
+    extras_build(&slice->extras, &slice->timetable, &slice->transfers, walks);
+}
+
 bool slice_check(const Slice *slice, const Walks *walks, Error *error)
 {
     const Timetable *timetable = &slice->timetable;
     if (!timetable_check(timetable, walks->slot_of.count, error))
         return false;
-    bool valid = columns_are_valid(&slice->columns, timetable) &&
+    bool valid = columns_are_valid(&slice->columns, timetable) && extras_are_valid(&slice->extras, timetable) &&
                  stop_index_is_valid(&slice->stops, timetable, walks) &&
                  (!slice->has_shortcuts ||
                   (transfers_are_valid(&slice->transfers, timetable) && bounds_are_valid(&slice->bounds, timetable)));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "query/bounds.h"
+#include "query/extras.h"
 #include "query/stop_index.h"
 #include "timetable/columns.h"
 
@@ -12,6 +13,7 @@ typedef struct {
     uint32_t has_shortcuts; /* without them, the next two are empty and only MR can answer */
     TripTransfers transfers;
     Bounds bounds;
+    Extras extras;
 } Slice;
 
 typedef struct {
@@ -32,5 +34,8 @@ bool slice_build(Slice *slice, Timetable *timetable, const Walks *walks, const W
 
 /* The second half of slice_build: adds all else to a slice that has only its timetable. `shortcuts` may be NULL. */
 void slice_index(Slice *slice, const Shortcuts *shortcuts, const Walks *walks, int threads);
+
+/* Adds what the other engines need to a slice that has shortcuts and is not mirrored. */
+void slice_add_extras(Slice *slice, const Walks *walks);
 
 bool slice_check(const Slice *slice, const Walks *walks, Error *error);

@@ -27,6 +27,7 @@ typedef struct {
     Section section;
     FieldKind kind;
     size_t offset; /* within the outermost structure */
+    bool is_optional;
 } Member;
 
 typedef ARRAY(Member) Members;
@@ -38,10 +39,13 @@ static void list_members(const Schema *schema, const char *prefix, size_t base, 
         char *name = member.section.name;
         int length = g_snprintf(name, sizeof member.section.name, "%s%s%s", prefix, *prefix ? "." : "", field->name);
         g_assert((size_t)length < sizeof member.section.name);
+        size_t first = members->count;
         if (field->kind == FIELD_NESTED)
             list_members(field->nested, name, member.offset, members);
         else
             ARRAY_PUSH(*members, member);
+        for (size_t i = first; i < members->count; i++)
+            members->at[i].is_optional |= field->is_optional;
     }
 }
 
@@ -62,6 +66,11 @@ static uint64_t padding_after(uint64_t size)
 static uint64_t lay_out(const Schema *schema, const void *structure, Members *members)
 {
     list_members(schema, "", 0, members);
+    size_t kept = 0;
+    for (size_t i = 0; i < members->count; i++)
+        if (!members->at[i].is_optional || items_of(&members->at[i], structure).count > 0)
+            members->at[kept++] = members->at[i];
+    members->count = kept;
     uint64_t end = sizeof(Header) + members->count * sizeof(Section);
     for (size_t i = 0; i < members->count; i++) {
         Section *section = &members->at[i].section;
@@ -189,6 +198,10 @@ static bool view_member(const Header *header, size_t size, const Member *member,
     const Section *section = (const Section *)(header + 1), *end = section + header->section_count;
     while (section < end && strncmp(section->name, name, sizeof section->name) != 0)
         section++;
+    if (section == end && member->is_optional) {
+        memset((char *)structure + member->offset, 0, sizeof(AnyArray));
+        return true;
+    }
     if (section == end)
         return FAIL(error, ULTRA_CORRUPT, "section %s is missing", name);
     if (section->item_size != member->section.item_size || (member->kind == FIELD_VALUE && section->count != 1))

@@ -23,3 +23,16 @@ extern const Schema columns_schema;
 
 void columns_build(Columns *columns, const Timetable *timetable);
 bool columns_are_valid(const Columns *columns, const Timetable *timetable);
+
+/* The earliest of the trips before `end` that a rider is ready for at a route stop, or else `end`. */
+static inline uint32_t columns_earliest_trip(const Columns *columns, RouteStopId at, Seconds ready, uint32_t end)
+{
+    Column column = columns->departures.at[at];
+    const Seconds *times = columns->times.at + column.first;
+    if (end == 0 || times[end - 1] + column.shift < ready)
+        return end;
+    uint32_t trip = end - 1;
+    for (uint32_t count = end; count > 1; count -= count / 2)
+        trip -= times[trip - count / 2] + column.shift >= ready ? count / 2 : 0;
+    return trip;
+}

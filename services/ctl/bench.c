@@ -4,7 +4,7 @@
 #include "ctl/network.h"
 #include "ctl/timing.h"
 #include "import/plain.h"
-#include "query/search.h"
+#include "query/engines.h"
 
 typedef struct {
     Search *query;
@@ -74,7 +74,7 @@ int bench_command(int argc, char **argv)
         NETWORK_FLAGS(network),
         {"queries", "FILE", "a table of source,target,departure", .text = &queries, .required = true},
         {"answers", "FILE", "write the Pareto sets here", .text = &answers},
-        {"engine", "NAME", "the search to time", .text = &engine},
+        {"engine", "NAME", "the search to time: " ENGINE_NAMES, .text = &engine},
         {"passes", "N", "run all queries this often, and report the best pass", .integer = &passes, .min = 1,
          .max = 10000},
         {"cpu", "PATH", "auto, avx512, avx2 or plain", .text = &cpu},
@@ -83,17 +83,18 @@ int bench_command(int argc, char **argv)
     flags_parse(&(Usage){.summary = "Times queries between vertices on one thread, and prints JSON.", .flags = flags},
                 argc, argv);
     Error error;
-    if (!g_str_equal(engine, "tb"))
-        usage_error("--engine: there is no \"%s\"; the only engine is tb", engine);
+    const Engine *chosen = engine_named(engine, &error);
+    if (!chosen)
+        usage_error("--engine: %s", error.message);
     if (!cpu_path_choose(cpu, &error))
         usage_error("--cpu: %s", error.message);
 
     Bench bench = {0};
-    if (!network_open(&network, &error) ||
+    if (!network_open(&network, &error) || !engine_fits(chosen, network.slice, &error) ||
         !plain_read_queries(&bench.queries, queries, network.profile->streets.graph.points.count, &error))
         return command_failed(&error);
     bench.query = search_new();
-    search_bind(bench.query, &tb_engine, &network.profile->walks, network.slice, NULL);
+    search_bind(bench.query, chosen, &network.profile->walks, network.slice, NULL);
     bool ok = bench.queries.count || FAIL(&error, ULTRA_INVALID, "%s has no queries", queries);
     ok = ok && (!answers || table_write(answers, write_answers, &bench, &error));
     if (ok)

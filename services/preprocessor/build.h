@@ -24,6 +24,7 @@ typedef struct {
     Date from;
     int days, change_time, horizon_hours, threads;
     bool reuses_nothing;
+    bool for_all_engines; /* slices get their extras */
     /* Called often, by one thread at a time. Returning false cancels the build. */
     bool (*on_progress)(void *context, Progress progress);
     void *context;

@@ -38,8 +38,9 @@ static bool find_slice(SliceWork *work, size_t day_index, size_t profile)
 {
     Build *build = work->build;
     BuildDay *day = &build->days.at[day_index];
-    Digest recipe = digest_of_format("slice %d %d %s %s", FORMAT_VERSION, PREPROCESSING_REVISION,
-                                     build->profiles[profile].object.digest.hex, day->timetable.hex);
+    Digest recipe = digest_of_format("slice %d %d %s %s%s", FORMAT_VERSION, PREPROCESSING_REVISION,
+                                     build->profiles[profile].object.digest.hex, day->timetable.hex,
+                                     build->options->for_all_engines ? " extras" : "");
     json_auto_t *facts = NULL;
     if (!shelf_recall(build->shelf, recipe, &day->slices[profile], &facts, build->error))
         return false;
@@ -72,9 +73,12 @@ static bool compute_slice(SliceWork *work, const SliceJob *job, SliceStats *stat
     schema_free(&day_schema, &unwanted);
     Slice slice = {0};
     Work machine = {.threads = build->options->threads, .progress = on_slice_progress, .context = work};
-    bool ok =
-        slice_build(&slice, &timetable, &build->profiles[job->profile].index.walks, &machine, stats, build->error) &&
-        shelf_put(build->shelf, &slice_schema, &slice, &build->days.at[job->day].slices[job->profile], build->error);
+    const Walks *walks = &build->profiles[job->profile].index.walks;
+    bool ok = slice_build(&slice, &timetable, walks, &machine, stats, build->error);
+    if (ok && build->options->for_all_engines)
+        slice_add_extras(&slice, walks);
+    ok = ok &&
+         shelf_put(build->shelf, &slice_schema, &slice, &build->days.at[job->day].slices[job->profile], build->error);
     schema_free(&slice_schema, &slice);
     return ok;
 }

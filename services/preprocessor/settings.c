@@ -7,6 +7,7 @@ void settings_init(Settings *settings)
                                        .horizon_hours = DEFAULT_HORIZON / SECONDS_PER_HOUR,
                                        .threads = default_threads()},
                            .publisher = PUBLISHER_DEFAULTS,
+                           .engines = "tb",
                            .texts = g_string_chunk_new(1024)};
 }
 
@@ -50,6 +51,9 @@ bool settings_finish(Settings *settings, Error *error)
     if (options->network && (options->osm || settings->from || settings->profiles.count))
         return FAIL(error, ULTRA_INVALID,
                     "a plain network has its own streets, speed and date: leave out --osm, --profile and --from");
+    options->for_all_engines = g_str_equal(settings->engines, "all");
+    if (!options->for_all_engines && !g_str_equal(settings->engines, "tb"))
+        return FAIL(error, ULTRA_INVALID, "--engines: \"%s\" is neither tb nor all", settings->engines);
     options->has_from = settings->from != NULL;
     if (settings->from && !date_parse(settings->from, &options->from))
         return FAIL(error, ULTRA_INVALID, "--from: \"%s\" is not a date (YYYY-MM-DD)", settings->from);

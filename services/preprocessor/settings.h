@@ -8,7 +8,7 @@ typedef struct {
     BuildOptions options;
     Publisher publisher;
     FlagList gtfs, profiles;
-    const char *from;
+    const char *from, *engines;
     GtfsSource feeds[MAX_FLAG_VALUES];
     GStringChunk *texts;
 } Settings;
@@ -24,6 +24,7 @@ typedef struct {
      .max = MAX_CHANGE_TIME}, \
     {"horizon", "HOURS", "how far past the end of its date a journey may ride", \
      .integer = &(settings).options.horizon_hours, .max = MAX_HORIZON_HOURS}, \
+    {"engines", "WHICH", "tb, or all to serve raptor, csa and mcsa too", .text = &(settings).engines}, \
     {"profile", "MODE[:KMH]", "walk (the default), bike or car", .list = &(settings).profiles}
 #define MACHINE_FLAGS(threads, cpu) \
     {"threads", "N", "threads to use", .integer = &(threads), .min = 1, .max = MAX_THREADS}, \

@@ -9,6 +9,7 @@
 #include "common/log.h"
 #include "common/metrics.h"
 #include "common/signals.h"
+#include "query/engines.h"
 #include "query/follower.h"
 #include "query/router.h"
 
@@ -19,7 +20,7 @@ typedef struct {
     FlagList regions;
     FollowerOptions follower;
     RpcServerOptions rpc;
-    const char *metrics;
+    const char *metrics, *engine;
     double drain_delay, drain_timeout;
     bool logs_requests;
 } Settings;
@@ -59,6 +60,7 @@ static void read_settings(Settings *settings, int argc, char **argv)
                 .workers = omp_get_num_procs(),
                 .queue_limit = 1024,
                 .max_connection_age = 300},
+        .engine = "tb",
         .drain_timeout = 10,
     };
     FollowerOptions *follower = &settings->follower;
@@ -86,6 +88,7 @@ static void read_settings(Settings *settings, int argc, char **argv)
          .max = 3600},
         RPC_SERVER_TLS_FLAGS(rpc->tls),
         {"log-requests", NULL, "log every request, with the rider's places", .on = &settings->logs_requests},
+        {"engine", "NAME", "the search for depart-at: " ENGINE_NAMES, .text = &settings->engine},
         {"cpu", "PATH", "auto, avx512, avx2 or plain", .text = &cpu},
         {0},
     };
@@ -146,6 +149,9 @@ int main(int argc, char **argv)
 
     Shards shards = shards_new(settings.regions.at, settings.regions.count);
     Router *router = router_new(shards, (size_t)settings.rpc.workers);
+    Error refusal;
+    if (!router_set_engine(router, settings.engine, &refusal))
+        usage_error("--engine: %s", refusal.message);
     if (settings.logs_requests)
         router_log_requests(router);
     settings.rpc.context = router;

@@ -41,6 +41,14 @@ void router_free(Router *router)
     g_free(router);
 }
 
+bool router_set_engine(Router *router, const char *name, Error *error)
+{
+    for (size_t i = 0; i < router->workers.count; i++)
+        if (!ultra_planner_set_engine(router->workers.at[i].planner, name, error))
+            return false;
+    return true;
+}
+
 void router_log_requests(Router *router)
 {
     router->logs_requests = true;

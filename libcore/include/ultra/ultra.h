@@ -94,6 +94,9 @@ const char *ultra_snapshot_id(const UltraSnapshot *snapshot);
 UltraPlanner *ultra_planner_new(void);
 void ultra_planner_free(UltraPlanner *planner);
 
+/* Picks the search for plain depart-at requests: "tb", which a new planner has, "raptor", "csa", "mr" or "mcsa". */
+bool ultra_planner_set_engine(UltraPlanner *planner, const char *name, UltraError *error);
+
 /* The answer lasts until the planner's next call, or until the snapshot is closed. */
 bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const UltraRequest *request, UltraAnswer *answer,
                  UltraError *error);

@@ -1,0 +1,52 @@
+/* RAPTOR's rounds, with the step that relaxes transfers left open, so that baselines can share the rest. */
+#pragma once
+
+#include "query/engine.h"
+
+/* The best ride to a stop in some round. */
+typedef struct {
+    Ride ride;
+    uint32_t before; /* the alighting before it; NO_ID for a first trip */
+    StopId stop;
+    Seconds arrival;
+} Alighting;
+
+typedef struct {
+    Seconds time;
+    uint32_t alighting; /* the last one on the way here */
+} StopLabel;
+
+typedef struct {
+    Search *search;
+    ARRAY(StopLabel) arrived, ready; /* per slot; `ready` is for boarding in this round */
+    ARRAY(Alighting) alightings;
+    uint32_t round_begin; /* this round's first alighting */
+    ARRAY(StopId) updated;
+    ARRAY(RouteStopId) first_marked; /* per route, or NO_ID */
+    Seconds best;
+    uint32_t best_alighting;
+} Raptor;
+
+/* Calls raptor_walk_to for the walks from this round's alightings. */
+typedef void RelaxTransfers(Raptor *raptor);
+RelaxTransfers raptor_relax_footpaths;
+
+void raptor_bind(void *state, const Search *search);
+void raptor_fini(void *state);
+size_t raptor_bytes(const void *state);
+void raptor_rounds(Raptor *raptor, Search *search, RelaxTransfers *relax);
+
+static inline bool raptor_is_updated(const Raptor *raptor, StopLabel label)
+{
+    return label.alighting != NO_ID && label.alighting >= raptor->round_begin;
+}
+
+static inline void raptor_walk_to(Raptor *raptor, StopId stop, StopLabel label)
+{
+    StopLabel *old = &raptor->arrived.at[raptor->search->walks.slot_of.at[stop]];
+    if (label.time >= old->time || label.time >= raptor->best)
+        return;
+    if (!raptor_is_updated(raptor, *old))
+        raptor->updated.at[raptor->updated.count++] = stop;
+    *old = label;
+}
