@@ -15,6 +15,23 @@ foreach(unit IN LISTS units)
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
 
+# The paper's baselines, and the program that runs its experiments for bench/paper.py.
+file(GLOB baselines CONFIGURE_DEPENDS bench/paper/*.c)
+add_library(paper_baselines STATIC ${baselines})
+target_include_directories(paper_baselines PUBLIC .)
+target_compile_options(paper_baselines PRIVATE ${ULTRA_WARNINGS})
+target_link_libraries(paper_baselines PUBLIC ultra)
+target_link_libraries(paper_test PRIVATE paper_baselines)
+
+file(GLOB experiments CONFIGURE_DEPENDS bench/paper/experiments/*.c)
+add_executable(paper-experiment ${experiments} ../services/ctl/network.c)
+add_executable(paper-answers shared_data/paper_answers.c)
+foreach(program paper-experiment paper-answers)
+  set_target_properties(${program} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/tests)
+  target_compile_options(${program} PRIVATE ${ULTRA_WARNINGS})
+  target_link_libraries(${program} PRIVATE paper_baselines services_common)
+endforeach()
+
 # The example sees only the public header. Compiling it here gives it the warnings, and clang-tidy its flags.
 add_library(embed_example OBJECT ../deploy/clients/c/embed.c)
 target_include_directories(embed_example PRIVATE ../libcore/include)
