@@ -63,18 +63,6 @@ static bool find_profile(const UltraSnapshot *snapshot, const char *name, size_t
     return FAIL(error, ULTRA_NOT_FOUND, "profile: there is no \"%.100s\"; this snapshot has %s", name, names->str);
 }
 
-static const SnapshotDay *find_day(const UltraSnapshot *snapshot, int64_t instant, Error *error)
-{
-    Date date = zone_date(snapshot->zone, instant);
-    const SnapshotDay *day = snapshot_day(snapshot, date);
-    /* zone_date gives the first and the last date for all times beyond them. */
-    if (day && instant > day->day.midnight - MAX_SECONDS && instant < day->day.midnight + MAX_SECONDS)
-        return day;
-    error_set(error, ULTRA_OUT_OF_RANGE, "depart_at: %s is outside the timetable, which covers %s to %s",
-              date_text(date).text, date_text(snapshot->first_date).text, date_text(snapshot->last_date).text);
-    return NULL;
-}
-
 bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const UltraRequest *request, UltraAnswer *answer,
                  UltraError *error)
 {
@@ -87,7 +75,7 @@ bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const Ult
     if (!end_resolve(&planner->origin, catalog, &profile->streets, &request->origin, LEAVING, error) ||
         !end_resolve(&planner->destination, catalog, &profile->streets, &request->destination, ARRIVING, error))
         return false;
-    const SnapshotDay *day = find_day(snapshot, request->depart_at, error);
+    const SnapshotDay *day = snapshot_day_at(snapshot, request->depart_at, DEPART_AT, error);
     if (!day)
         return false;
 

@@ -28,9 +28,12 @@ static bool is_text(const char *text)
 
 static bool day_is_complete(const Manifest *manifest, const Ultra__V1__StoredDay *day)
 {
-    bool ok = names_an_object(day->day) && day->n_slices == manifest->n_profiles;
+    const Ultra__V1__StoredArriveBy *arrive_by = day->arrive_by;
+    bool ok = names_an_object(day->day) && day->n_slices == manifest->n_profiles && arrive_by &&
+              names_an_object(arrive_by->day) && names_an_object(arrive_by->timetable) &&
+              arrive_by->n_slices == manifest->n_profiles;
     for (size_t i = 0; ok && i < day->n_slices; i++)
-        ok = names_an_object(day->slices[i]);
+        ok = names_an_object(day->slices[i]) && names_an_object(arrive_by->slices[i]);
     return ok && day->n_feed_trips == manifest->n_feeds;
 }
 
@@ -99,9 +102,14 @@ ObjectNames manifest_objects(const Manifest *manifest)
     for (size_t p = 0; p < manifest->n_profiles; p++)
         add_once(&names, seen, manifest->profiles[p]->streets);
     for (size_t d = 0; d < manifest->n_days; d++) {
-        add_once(&names, seen, manifest->days[d]->day);
-        for (size_t p = 0; p < manifest->n_profiles; p++)
-            add_once(&names, seen, manifest->days[d]->slices[p]);
+        const Ultra__V1__StoredDay *day = manifest->days[d];
+        add_once(&names, seen, day->day);
+        add_once(&names, seen, day->arrive_by->day);
+        add_once(&names, seen, day->arrive_by->timetable);
+        for (size_t p = 0; p < manifest->n_profiles; p++) {
+            add_once(&names, seen, day->slices[p]);
+            add_once(&names, seen, day->arrive_by->slices[p]);
+        }
     }
     return names;
 }

@@ -7,7 +7,8 @@
 /* In place of a number of queries: fewer on a larger network, where each takes longer. */
 enum { USUAL_SAMPLES = -1 };
 
-/* The queries depend on the slice alone, and fall at times when its trips run. */
+/* The queries depend on the slice alone, and fall at times when its trips run. A mirrored slice is compared with MR,
+ * and passes if it has no shortcuts. */
 bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, Error *error);
 
 /* Each distinct slice once. */

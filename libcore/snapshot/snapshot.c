@@ -1,6 +1,7 @@
 #include "snapshot/snapshot.h"
 
 #include "snapshot/file.h"
+#include "timetable/mirror.h"
 
 const Schema street_index_schema =
     SCHEMA(NESTED_FIELD(StreetIndex, streets, streets_schema), NESTED_FIELD(StreetIndex, walks, walks_schema));
@@ -84,31 +85,80 @@ static bool load_profile(Load *load, size_t profile)
     return true;
 }
 
-static bool load_day(Load *load, size_t index)
+static bool load_slice(Load *load, const StoredObject *stored, size_t profile, TimeKind kind, Slice *slice)
+{
+    const UltraSnapshot *snapshot = load->snapshot;
+    if (!view(load, stored, &slice_schema, slice) ||
+        !(was_checked(load, "slice", stored, snapshot->manifest->profiles[profile]->streets) ||
+          slice_check(slice, &snapshot->profiles.at[profile].walks, load->error)))
+        return false;
+    bool fits =
+        kind == ARRIVE_BY ? slice->timetable.is_mirrored : !slice->timetable.is_mirrored && slice->has_shortcuts;
+    return fits || FAIL(load->error, ULTRA_CORRUPT, "object %s is a slice of the wrong kind", stored->sha256);
+}
+
+static bool load_names(Load *load, const StoredObject *stored, size_t index, SnapshotDay *day)
+{
+    if (!view(load, stored, &day_schema, &day->day) ||
+        !day_check(&day->day, &load->snapshot->catalog, &day->timetable, load->error))
+        return false;
+    return day->day.date == load->snapshot->first_date + (Date)index ||
+           FAIL(load->error, ULTRA_CORRUPT, "its object is for another date");
+}
+
+static bool load_depart_at(Load *load, size_t index, Slice *slices)
+{
+    const Ultra__V1__StoredDay *stored = load->snapshot->manifest->days[index];
+    for (size_t p = 0; p < stored->n_slices; p++) {
+        if (!load_slice(load, stored->slices[p], p, DEPART_AT, &slices[p]))
+            return false;
+        if (p > 0 && !was_checked(load, "alike", stored->slices[p], stored->slices[0]) &&
+            !schema_equal(&timetable_schema, &slices[p].timetable, &slices[0].timetable))
+            return FAIL(load->error, ULTRA_CORRUPT, "its profiles have different timetables");
+    }
+    SnapshotDay *day = &load->snapshot->days.at[index];
+    *day = (SnapshotDay){.timetable = slices[0].timetable, .slices = slices};
+    return load_names(load, stored->day, index, day);
+}
+
+/* But for the buffers, which are shared out by the streets and index nothing. */
+static bool is_mirror_of(const Timetable *mirrored, const Timetable *timetable)
+{
+    Timetable expected, found = *mirrored;
+    timetable_mirror(&expected, timetable, &(Graph){0});
+    found.buffers = expected.buffers;
+    found.exit_buffers = expected.exit_buffers;
+    bool is_equal = schema_equal(&timetable_schema, &expected, &found);
+    schema_free(&timetable_schema, &expected);
+    return is_equal;
+}
+
+static bool load_arrive_by(Load *load, size_t index, Slice *slices)
 {
     UltraSnapshot *snapshot = load->snapshot;
-    const Ultra__V1__StoredDay *stored = snapshot->manifest->days[index];
-    SnapshotDay *day = &snapshot->days.at[index];
-    Slice *slices = &snapshot->slices.at[index * snapshot->profiles.count];
+    const Ultra__V1__StoredArriveBy *stored = snapshot->manifest->days[index]->arrive_by;
+    SnapshotDay *day = &snapshot->arrive_by_days.at[index];
     day->slices = slices;
-    if (!view(load, stored->day, &day_schema, &day->day))
+    if (!view(load, stored->timetable, &timetable_schema, &day->timetable) ||
+        !(was_checked(load, "timetable", stored->timetable, snapshot->manifest->catalog) ||
+          timetable_check(&day->timetable, snapshot->catalog.stop_count, load->error)))
         return false;
-    for (size_t p = 0; p < snapshot->profiles.count; p++) {
-        if (!view(load, stored->slices[p], &slice_schema, &slices[p]))
+    for (size_t p = 0; p < stored->n_slices; p++) {
+        if (!load_slice(load, stored->slices[p], p, ARRIVE_BY, &slices[p]))
             return false;
-        if (!was_checked(load, "slice", stored->slices[p], snapshot->manifest->profiles[p]->streets) &&
-            !slice_check(&slices[p], &snapshot->profiles.at[p].walks, load->error))
-            return false;
-        if (!day_check(&day->day, &snapshot->catalog, &slices[p].timetable, load->error))
-            return false;
+        if (!was_checked(load, "mirror", stored->slices[p], stored->timetable) &&
+            (day->timetable.is_mirrored || !is_mirror_of(&slices[p].timetable, &day->timetable)))
+            return FAIL(load->error, ULTRA_CORRUPT, "a slice mirrors another timetable");
     }
-    Date date = snapshot->first_date + (Date)index;
-    /* Zones differ from UTC by less than a day. An exact test would refuse snapshots from another tzdata. */
-    int64_t utc_midnight = (int64_t)date * SECONDS_PER_DAY;
-    if (day->day.date != date || day->day.midnight < utc_midnight - SECONDS_PER_DAY ||
-        day->day.midnight > utc_midnight + SECONDS_PER_DAY)
-        return FAIL(load->error, ULTRA_CORRUPT, "its object is for another date");
-    return true;
+    return load_names(load, stored->day, index, day);
+}
+
+static bool load_day(Load *load, size_t index)
+{
+    size_t profiles = load->snapshot->profiles.count;
+    Slice *slices = &load->snapshot->slices.at[index * TIME_KINDS * profiles];
+    return load_depart_at(load, index, slices) &&
+           (load_arrive_by(load, index, slices + profiles) || FAIL_IN(load->error, "arrive-by"));
 }
 
 static bool load_objects(Load *load)
@@ -121,7 +171,8 @@ static bool load_objects(Load *load)
     snapshot->bytes = manifest_bytes(manifest);
     ARRAY_RESIZE(snapshot->profiles, manifest->n_profiles);
     ARRAY_RESIZE(snapshot->days, manifest->n_days);
-    ARRAY_RESIZE(snapshot->slices, manifest->n_days * manifest->n_profiles);
+    ARRAY_RESIZE(snapshot->arrive_by_days, manifest->n_days);
+    ARRAY_RESIZE(snapshot->slices, manifest->n_days * TIME_KINDS * manifest->n_profiles);
     if (!load_catalog(load))
         return false;
     for (size_t p = 0; p < manifest->n_profiles; p++)
@@ -178,8 +229,24 @@ void ultra_snapshot_close(UltraSnapshot *snapshot)
     g_hash_table_unref(snapshot->checked);
     ARRAY_FREE(snapshot->profiles);
     ARRAY_FREE(snapshot->days);
+    ARRAY_FREE(snapshot->arrive_by_days);
     ARRAY_FREE(snapshot->slices);
     g_free(snapshot);
+}
+
+const SnapshotDay *snapshot_day_at(const UltraSnapshot *snapshot, int64_t instant, TimeKind kind, Error *error)
+{
+    Date date = zone_date(snapshot->zone, instant);
+    const SnapshotDay *day = snapshot_day(snapshot, date);
+    if (day && kind == ARRIVE_BY)
+        day = &snapshot->arrive_by_days.at[date - snapshot->first_date];
+    /* zone_date gives the first and the last date for all times beyond them. */
+    if (day && instant > day->day.midnight - MAX_SECONDS && instant < day->day.midnight + MAX_SECONDS)
+        return day;
+    error_set(error, ULTRA_OUT_OF_RANGE, "%s: %s is outside the timetable, which covers %s to %s",
+              kind == ARRIVE_BY ? "arrive_by" : "depart_at", date_text(date).text, date_text(snapshot->first_date).text,
+              date_text(snapshot->last_date).text);
+    return NULL;
 }
 
 const char *ultra_snapshot_id(const UltraSnapshot *snapshot)

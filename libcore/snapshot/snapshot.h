@@ -21,9 +21,15 @@ typedef struct {
     Walks walks;
 } SnapshotProfile;
 
+/* Which end of a journey a question gives the time of. */
+typedef enum { DEPART_AT, ARRIVE_BY, TIME_KINDS } TimeKind;
+
+/* What answers one kind of time on one date. For depart-at, its trips reach from the date's midnight until a horizon
+ * past its end. For arrive-by, they reach from a horizon before its midnight until its end. */
 typedef struct {
     Day day;
-    const Slice *slices; /* one for each profile */
+    Timetable timetable; /* never mirrored: `day`, filters and the rides that a search gives are in its numbering */
+    const Slice *slices; /* one for each profile; for arrive-by they are mirrored, and may lack shortcuts */
 } SnapshotDay;
 
 struct UltraSnapshot {
@@ -32,11 +38,12 @@ struct UltraSnapshot {
     Manifest *manifest; /* with the build's inputs and parameters */
     Catalog catalog;
     GTimeZone *zone;
-    Point south_west, north_east;    /* of the stops that have a position */
-    Date first_date, last_date;      /* days.at[i] is first_date + i */
-    ARRAY(SnapshotProfile) profiles; /* at least one; the first is the default */
-    ARRAY(SnapshotDay) days;         /* at least one */
-    uint64_t bytes;                  /* of all objects */
+    Point south_west, north_east;      /* of the stops that have a position */
+    Date first_date, last_date;        /* days.at[i] is first_date + i */
+    ARRAY(SnapshotProfile) profiles;   /* at least one; the first is the default */
+    ARRAY(SnapshotDay) days;           /* for depart-at; at least one */
+    ARRAY(SnapshotDay) arrive_by_days; /* as many */
+    uint64_t bytes;                    /* of all objects */
 
     ARRAY(Slice) slices;
     GHashTable *objects; /* digest to Object */
@@ -55,7 +62,10 @@ typedef struct {
 /* Free the snapshot with ultra_snapshot_close. */
 UltraSnapshot *snapshot_load(GBytes *manifest, SnapshotId id, const ObjectSource *source, Error *error);
 
-/* NULL for a date that the snapshot does not cover. */
+/* The day that answers for a Unix time. Fails with ULTRA_OUT_OF_RANGE, and names the dates that are covered. */
+const SnapshotDay *snapshot_day_at(const UltraSnapshot *snapshot, int64_t instant, TimeKind kind, Error *error);
+
+/* For depart-at. NULL for a date that the snapshot does not cover. */
 static inline const SnapshotDay *snapshot_day(const UltraSnapshot *snapshot, Date date)
 {
     bool covered = date >= snapshot->first_date && date <= snapshot->last_date;

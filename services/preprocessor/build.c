@@ -17,7 +17,8 @@ static void build_fini(Build *build)
         json_decref(build->profiles[p].import_report);
     }
     for (size_t d = 0; d < build->days.count; d++) {
-        schema_free(&day_schema, &build->days.at[d].day);
+        for (TimeKind kind = 0; kind < TIME_KINDS; kind++)
+            schema_free(&day_schema, &build->days.at[d].trips[kind].day);
         ARRAY_FREE(build->days.at[d].feed_trips);
     }
     ARRAY_FREE(build->days);
@@ -46,12 +47,14 @@ static void describe_costs(const Build *build, double total, json_t *report)
 {
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
-    json_object_update_new(report, json_pack("{s{sf sf sf sf sf sf sf} sI si ss}", "seconds", "total", total, "import",
-                                             build->seconds.import, "walks", build->seconds.walks, "shortcuts",
-                                             build->seconds.shortcuts, "index", build->seconds.index, "samples",
-                                             build->seconds.samples, "publish", build->seconds.publish,
-                                             "peak_memory_bytes", (json_int_t)usage.ru_maxrss * 1024, "threads",
-                                             build->options->threads, "cpu", cpu_path_name(cpu_path())));
+    json_object_update_new(report,
+                           json_pack("{s{sf sf sf sf sf sf sf sf} sI si ss}", "seconds", "total", total, "import",
+                                     build->seconds.import, "walks", build->seconds.walks, "shortcuts",
+                                     build->slices[DEPART_AT].shortcut_seconds, "arrive_by_shortcuts",
+                                     build->slices[ARRIVE_BY].shortcut_seconds, "index", build->seconds.index,
+                                     "samples", build->seconds.samples, "publish", build->seconds.publish,
+                                     "peak_memory_bytes", (json_int_t)usage.ru_maxrss * 1024, "threads",
+                                     build->options->threads, "cpu", cpu_path_name(cpu_path())));
 }
 
 bool build_run(const BuildOptions *options, const Publisher *publisher, json_t *report, Error *error)

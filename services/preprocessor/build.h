@@ -23,7 +23,7 @@ typedef struct {
     bool has_from;        /* if not, the dates start today in the region's zone */
     Date from;
     int days, change_time, horizon_hours, threads;
-    bool reuses_nothing;
+    bool has_arrive_by_shortcuts, reuses_nothing;
     bool for_all_engines; /* slices get their extras */
     /* Called often, by one thread at a time. Returning false cancels the build. */
     bool (*on_progress)(void *context, Progress progress);

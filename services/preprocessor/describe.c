@@ -28,14 +28,33 @@ static Ultra__V1__StoredProfile *stored_profile(GPtrArray *pool, const BuildProf
     return stored;
 }
 
+static StoredObject **stored_slices(GPtrArray *pool, const BuildTrips *trips, size_t profile_count)
+{
+    StoredObject **slices = POOL_NEW(pool, StoredObject *, profile_count);
+    for (size_t p = 0; p < profile_count; p++)
+        slices[p] = stored_object(pool, &trips->slices[p]);
+    return slices;
+}
+
+static Ultra__V1__StoredArriveBy *stored_arrive_by(GPtrArray *pool, const BuildTrips *trips, size_t profile_count)
+{
+    Ultra__V1__StoredArriveBy *stored = POOL_NEW(pool, Ultra__V1__StoredArriveBy, 1);
+    ultra__v1__stored_arrive_by__init(stored);
+    stored->day = stored_object(pool, &trips->object);
+    stored->timetable = stored_object(pool, &trips->timetable);
+    stored->slices = stored_slices(pool, trips, profile_count);
+    stored->n_slices = profile_count;
+    return stored;
+}
+
 static Ultra__V1__StoredDay *stored_day(GPtrArray *pool, const BuildDay *day, size_t profile_count)
 {
     Ultra__V1__StoredDay *stored = POOL_NEW(pool, Ultra__V1__StoredDay, 1);
     ultra__v1__stored_day__init(stored);
-    stored->day = stored_object(pool, &day->object);
-    stored->slices = POOL_NEW(pool, StoredObject *, profile_count);
-    for (; stored->n_slices < profile_count; stored->n_slices++)
-        stored->slices[stored->n_slices] = stored_object(pool, &day->slices[stored->n_slices]);
+    stored->day = stored_object(pool, &day->trips[DEPART_AT].object);
+    stored->slices = stored_slices(pool, &day->trips[DEPART_AT], profile_count);
+    stored->n_slices = profile_count;
+    stored->arrive_by = stored_arrive_by(pool, &day->trips[ARRIVE_BY], profile_count);
     stored->feed_trips = day->feed_trips.at;
     stored->n_feed_trips = day->feed_trips.count;
     return stored;
@@ -96,8 +115,9 @@ static json_t *describe_day(const Build *build, const BuildDay *day)
         set_count(feeds, feed_name(build, f), day->feed_trips.at[f]);
         trips += day->feed_trips.at[f];
     }
-    return json_pack("{ss sI so sI}", "date", date_text(day->day.date).text, "trips", (json_int_t)trips, "feed_trips",
-                     feeds, "stop_events", (json_int_t)day->stop_events);
+    return json_pack("{ss sI so sI}", "date", date_text(day->trips[DEPART_AT].day.date).text, "trips",
+                     (json_int_t)trips, "feed_trips", feeds, "stop_events",
+                     (json_int_t)day->trips[DEPART_AT].stop_events);
 }
 
 /* The streets' warnings join the feeds', each marked with its profile. */
@@ -121,10 +141,10 @@ void describe_import(const Build *build, json_t *report)
     json_t *counts = json_object_get(report, "counts"), *days = json_array(), *profiles = json_array();
     uint64_t stop_events = 0, timetables = 0;
     for (size_t d = 0; d < build->days.count; d++) {
-        const BuildDay *day = &build->days.at[d];
-        json_array_append_new(days, describe_day(build, day));
-        timetables += day->first_alike == d;
-        stop_events += day->first_alike == d ? day->stop_events : 0;
+        const BuildTrips *trips = &build->days.at[d].trips[DEPART_AT];
+        json_array_append_new(days, describe_day(build, &build->days.at[d]));
+        timetables += trips->first_alike == d;
+        stop_events += trips->first_alike == d ? trips->stop_events : 0;
     }
     for (size_t p = 0; p < build->options->profile_count; p++)
         json_array_append_new(profiles, describe_profile(&build->profiles[p], json_object_get(report, "warnings")));
@@ -139,26 +159,42 @@ void describe_import(const Build *build, json_t *report)
                                      "profiles", profiles));
 }
 
+static void describe_slices(json_t *counts, const char *prefix, const SliceTotals *totals)
+{
+    const char *names[] = {"event_shortcuts", "slices_built", "slices_reused"};
+    uint64_t values[] = {totals->event_shortcuts, totals->built, totals->reused};
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
+        g_autofree char *name = g_strconcat(prefix, names[i], NULL);
+        set_count(counts, name, values[i]);
+    }
+}
+
 void describe_objects(const Build *build, json_t *report)
 {
     json_t *counts = json_object_get(report, "counts"), *bytes = json_object();
-    set_count(counts, "event_shortcuts", build->counts.event_shortcuts);
-    set_count(counts, "slices_built", build->counts.slices_built);
-    set_count(counts, "slices_reused", build->counts.slices_reused);
+    describe_slices(counts, "", &build->slices[DEPART_AT]);
+    describe_slices(counts, "arrive_by_", &build->slices[ARRIVE_BY]);
     set_count(counts, "streets_built", build->counts.streets_built);
     set_count(counts, "streets_reused", build->counts.streets_reused);
-    uint64_t streets = 0, days = 0, slices = 0;
+    uint64_t streets = 0, days = 0, slices[TIME_KINDS] = {0};
     for (size_t p = 0; p < build->options->profile_count; p++)
         streets += build->profiles[p].object.size;
-    for (size_t d = 0; d < build->days.count; d++) {
-        days += build->days.at[d].object.size;
-        for (size_t p = 0; build->days.at[d].first_alike == d && p < build->options->profile_count; p++)
-            slices += build->days.at[d].slices[p].size;
-    }
+    for (size_t d = 0; d < build->days.count; d++)
+        for (TimeKind kind = 0; kind < TIME_KINDS; kind++) {
+            const BuildTrips *trips = build->days.at[d].trips;
+            if (kind == DEPART_AT || !g_str_equal(trips[kind].object.digest.hex, trips[DEPART_AT].object.digest.hex))
+                days += trips[kind].object.size;
+            if (trips[kind].first_alike != d)
+                continue;
+            slices[kind] += kind == ARRIVE_BY ? trips[kind].timetable.size : 0;
+            for (size_t p = 0; p < build->options->profile_count; p++)
+                slices[kind] += trips[kind].slices[p].size;
+        }
     set_count(bytes, "catalog", build->catalog_object.size);
     set_count(bytes, "streets", streets);
     set_count(bytes, "days", days);
-    set_count(bytes, "slices", slices);
-    set_count(bytes, "total", build->catalog_object.size + streets + days + slices);
+    set_count(bytes, "slices", slices[DEPART_AT]);
+    set_count(bytes, "arrive_by_slices", slices[ARRIVE_BY]);
+    set_count(bytes, "total", build->catalog_object.size + streets + days + slices[DEPART_AT] + slices[ARRIVE_BY]);
     json_object_set_new(report, "bytes", bytes);
 }

@@ -113,7 +113,7 @@ static bool import_streets(Build *build, BuildProfile *profile, Profile way)
     return ok;
 }
 
-bool import_day(const Build *build, Date date, Timetable *timetable, Day *day, Error *error)
+bool import_day(const Build *build, Date date, TimeKind kind, Timetable *timetable, Day *day, Error *error)
 {
     TripList unrolled = {0};
     const TripList *trips = &unrolled;
@@ -124,7 +124,8 @@ bool import_day(const Build *build, Date date, Timetable *timetable, Day *day, E
         for (size_t i = 0; i < only->trips.count; i++)
             ARRAY_PUSH(day->trips, only->trips.at[i]);
     } else {
-        DayWindow window = {.date = date, .horizon = build->options->horizon_hours * SECONDS_PER_HOUR};
+        DayWindow window = {.date = date};
+        *(kind == ARRIVE_BY ? &window.look_back : &window.horizon) = build->options->horizon_hours * SECONDS_PER_HOUR;
         if (!feed_unroll(&build->feed, window, &unrolled, day, error))
             return false;
     }
@@ -140,15 +141,18 @@ static bool survey_day(const Build *build, size_t index, Error *error)
 {
     BuildDay *day = &build->days.at[index];
     Date date = build->first_date + (Date)index;
-    Timetable timetable = {0};
-    if (!import_day(build, date, &timetable, &day->day, error))
-        return false;
-    day->timetable = object_name_of(&timetable_schema, &timetable).digest;
-    day->stop_events = timetable.arrivals.count;
+    for (TimeKind kind = 0; kind < TIME_KINDS; kind++) {
+        BuildTrips *trips = &day->trips[kind];
+        Timetable timetable = {0};
+        if (!import_day(build, date, kind, &timetable, &trips->day, error))
+            return false;
+        trips->timetable = object_name_of(&timetable_schema, &timetable);
+        trips->stop_events = timetable.arrivals.count;
+        schema_free(&timetable_schema, &timetable);
+    }
     for (uint32_t f = 0; f < build->catalog->feeds.count; f++)
         ARRAY_PUSH(day->feed_trips,
-                   build->options->network ? timetable.trip_count : feed_trips_on(&build->feed, f, date));
-    schema_free(&timetable_schema, &timetable);
+                   build->options->network ? build->network.day.trips.count : feed_trips_on(&build->feed, f, date));
     return true;
 }
 
@@ -164,9 +168,12 @@ static bool survey_days(Build *build)
             *build->error = errors[d];
             return false;
         }
-        BuildDay *day = &build->days.at[d];
-        while (!g_str_equal(build->days.at[day->first_alike].timetable.hex, day->timetable.hex))
-            day->first_alike++;
+        for (TimeKind kind = 0; kind < TIME_KINDS; kind++) {
+            BuildTrips *trips = &build->days.at[d].trips[kind];
+            while (!g_str_equal(build->days.at[trips->first_alike].trips[kind].timetable.digest.hex,
+                                trips->timetable.digest.hex))
+                trips->first_alike++;
+        }
     }
     return true;
 }

@@ -1,9 +1,11 @@
 /* The second step of a build: walks and shortcuts, computed where the store lacks them. */
 #include "preprocessor/state.h"
 #include "snapshot/sample.h"
+#include "timetable/mirror.h"
 
 typedef struct {
     size_t day, profile;
+    TimeKind kind;
     Digest recipe;
 } SliceJob;
 
@@ -34,23 +36,44 @@ static bool store_streets(Build *build, BuildProfile *profile)
            shelf_view(build->shelf, &profile->object, &street_index_schema, &profile->index, build->error);
 }
 
-static bool find_slice(SliceWork *work, size_t day_index, size_t profile)
+static BuildTrips *trips_of(const Build *build, const SliceJob *job)
+{
+    return &build->days.at[job->day].trips[job->kind];
+}
+
+static bool wants_shortcuts(const Build *build, const SliceJob *job)
+{
+    return job->kind == DEPART_AT || build->options->has_arrive_by_shortcuts;
+}
+
+static bool wants_extras(const Build *build, const SliceJob *job)
+{
+    return job->kind == DEPART_AT && build->options->for_all_engines;
+}
+
+static double weight_of(const Build *build, const SliceJob *job)
+{
+    return wants_shortcuts(build, job) ? (double)trips_of(build, job)->stop_events : 0;
+}
+
+static bool find_slice(SliceWork *work, SliceJob job)
 {
     Build *build = work->build;
-    BuildDay *day = &build->days.at[day_index];
-    Digest recipe = digest_of_format("slice %d %d %s %s%s", FORMAT_VERSION, PREPROCESSING_REVISION,
-                                     build->profiles[profile].object.digest.hex, day->timetable.hex,
-                                     build->options->for_all_engines ? " extras" : "");
+    BuildTrips *trips = trips_of(build, &job);
+    job.recipe = digest_of_format("slice %d %d %s %s %d %d %d", FORMAT_VERSION, PREPROCESSING_REVISION,
+                                  build->profiles[job.profile].object.digest.hex, trips->timetable.digest.hex,
+                                  job.kind == ARRIVE_BY, wants_shortcuts(build, &job), wants_extras(build, &job));
     json_auto_t *facts = NULL;
-    if (!shelf_recall(build->shelf, recipe, &day->slices[profile], &facts, build->error))
+    if (!shelf_recall(build->shelf, job.recipe, &trips->slices[job.profile], &facts, build->error))
         return false;
     Slice slice;
-    if (facts && shelf_view(build->shelf, &day->slices[profile], &slice_schema, &slice, build->error)) {
-        build->counts.slices_reused++;
-        build->counts.event_shortcuts += (uint64_t)json_integer_value(json_object_get(facts, "event_shortcuts"));
+    SliceTotals *totals = &build->slices[job.kind];
+    if (facts && shelf_view(build->shelf, &trips->slices[job.profile], &slice_schema, &slice, build->error)) {
+        totals->reused++;
+        totals->event_shortcuts += (uint64_t)json_integer_value(json_object_get(facts, "event_shortcuts"));
     } else {
-        ARRAY_PUSH(work->jobs, (SliceJob){day_index, profile, recipe});
-        work->total += (double)day->stop_events;
+        ARRAY_PUSH(work->jobs, job);
+        work->total += weight_of(build, &job);
     }
     return true;
 }
@@ -63,22 +86,44 @@ static bool on_slice_progress(void *context, uint64_t done, uint64_t total)
     return tell_progress(work->build, (Progress){"shortcuts", fraction, left});
 }
 
+static bool unroll(const Build *build, size_t day, TimeKind kind, Timetable *timetable)
+{
+    Day unwanted = {0};
+    bool ok = import_day(build, build->first_date + (Date)day, kind, timetable, &unwanted, build->error);
+    schema_free(&day_schema, &unwanted);
+    return ok;
+}
+
+static bool timetable_of(const Build *build, const SliceJob *job, Timetable *timetable)
+{
+    if (!unroll(build, job->day, job->kind, timetable))
+        return false;
+    if (job->kind == ARRIVE_BY) {
+        Timetable real = *timetable;
+        timetable_mirror(timetable, &real, &build->profiles[job->profile].index.streets.graph);
+        schema_free(&timetable_schema, &real);
+    }
+    return true;
+}
+
 static bool compute_slice(SliceWork *work, const SliceJob *job, SliceStats *stats)
 {
     Build *build = work->build;
-    Timetable timetable = {0};
-    Day unwanted = {0};
-    if (!import_day(build, build->first_date + (Date)job->day, &timetable, &unwanted, build->error))
-        return false;
-    schema_free(&day_schema, &unwanted);
-    Slice slice = {0};
-    Work machine = {.threads = build->options->threads, .progress = on_slice_progress, .context = work};
     const Walks *walks = &build->profiles[job->profile].index.walks;
-    bool ok = slice_build(&slice, &timetable, walks, &machine, stats, build->error);
-    if (ok && build->options->for_all_engines)
+    Timetable timetable = {0};
+    if (!timetable_of(build, job, &timetable))
+        return false;
+    Slice slice = {.timetable = timetable};
+    Work machine = {.threads = build->options->threads, .progress = on_slice_progress, .context = work};
+    bool ok = true;
+    if (wants_shortcuts(build, job))
+        ok = slice_build(&slice, &timetable, walks, &machine, stats, build->error);
+    else
+        slice_index(&slice, NULL, walks, machine.threads);
+    if (ok && wants_extras(build, job))
         slice_add_extras(&slice, walks);
-    ok = ok &&
-         shelf_put(build->shelf, &slice_schema, &slice, &build->days.at[job->day].slices[job->profile], build->error);
+    ok =
+        ok && shelf_put(build->shelf, &slice_schema, &slice, &trips_of(build, job)->slices[job->profile], build->error);
     schema_free(&slice_schema, &slice);
     return ok;
 }
@@ -88,16 +133,17 @@ static bool store_slice(SliceWork *work, const SliceJob *job)
 {
     Build *build = work->build;
     const StreetIndex *index = &build->profiles[job->profile].index;
-    const ObjectName *name = &build->days.at[job->day].slices[job->profile];
-    work->current = (double)build->days.at[job->day].stop_events;
+    const ObjectName *name = &trips_of(build, job)->slices[job->profile];
+    work->current = weight_of(build, job);
     SliceStats stats = {0};
     if (!on_slice_progress(work, 0, 1) || !compute_slice(work, job, &stats))
         return false;
     work->finished += work->current;
-    build->seconds.shortcuts += stats.shortcut_seconds;
+    SliceTotals *totals = &build->slices[job->kind];
+    totals->shortcut_seconds += stats.shortcut_seconds;
     build->seconds.index += stats.index_seconds;
-    build->counts.event_shortcuts += stats.event_shortcuts;
-    build->counts.slices_built++;
+    totals->event_shortcuts += stats.event_shortcuts;
+    totals->built++;
 
     double start = seconds_now();
     Slice stored;
@@ -114,13 +160,36 @@ static bool store_slices(Build *build)
     SliceWork work = {.build = build};
     bool ok = true;
     for (size_t d = 0; d < build->days.count; d++)
-        for (size_t p = 0; ok && build->days.at[d].first_alike == d && p < build->options->profile_count; p++)
-            ok = find_slice(&work, d, p);
+        for (TimeKind kind = 0; kind < TIME_KINDS; kind++)
+            for (size_t p = 0; ok && p < build->options->profile_count; p++)
+                ok = build->days.at[d].trips[kind].first_alike != d ||
+                     find_slice(&work, (SliceJob){.day = d, .profile = p, .kind = kind});
     work.start = seconds_now();
     for (size_t j = 0; ok && j < work.jobs.count; j++)
         ok = store_slice(&work, &work.jobs.at[j]);
     ARRAY_FREE(work.jobs);
     return ok;
+}
+
+static bool store_timetable(Build *build, size_t day)
+{
+    Timetable timetable = {0};
+    bool ok = unroll(build, day, ARRIVE_BY, &timetable) &&
+              shelf_put(build->shelf, &timetable_schema, &timetable, &build->days.at[day].trips[ARRIVE_BY].timetable,
+                        build->error);
+    schema_free(&timetable_schema, &timetable);
+    return ok;
+}
+
+static bool store_day(Build *build, size_t day)
+{
+    for (TimeKind kind = 0; kind < TIME_KINDS; kind++) {
+        BuildTrips *trips = &build->days.at[day].trips[kind];
+        memmove(trips->slices, build->days.at[trips->first_alike].trips[kind].slices, sizeof trips->slices);
+        if (!shelf_put(build->shelf, &day_schema, &trips->day, &trips->object, build->error))
+            return false;
+    }
+    return build->days.at[day].trips[ARRIVE_BY].first_alike != day || store_timetable(build, day);
 }
 
 bool store_objects(Build *build)
@@ -130,11 +199,8 @@ bool store_objects(Build *build)
             return false;
     if (!store_slices(build))
         return false;
-    for (size_t d = 0; d < build->days.count; d++) {
-        BuildDay *day = &build->days.at[d];
-        memmove(day->slices, build->days.at[day->first_alike].slices, sizeof day->slices);
-        if (!shelf_put(build->shelf, &day_schema, &day->day, &day->object, build->error))
+    for (size_t d = 0; d < build->days.count; d++)
+        if (!store_day(build, d))
             return false;
-    }
     return shelf_put(build->shelf, &catalog_schema, build->catalog, &build->catalog_object, build->error);
 }

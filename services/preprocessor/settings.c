@@ -54,6 +54,10 @@ bool settings_finish(Settings *settings, Error *error)
     options->for_all_engines = g_str_equal(settings->engines, "all");
     if (!options->for_all_engines && !g_str_equal(settings->engines, "tb"))
         return FAIL(error, ULTRA_INVALID, "--engines: \"%s\" is neither tb nor all", settings->engines);
+    const char *engine = settings->arrive_by ? settings->arrive_by : options->network ? "mr" : "tb";
+    options->has_arrive_by_shortcuts = g_str_equal(engine, "tb");
+    if (!options->has_arrive_by_shortcuts && !g_str_equal(engine, "mr"))
+        return FAIL(error, ULTRA_INVALID, "--arrive-by: \"%.40s\" is neither tb nor mr", engine);
     options->has_from = settings->from != NULL;
     if (settings->from && !date_parse(settings->from, &options->from))
         return FAIL(error, ULTRA_INVALID, "--from: \"%s\" is not a date (YYYY-MM-DD)", settings->from);

@@ -8,7 +8,7 @@ typedef struct {
     BuildOptions options;
     Publisher publisher;
     FlagList gtfs, profiles;
-    const char *from, *engines;
+    const char *from, *engines, *arrive_by;
     GtfsSource feeds[MAX_FLAG_VALUES];
     GStringChunk *texts;
 } Settings;
@@ -22,10 +22,12 @@ typedef struct {
     {"days", "N", "how many dates to cover", .integer = &(settings).options.days, .min = 1, .max = MAX_DAYS}, \
     {"change-time", "SECONDS", "the least time between two rides", .integer = &(settings).options.change_time, \
      .max = MAX_CHANGE_TIME}, \
-    {"horizon", "HOURS", "how far past the end of its date a journey may ride", \
+    {"horizon", "HOURS", "how far outside the date that was asked for a journey may ride", \
      .integer = &(settings).options.horizon_hours, .max = MAX_HORIZON_HOURS}, \
     {"engines", "WHICH", "tb, or all to serve raptor, csa and mcsa too", .text = &(settings).engines}, \
-    {"profile", "MODE[:KMH]", "walk (the default), bike or car", .list = &(settings).profiles}
+    {"arrive-by", "ENGINE", "tb, or mr to skip the shortcuts for it (default: tb for feeds, mr for a plain network)", \
+     .text = &(settings).arrive_by}, \
+    {"profile", "MODE[:KMH]", "walk (the default), wheelchair, bike or car", .list = &(settings).profiles}
 #define MACHINE_FLAGS(threads, cpu) \
     {"threads", "N", "threads to use", .integer = &(threads), .min = 1, .max = MAX_THREADS}, \
     {"cpu", "PATH", "vector code to use: auto, avx512, avx2 or plain", .text = &(cpu)}

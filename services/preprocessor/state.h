@@ -19,14 +19,24 @@ typedef struct {
     json_t *import_report;
 } BuildProfile;
 
+/* One date's trips for one kind of time. */
 typedef struct {
     Day day;
-    Digest timetable;
     uint64_t stop_events;
+    size_t first_alike;                                 /* the first date with the same timetable */
+    ObjectName object, timetable, slices[MAX_PROFILES]; /* the timetable is stored for arrive-by only */
+} BuildTrips;
+
+typedef struct {
+    BuildTrips trips[TIME_KINDS];
     ARRAY(uint64_t) feed_trips;
-    size_t first_alike; /* the first day with the same timetable */
-    ObjectName object, slices[MAX_PROFILES];
 } BuildDay;
+
+/* What the slices for one kind of time came to. */
+typedef struct {
+    double shortcut_seconds;
+    uint64_t event_shortcuts, built, reused;
+} SliceTotals;
 
 typedef struct {
     const BuildOptions *options;
@@ -44,16 +54,17 @@ typedef struct {
     ObjectName catalog_object;
 
     struct {
-        double import, walks, shortcuts, index, samples, publish;
+        double import, walks, index, samples, publish;
     } seconds;
     struct {
-        uint64_t event_shortcuts, slices_built, slices_reused, streets_built, streets_reused;
+        uint64_t streets_built, streets_reused;
     } counts;
+    SliceTotals slices[TIME_KINDS];
 } Build;
 
 /* import.c: reads all input and writes nothing, so bad input leaves the store as it was. */
 bool import_all(Build *build);
-bool import_day(const Build *build, Date date, Timetable *timetable, Day *day, Error *error);
+bool import_day(const Build *build, Date date, TimeKind kind, Timetable *timetable, Day *day, Error *error);
 
 /* objects.c: puts each object in the store, unless it is there. */
 bool store_objects(Build *build);

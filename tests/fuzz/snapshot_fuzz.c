@@ -85,8 +85,13 @@ static void separate_arrays(UltraSnapshot *snapshot, GPtrArray *copies)
         move_to_heap(&streets_schema, &snapshot->profiles.at[i].streets, copies);
         move_to_heap(&walks_schema, &snapshot->profiles.at[i].walks, copies);
     }
-    for (size_t i = 0; i < snapshot->days.count; i++)
-        move_to_heap(&day_schema, &snapshot->days.at[i].day, copies);
+    for (size_t i = 0; i < snapshot->days.count; i++) {
+        SnapshotDay *days[] = {&snapshot->days.at[i], &snapshot->arrive_by_days.at[i]};
+        for (TimeKind kind = 0; kind < TIME_KINDS; kind++) {
+            move_to_heap(&day_schema, &days[kind]->day, copies);
+            move_to_heap(&timetable_schema, &days[kind]->timetable, copies);
+        }
+    }
     for (size_t i = 0; i < snapshot->slices.count; i++)
         move_to_heap(&slice_schema, &snapshot->slices.at[i], copies);
 }

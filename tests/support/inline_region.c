@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "support/test.h"
+#include "timetable/mirror.h"
 
 static void add_profile(InlineRegion *region, const char *name, const char *osm_path)
 {
@@ -16,27 +17,39 @@ static void add_profile(InlineRegion *region, const char *name, const char *osm_
     ARRAY_PUSH(region->snapshot.profiles, added);
 }
 
-static void add_day(InlineRegion *region, Date date)
+static SnapshotDay build_day(InlineRegion *region, Date date, TimeKind kind)
 {
     UltraSnapshot *snapshot = &region->snapshot;
-    Slice *slices = &snapshot->slices.at[snapshot->days.count * snapshot->profiles.count];
-    SnapshotDay added = {.slices = slices};
+    size_t index = (size_t)(date - snapshot->first_date) * TIME_KINDS + kind;
+    Slice *slices = &snapshot->slices.at[index * snapshot->profiles.count];
+    SnapshotDay day = {.slices = slices};
     TripList trips;
     Error error;
-    DayWindow window = {.date = date, .horizon = DEFAULT_HORIZON};
-    assert_succeeded(feed_unroll(&region->feed.feed, window, &trips, &added.day, &error), &error);
+    DayWindow window = {date, kind == ARRIVE_BY ? DEFAULT_HORIZON : 0, kind == ARRIVE_BY ? 0 : DEFAULT_HORIZON};
+    assert_succeeded(feed_unroll(&region->feed.feed, window, &trips, &day.day, &error), &error);
     uint32_t *sources = g_new0(uint32_t, trips.first_call.count + 1);
+    timetable_build(&day.timetable, &trips, sources);
     for (size_t p = 0; p < snapshot->profiles.count; p++) {
+        const SnapshotProfile *profile = &snapshot->profiles.at[p];
         Timetable timetable;
-        timetable_build(&timetable, &trips, sources);
-        assert_succeeded(slice_build(&slices[p], &timetable, &snapshot->profiles.at[p].walks, &(Work){.threads = 1},
-                                     &(SliceStats){0}, &error),
-                         &error);
+        if (kind == ARRIVE_BY)
+            timetable_mirror(&timetable, &day.timetable, &profile->streets.graph);
+        else
+            timetable_build(&timetable, &trips, sources);
+        assert_succeeded(
+            slice_build(&slices[p], &timetable, &profile->walks, &(Work){.threads = 1}, &(SliceStats){0}, &error),
+            &error);
     }
-    day_reorder(&added.day, sources);
+    day_reorder(&day.day, sources);
     schema_free(&trip_list_schema, &trips);
-    ARRAY_PUSH(snapshot->days, added);
     g_free(sources);
+    return day;
+}
+
+static void day_fini(SnapshotDay *day)
+{
+    schema_free(&day_schema, &day->day);
+    schema_free(&timetable_schema, &day->timetable);
 }
 
 InlineRegion inline_region(RegionText text)
@@ -55,9 +68,11 @@ InlineRegion inline_region(RegionText text)
     uint32_t days = MAX(text.days, 1);
     snapshot->first_date = date_of(text.from ? text.from : "2021-06-01");
     snapshot->last_date = snapshot->first_date + (Date)days - 1;
-    ARRAY_RESIZE(snapshot->slices, days * snapshot->profiles.count);
-    for (Date date = snapshot->first_date; date <= snapshot->last_date; date++)
-        add_day(&region, date);
+    ARRAY_RESIZE(snapshot->slices, snapshot->profiles.count * days * TIME_KINDS);
+    for (Date date = snapshot->first_date; date <= snapshot->last_date; date++) {
+        ARRAY_PUSH(snapshot->days, build_day(&region, date, DEPART_AT));
+        ARRAY_PUSH(snapshot->arrive_by_days, build_day(&region, date, ARRIVE_BY));
+    }
     return region;
 }
 
@@ -68,12 +83,15 @@ void inline_region_fini(InlineRegion *region)
         schema_free(&streets_schema, &snapshot->profiles.at[i].streets);
         schema_free(&walks_schema, &snapshot->profiles.at[i].walks);
     }
-    for (size_t i = 0; i < snapshot->days.count; i++)
-        schema_free(&day_schema, &snapshot->days.at[i].day);
+    for (size_t i = 0; i < snapshot->days.count; i++) {
+        day_fini(&snapshot->days.at[i]);
+        day_fini(&snapshot->arrive_by_days.at[i]);
+    }
     for (size_t i = 0; i < snapshot->slices.count; i++)
         schema_free(&slice_schema, &snapshot->slices.at[i]);
     ARRAY_FREE(snapshot->profiles);
     ARRAY_FREE(snapshot->days);
+    ARRAY_FREE(snapshot->arrive_by_days);
     ARRAY_FREE(snapshot->slices);
     g_time_zone_unref(snapshot->zone);
     inline_feed_fini(&region->feed);
