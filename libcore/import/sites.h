@@ -19,7 +19,8 @@ typedef struct {
 typedef struct {
     uint32_t from, to; /* sites */
     uint32_t metres;
-    Seconds seconds; /* on foot; NEVER if the feed gives none, so that the length decides */
+    Seconds seconds;    /* on foot; NEVER if the feed gives none, so that the length decides */
+    uint32_t has_steps; /* or is closed to wheelchairs for another reason */
 } Passage;
 
 /* Site i is the catalog's location i, so the first `stop_count` are the stops. */

@@ -58,7 +58,7 @@ static void add_passages(Sketch *sketch, Profile profile, const Sites *sites)
         double seconds = passage.seconds;
         if (passage.seconds == NEVER)
             seconds = passage.metres * 3600.0 / profile_speed_on_foot(profile);
-        if (passage.from != passage.to)
+        if (passage.from != passage.to && !(passage.has_steps && profile.mode == MODE_WHEELCHAIR))
             ARRAY_PUSH(sketch->links, (Link){passage.from, passage.to, (float)seconds, (float)passage.metres,
                                              .is_one_way = true, .is_passage = true});
     }

@@ -6,7 +6,8 @@
 static const struct {
     const char *name;
     uint32_t metres_per_hour;
-} modes[MODE_COUNT] = {{"walk", WALKING_METRES_PER_HOUR}, {"bike", 15000}, {"car", MAX_METRES_PER_HOUR}};
+} modes[MODE_COUNT] = {
+    {"walk", WALKING_METRES_PER_HOUR}, {"bike", 15000}, {"car", MAX_METRES_PER_HOUR}, {"wheelchair", 3600}};
 
 static bool parse_speed(const char *text, uint32_t *metres_per_hour)
 {
@@ -31,7 +32,8 @@ bool profile_parse(const char *text, Profile *profile, Error *error)
             return FAIL(error, ULTRA_INVALID, "\"%.40s\" needs a speed from 1 to 140 km/h, as in walk:5.2", text);
         return true;
     }
-    return FAIL(error, ULTRA_INVALID, "\"%.40s\" is not a profile (walk, bike or car, with an optional :KMH)", text);
+    return FAIL(error, ULTRA_INVALID,
+                "\"%.40s\" is not a profile (walk, wheelchair, bike or car, with an optional :KMH)", text);
 }
 
 ProfileName profile_name(Profile profile)

@@ -11,7 +11,7 @@ const Schema catalog_schema =
            ARRAY_FIELD(Catalog, by_id), ARRAY_FIELD(Catalog, first_platform), ARRAY_FIELD(Catalog, platforms),
            ARRAY_FIELD(Catalog, shape_points), ARRAY_FIELD(Catalog, shape_places));
 
-_Static_assert(sizeof(Location) == 28 && sizeof(Line) == 28 && sizeof(CatalogTrip) == 24 && sizeof(ShapePlace) == 12,
+_Static_assert(sizeof(Location) == 32 && sizeof(Line) == 28 && sizeof(CatalogTrip) == 28 && sizeof(ShapePlace) == 12,
                "stored items have no padding");
 
 static const char *id_of(const Catalog *catalog, LocationId location)

@@ -27,11 +27,15 @@ typedef enum {
     LOCATION_SEAT,
 } LocationKind;
 
+/* GTFS's wheelchair_boarding and wheelchair_accessible. */
+typedef enum { WHEELCHAIR_UNKNOWN, WHEELCHAIR_YES, WHEELCHAIR_NO } Wheelchair;
+
 typedef struct {
     TextId id, name, platform;
-    Point point;       /* 0,0 if it has no position */
-    uint32_t kind;     /* LocationKind */
-    LocationId parent; /* its station, a boarding area's platform or a seat's real stop; or NO_ID */
+    Point point;         /* 0,0 if it has no position */
+    uint32_t kind;       /* LocationKind */
+    LocationId parent;   /* its station, a boarding area's platform or a seat's real stop; or NO_ID */
+    uint32_t wheelchair; /* Wheelchair; its parent's where the feed gives none */
 } Location;
 
 typedef struct {
@@ -52,6 +56,7 @@ typedef struct {
     uint32_t feed;
     uint32_t call_count;  /* without calls at seats */
     uint32_t first_place; /* of its call_count shape places; NO_ID if it has no shape */
+    uint32_t wheelchair;  /* Wheelchair */
 } CatalogTrip;
 
 /* Where a call lies on its trip's shape. */

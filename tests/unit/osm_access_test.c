@@ -4,7 +4,9 @@
 
 #include <glib.h>
 
-static const Profile profiles[MODE_COUNT] = {{MODE_WALK, 4000}, {MODE_BIKE, 18000}, {MODE_CAR, 120000}};
+enum { USUAL_MODES = MODE_CAR + 1 };
+
+static const Profile profiles[USUAL_MODES] = {{MODE_WALK, 4000}, {MODE_BIKE, 18000}, {MODE_CAR, 120000}};
 
 /* Takes "key=value,key=value". The values point into the text. */
 static Tags tags_of(const char *text)
@@ -27,7 +29,7 @@ static void assert_way(const char *text, const char *expected)
 {
     Tags tags = tags_of(text);
     g_autoptr(GString) rules = g_string_new(NULL);
-    for (size_t mode = 0; mode < MODE_COUNT; mode++) {
+    for (size_t mode = 0; mode < USUAL_MODES; mode++) {
         WayRule rule = way_rule(&tags, profiles[mode]);
         const char *arrows[] = {[BOTH_WAYS] = "", [FORWARD_ONLY] = ">", [BACKWARD_ONLY] = "<"};
         if (rule.metres_per_hour)
@@ -43,8 +45,8 @@ static void assert_way(const char *text, const char *expected)
 static void assert_node(const char *text, const char *expected)
 {
     Tags tags = tags_of(text);
-    char passing[MODE_COUNT + 1] = "";
-    for (size_t mode = 0, count = 0; mode < MODE_COUNT; mode++)
+    char passing[USUAL_MODES + 1] = "";
+    for (size_t mode = 0, count = 0; mode < USUAL_MODES; mode++)
         if (!node_is_barrier(&tags, profiles[mode]))
             passing[count++] = "wbc"[mode];
     if (!g_str_equal(passing, expected))
@@ -170,7 +172,7 @@ static void a_speed_outside_1_to_140_is_refused(G_GNUC_UNUSED void **state)
     Error error;
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
         assert_failed_with(profile_parse(cases[i], &profile, &error), &error, "from 1 to 140 km/h");
-    assert_failed_with(profile_parse("walking", &profile, &error), &error, "walk, bike or car");
+    assert_failed_with(profile_parse("walking", &profile, &error), &error, "walk, wheelchair, bike or car");
 }
 
 int main(void)

@@ -172,7 +172,8 @@ static void keep(const Calls *calls)
                          .line = trip->line,
                          .feed = loader->index,
                          .call_count = template.call_count,
-                         .first_place = NO_ID};
+                         .first_place = NO_ID,
+                         .wheelchair = trip->wheelchair};
     named.headsign = *trip->headsign ? loader_text(loader, trip->headsign) : catalog->locations.at[last->stop].name;
     trip->kept_as = (CatalogTripId)catalog->trips.count;
     ARRAY_PUSH(catalog->trips, named);

@@ -20,6 +20,7 @@ typedef struct {
     LineId line;
     uint32_t service;
     int32_t headsign_sequence; /* of the call that gave the headsign; -1 if trips.txt did */
+    Wheelchair wheelchair;
     bool is_dropped, is_flex;
     uint32_t first_frequency, frequency_count;
     uint32_t row_count;    /* in stop_times.txt */

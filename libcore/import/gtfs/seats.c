@@ -181,6 +181,7 @@ void seats_plan(Feed *feed, Report *report)
         Location seat = catalog->locations.at[stop];
         seat.kind = LOCATION_SEAT;
         seat.parent = stop;
+        seat.wheelchair = WHEELCHAIR_YES; /* nobody gets on or off here */
         pool->first = (StopId)catalog->locations.count;
         for (uint32_t i = 0; i < pool->shared + pool->private; i++)
             ARRAY_PUSH(catalog->locations, seat);

@@ -45,8 +45,8 @@ static void join_to_parent(Feed *feed, LocationId part)
     if (parent == NO_ID ||
         geo_metres(feed->sites.sites.at[part].point, feed->sites.sites.at[parent].point) > MAX_METRES_WITHIN_STATION)
         return;
-    add_passage(&feed->sites, (Passage){part, parent, NO_ID, NEVER});
-    add_passage(&feed->sites, (Passage){parent, part, NO_ID, NEVER});
+    add_passage(&feed->sites, (Passage){part, parent, NO_ID, NEVER, false});
+    add_passage(&feed->sites, (Passage){parent, part, NO_ID, NEVER, false});
 }
 
 /* Marks the sites that passages lead to from an entrance, or from which they lead to one. */
@@ -91,7 +91,8 @@ static void move_platforms_indoors(Feed *feed)
 
 static Passage with_final_ids(const Catalog *catalog, Passage passage)
 {
-    return (Passage){final_id(catalog, passage.from), final_id(catalog, passage.to), passage.metres, passage.seconds};
+    return (Passage){final_id(catalog, passage.from), final_id(catalog, passage.to), passage.metres, passage.seconds,
+                     passage.has_steps};
 }
 
 static int compare_passages(const void *one, const void *other)
@@ -100,7 +101,14 @@ static int compare_passages(const void *one, const void *other)
     return a->from != b->from         ? COMPARE(a->from, b->from)
            : a->to != b->to           ? COMPARE(a->to, b->to)
            : a->seconds != b->seconds ? COMPARE(a->seconds, b->seconds)
-                                      : COMPARE(a->metres, b->metres);
+           : a->metres != b->metres   ? COMPARE(a->metres, b->metres)
+                                      : COMPARE(a->has_steps, b->has_steps);
+}
+
+static bool bars_wheelchairs(const Catalog *catalog, LocationId site)
+{
+    const Location *location = &catalog->locations.at[site];
+    return location->kind == LOCATION_ENTRANCE && location->wheelchair == WHEELCHAIR_NO;
 }
 
 static SiteKind site_kind(const Location *location)
@@ -138,6 +146,10 @@ void sites_build(Region *region)
         Passage transfer = with_final_ids(catalog, region->transfers.at[i]);
         if (!has_pathways[station_of(catalog, transfer.from)] && !has_pathways[station_of(catalog, transfer.to)])
             add_passage(&feed->sites, transfer);
+    }
+    for (size_t i = 0; i < feed->sites.passages.count; i++) {
+        Passage *passage = &feed->sites.passages.at[i];
+        passage->has_steps |= bars_wheelchairs(catalog, passage->from) || bars_wheelchairs(catalog, passage->to);
     }
     ARRAY_SORT(feed->sites.passages, compare_passages);
 }

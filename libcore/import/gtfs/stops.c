@@ -1,13 +1,14 @@
 /* stops.txt: stops, stations and their parts. */
 #include "import/gtfs/loader.h"
 
-enum { ID, LAT, LON, NAME, PLATFORM, TYPE, PARENT };
+enum { ID, LAT, LON, NAME, PLATFORM, TYPE, PARENT, WHEELCHAIR };
 
 typedef struct {
     Key key;
     const char *name, *platform, *parent;
     Point point;
     int32_t kind;
+    Wheelchair wheelchair;
     LocationId location;
 } StopRow;
 
@@ -23,7 +24,8 @@ static bool read_stop(void *context, const Row *row)
     Loader *loader = stops->loader;
     StopRow stop = {.name = loader_keep(loader, row->fields[NAME]),
                     .platform = loader_keep(loader, row->fields[PLATFORM]),
-                    .parent = loader_keep(loader, row->fields[PARENT])};
+                    .parent = loader_keep(loader, row->fields[PARENT]),
+                    .wheelchair = field_code(row, WHEELCHAIR, WHEELCHAIR_NO)};
     if (!row_has_values(row, 1) || !loader_key(loader, row, ID, &stop.key) || !field_point(row, LAT, &stop.point) ||
         !field_integer(row, TYPE, 0, INT32_MAX, &stop.kind))
         return false;
@@ -40,6 +42,7 @@ static void add_location(Loader *loader, StopRow *row)
         .id = loader_id(loader, row->key.id), .point = row->point, .kind = (uint32_t)row->kind, .parent = NO_ID};
     location.name = loader_text(loader, row->name);
     location.platform = loader_text(loader, row->platform);
+    location.wheelchair = row->wheelchair;
     if (row->kind == LOCATION_STOP) {
         row->location = (LocationId)loader->catalog->locations.count;
         ARRAY_PUSH(loader->catalog->locations, location);
@@ -70,6 +73,8 @@ static void join_parent(const Stops *stops, const StopRow *row)
         location->point = parent->point;
     if (!location->name)
         location->name = parent->name;
+    if (location->wheelchair == WHEELCHAIR_UNKNOWN)
+        location->wheelchair = parent->wheelchair;
 }
 
 static void add_locations(Stops *stops)
@@ -94,12 +99,12 @@ static void add_locations(Stops *stops)
 
 bool load_stops(Loader *loader)
 {
-    static const Table table = {
-        "stops.txt",
-        {"stop_id", "stop_lat", "stop_lon", "stop_name", "platform_code", "location_type", "parent_station"},
-        3,
-        false,
-        read_stop};
+    static const Table table = {"stops.txt",
+                                {"stop_id", "stop_lat", "stop_lon", "stop_name", "platform_code", "location_type",
+                                 "parent_station", "wheelchair_boarding"},
+                                3,
+                                false,
+                                read_stop};
     Stops stops = {.loader = loader, .file = loader_file(loader, table.name)};
     bool loaded = loader_read(loader, &table, &stops);
     if (loaded)

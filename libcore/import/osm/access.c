@@ -5,10 +5,13 @@
 typedef enum { UNSTATED, ALLOWED, FORBIDDEN } Permission;
 
 static const char *const key_names[KEY_COUNT] = {
-    "highway",  "railway",   "public_transport", "man_made",       "place",       "area",           "type",
-    "barrier",  "locked",    "access",           "foot",           "vehicle",     "bicycle",        "motor_vehicle",
-    "motorcar", "motorroad", "sidewalk",         "oneway",         "oneway:foot", "oneway:bicycle", "conveying",
-    "junction", "cycleway",  "cycleway:left",    "cycleway:right", "maxspeed",    "bridge",         "tunnel"};
+    "highway",   "railway",  "public_transport", "man_made",      "place",
+    "area",      "type",     "barrier",          "locked",        "access",
+    "foot",      "vehicle",  "bicycle",          "motor_vehicle", "motorcar",
+    "motorroad", "sidewalk", "oneway",           "oneway:foot",   "oneway:bicycle",
+    "conveying", "junction", "cycleway",         "cycleway:left", "cycleway:right",
+    "maxspeed",  "bridge",   "tunnel",           "wheelchair",    "ramp:wheelchair",
+    "kerb"};
 
 /* Who may use a kind of way unless its tags say otherwise. */
 typedef struct {
@@ -162,10 +165,15 @@ static Setting setting_of(const Tags *tags, const WayKind *kind)
     return kind->car_kmh ? SETTING_ROAD : SETTING_PATH;
 }
 
+static bool bars_wheelchairs(const Tags *tags)
+{
+    return is(tags, KEY_WHEELCHAIR, "no") || (is(tags, KEY_HIGHWAY, "steps") && !is(tags, KEY_RAMP_WHEELCHAIR, "yes"));
+}
+
 WayRule way_rule(const Tags *tags, Profile profile)
 {
     const WayKind *kind = kind_of(tags);
-    if (!kind)
+    if (!kind || (profile.mode == MODE_WHEELCHAIR && bars_wheelchairs(tags)))
         return (WayRule){0};
     Setting setting = setting_of(tags, kind);
     if (profile.mode == MODE_CAR) {
@@ -193,6 +201,10 @@ WayRule relation_rule(const Tags *tags, Profile profile)
 
 bool node_is_barrier(const Tags *tags, Profile profile)
 {
+    /* On other nodes, such as a shop's door or a stop on the road, wheelchair=no says nothing about passing by. */
+    if (profile.mode == MODE_WHEELCHAIR && (has(tags, KEY_BARRIER) || is(tags, KEY_HIGHWAY, "steps elevator")) &&
+        bars_wheelchairs(tags))
+        return true;
     if (!has(tags, KEY_BARRIER))
         return false;
     bool is_open = !is(tags, KEY_BARRIER, "wall fence hedge retaining_wall ditch") && !is(tags, KEY_LOCKED, "yes");
@@ -204,5 +216,8 @@ bool node_is_barrier(const Tags *tags, Profile profile)
         return !may_pass(tags, MODE_CAR, is_open && fits_cars);
     if (profile.mode == MODE_BIKE)
         return !may_pass(tags, MODE_BIKE, is_open && fits_bikes) && !(fits_bikes && may_pass(tags, MODE_WALK, is_open));
+    bool is_step = is(tags, KEY_BARRIER, "step") || is(tags, KEY_KERB, "raised");
+    if (profile.mode == MODE_WHEELCHAIR && (!fits_bikes || is_step) && !is(tags, KEY_WHEELCHAIR, "yes"))
+        return true;
     return !may_pass(tags, MODE_WALK, is_open);
 }

@@ -33,6 +33,9 @@ typedef enum {
     KEY_MAXSPEED,
     KEY_BRIDGE,
     KEY_TUNNEL,
+    KEY_WHEELCHAIR,
+    KEY_RAMP_WHEELCHAIR,
+    KEY_KERB,
     KEY_COUNT
 } Key;
 

@@ -91,6 +91,20 @@ bool field_integer(const Row *row, size_t column, int32_t least, int32_t most, i
     return true;
 }
 
+uint32_t field_code(const Row *row, size_t column, int32_t most)
+{
+    if (!*row->fields[column])
+        return 0;
+    Error unwanted;
+    Row lenient = *row;
+    lenient.error = &unwanted;
+    int32_t code = 0;
+    if (!field_integer(&lenient, column, 0, most, &code))
+        ROW_WARN(row, "unknown_code", "%s \"%.80s\" is not known; it counts as blank", row->columns[column],
+                 row->fields[column]);
+    return (uint32_t)code;
+}
+
 bool field_flag(const Row *row, size_t column, bool *value)
 {
     const char *text = row->fields[column];

@@ -10,6 +10,10 @@ bool row_has_values(const Row *row, size_t count);
 
 bool field_integer(const Row *row, size_t column, int32_t least, int32_t most, int32_t *value);
 
+/* One of a list of codes from 0 to `most`. It is 0 if the field is blank, or with a warning if it holds anything else.
+ */
+uint32_t field_code(const Row *row, size_t column, int32_t most);
+
 /* 0 or 1, or a spreadsheet's FALSE or TRUE. */
 bool field_flag(const Row *row, size_t column, bool *value);
 
