@@ -171,6 +171,7 @@ static Lanes list_contested_stops(const Batch *batch)
             Lanes times = lanes_sub(lanes_or(labels, batch->witness), lanes_splat(margin));
             Mask candidates =
                 mask_and(is_candidate(labels, batch->witness), lanes_less(times, lanes_load(search->first.rows + row)));
+            latest = lanes_select(mask_and(candidates, lanes_less(latest, labels)), labels, latest);
             search->contested[count] = (ContestedStop){row, district, margin, mask_bits(candidates)};
             lanes_store(search->contested_labels + count, labels);
             count += mask_any(candidates);

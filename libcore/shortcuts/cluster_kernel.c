@@ -36,7 +36,7 @@ static void add_stretch(LaneSearch *search, RouteId id)
         const LaneStop *stop = &network->route_stops.at[at];
         Lanes after = seconds_to_board(search, at + 1), walks = lanes_load(search->walks.rows + stop->board_row);
         Mask useful = mask_and(lanes_less(lanes_add(here, lanes_splat(network->hops.at[at + 1].least_ride)), after),
-                               lanes_less(here, lanes_add(before, lanes_splat(network->hops.at[at].longest_gap))));
+                               lanes_at_most(here, lanes_add(before, lanes_splat(network->hops.at[at].longest_gap))));
         bool is_source = mask_any(lanes_equal(walks, lanes_splat(0)));
         before = here;
         here = after;

@@ -139,17 +139,17 @@ static void check_all_vertices(Trial *trial)
     }
 }
 
-static void a_window_has_what_each_of_its_moments_would_get(void **state)
+static void a_window_has_what_each_of_its_moments_would_get(G_GNUC_UNUSED void **state)
 {
     for_each_trial(check_windows);
 }
 
-static void a_matrix_has_the_quickest_journey_of_each_pair(void **state)
+static void a_matrix_has_the_quickest_journey_of_each_pair(G_GNUC_UNUSED void **state)
 {
     for_each_trial(check_matrix);
 }
 
-static void every_vertex_gets_its_quickest_journey(void **state)
+static void every_vertex_gets_its_quickest_journey(G_GNUC_UNUSED void **state)
 {
     for_each_trial(check_all_vertices);
 }

@@ -89,19 +89,19 @@ static void check_paths(Scene *scene)
     path_finder_free(finder);
 }
 
-static void labels_give_the_walk_between_any_two_stops(void **state)
+static void labels_give_the_walk_between_any_two_stops(G_GNUC_UNUSED void **state)
 {
     for_each_scene(check_labels);
 }
 
-static void buckets_give_the_walks_to_and_from_all_stops_on_every_cpu_path(void **state)
+static void buckets_give_the_walks_to_and_from_all_stops_on_every_cpu_path(G_GNUC_UNUSED void **state)
 {
     for (CpuPath path = 0; path < CPU_PATH_COUNT; path++)
         if (cpu_path_choose(cpu_path_name(path), &(Error){0}))
             for_each_scene(check_buckets);
 }
 
-static void paths_are_shortest_and_follow_the_streets(void **state)
+static void paths_are_shortest_and_follow_the_streets(G_GNUC_UNUSED void **state)
 {
     for_each_scene(check_paths);
 }
@@ -116,7 +116,7 @@ static void check_spare_slot(Scene *scene)
     assert_failed_with(walks_check(&scene->walks, &scene->network.graph, &error), &error, "inconsistent");
 }
 
-static void a_bucket_that_reaches_past_the_last_stop_is_damage(void **state)
+static void a_bucket_that_reaches_past_the_last_stop_is_damage(G_GNUC_UNUSED void **state)
 {
     for_each_scene(check_spare_slot);
 }
