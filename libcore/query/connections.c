@@ -25,10 +25,11 @@ static bool begins_a_hop(const Timetable *timetable, EventId event)
 void connections_build(Connections *connections, const Timetable *timetable)
 {
     size_t count = timetable->departures.count;
-    g_autofree uint64_t *keys = g_new0(uint64_t, count + 1);
+    uint64_t *keys = g_new0(uint64_t, count + 1);
     for (EventId event = 0; event < count; event++)
         keys[event] = (uint64_t)((int64_t)timetable->departures.at[event] + MAX_SECONDS);
     g_autofree EventId *events = order_by_key(keys, count);
+    g_free(keys);
     *connections = (Connections){0};
     ARRAY_RESERVE(*connections, count);
     for (size_t i = 0; i < count; i++)

@@ -40,12 +40,14 @@ void shortcuts_from_pairs(Shortcuts *shortcuts, IdPairs *pairs, const Timetable 
 
 void footpaths_project(Footpaths *footpaths, const Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks)
 {
-    g_autofree StopId *stops = timetable_event_stops(timetable);
+    StopId *stops = timetable_event_stops(timetable);
     IdPairs pairs = {0};
+    ARRAY_RESERVE(pairs, shortcuts->boardings.count + 1);
     for (EventId event = 0; event < timetable->arrivals.count; event++)
         for (uint32_t s = shortcuts->first_boarding.at[event]; s < shortcuts->first_boarding.at[event + 1]; s++)
             if (stops[event] != stops[shortcuts->boardings.at[s]])
                 ARRAY_PUSH(pairs, (IdPair){stops[event], stops[shortcuts->boardings.at[s]]});
+    g_free(stops);
     id_pairs_sort(&pairs);
     *footpaths = (Footpaths){0};
     ARRAY_RESIZE(footpaths->first_edge, timetable->buffers.count + 1);

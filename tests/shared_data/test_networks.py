@@ -29,7 +29,7 @@ def test_answers_are_exact(name: str, tmp_path: Path) -> None:
     network = unpack(name, tmp_path, name in LARGE)
     store, found = tmp_path / "store", tmp_path / "found.csv"
 
-    build = [BIN / "ultra-preprocessor", "build", "--store", store, "--network", network]
+    build: list[str | Path] = [BIN / "ultra-preprocessor", "build", "--store", store, "--network", network]
     subprocess.run(build, env=environment(), check=True)
     flags = [f"--store={store}", f"--queries={network / 'queries.csv'}", f"--answers={found}", "--passes=1"]
     subprocess.run([BIN / "ultractl", "bench", *flags], env=environment(), check=True)
@@ -43,7 +43,7 @@ def test_answers_are_exact(name: str, tmp_path: Path) -> None:
 @pytest.mark.parametrize("name", SMALL + LARGE)
 def test_every_engine_is_exact_with_shortcuts_from_either_search(name: str, shortcuts: str, tmp_path: Path) -> None:
     network = unpack(name, tmp_path, is_slow=name != "milan" and not name.startswith("paper-"))
-    command = [BIN.parent / "tests/paper-answers", network, shortcuts]
+    command: list[str | Path] = [BIN.parent / "tests/paper-answers", network, shortcuts]
     lines = subprocess.run(command, env=environment(), check=True, capture_output=True, text=True).stdout.splitlines()
     right = [line.split(",")[3].split() for line in (network / "answers.csv").read_text().splitlines()[1:]]
 

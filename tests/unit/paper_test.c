@@ -147,7 +147,7 @@ static Seconds capped_walk(const Scene *scene, Place from, Place to, Seconds cap
 static Seconds earliest_with_cap(const Scene *scene, const Question *question, Seconds cap)
 {
     const TripList *list = &scene->network.trips;
-    g_autofree Seconds *ready = g_new0(Seconds, list->buffers.count); /* since the departure, like `best` */
+    Seconds *ready = g_new0(Seconds, list->buffers.count); /* since the departure, like `best` */
     for (StopId stop = 0; stop < list->buffers.count; stop++)
         ready[stop] =
             capped_walk(scene, question->origin, AT_VERTEX(stop), cap) + brute_force_buffer(&scene->brute, stop, true);
@@ -171,6 +171,7 @@ static Seconds earliest_with_cap(const Scene *scene, const Question *question, S
             }
         }
     }
+    g_free(ready);
     return best < NEVER ? question->time + best : NEVER;
 }
 

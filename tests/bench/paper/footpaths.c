@@ -43,8 +43,8 @@ static StopId root_of(StopId *parents, StopId stop)
 static size_t closure_size(const Walks *walks, Seconds cap)
 {
     size_t count = walks->slot_of.count, total = 0;
-    g_autofree StopId *parents = g_new0(StopId, count + 1);
-    g_autofree size_t *sizes = g_new0(size_t, count + 1);
+    StopId *parents = g_new0(StopId, count + 1);
+    size_t *sizes = g_new0(size_t, count + 1);
     Footpaths footpaths;
     footpaths_within(&footpaths, walks, cap);
     for (StopId stop = 0; stop < count; stop++)
@@ -57,6 +57,8 @@ static size_t closure_size(const Walks *walks, Seconds cap)
     for (StopId stop = 0; stop < count; stop++)
         total += 2 * sizes[root_of(parents, stop)]++;
     schema_free(&footpaths_schema, &footpaths);
+    g_free(parents);
+    g_free(sizes);
     return total;
 }
 

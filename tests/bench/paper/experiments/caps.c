@@ -40,9 +40,10 @@ static void add_losses(json_t *shares, json_t *delays, const char *row, const Lo
         return;
     for (size_t i = 0; i < later; i++)
         sum += losses->delays.at[i];
+    uint32_t median = losses->delays.at[later / 2], high = losses->delays.at[later * 9 / 10];
     table_set(delays, "mean", row, sum / (double)later / MINUTE);
-    table_set(delays, "median", row, losses->delays.at[later / 2] / (double)MINUTE);
-    table_set(delays, "90th percentile", row, losses->delays.at[later * 9 / 10] / (double)MINUTE);
+    table_set(delays, "median", row, median / (double)MINUTE);
+    table_set(delays, "90th percentile", row, high / (double)MINUTE);
 }
 
 static void measure_between(const Lab *lab, const char *places, size_t vertex_count)

@@ -141,8 +141,8 @@ void measure_ranks(const Lab *lab)
     size_t count = lab->graph->points.count, powers = g_bit_storage(count - 1);
     Track track = {table_new(lab, "Microseconds per query", "geo-rank, as a power of 2"), lab->walks, lab->slice,
                    random_queries(lab, count)};
-    g_autofree VertexId *targets = g_new0(VertexId, powers * track.queries.count);
-    g_autofree uint64_t *metres = g_new0(uint64_t, count);
+    VertexId *targets = g_new0(VertexId, powers * track.queries.count);
+    uint64_t *metres = g_new0(uint64_t, count);
     for (size_t q = 0; q < track.queries.count; q++) {
         Plane plane = plane_at(lab->graph->points.at[track.queries.at[q].source]);
         for (VertexId vertex = 0; vertex < count; vertex++) {
@@ -158,6 +158,8 @@ void measure_ranks(const Lab *lab)
             track.queries.at[q].target = targets[q * powers + power];
         time_pareto_engines(&track, row_name((double)power).text);
     }
+    g_free(targets);
+    g_free(metres);
     ARRAY_FREE(track.queries);
 }
 
