@@ -27,7 +27,8 @@ find_path(GRPC_PROTOS grpc/health/v1/health.proto PATHS /usr/share/grpc-proto RE
 file(GLOB api CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ultra/v1/*.proto)
 list(REMOVE_ITEM api ultra/v1/snapshot.proto)
 set(standard grpc/health/v1/health.proto grpc/reflection/v1/reflection.proto)
-ultra_add_protos(google_protos ${PROTOBUF_PROTOS} google/protobuf/timestamp.proto google/protobuf/descriptor.proto)
+ultra_add_protos(google_protos ${PROTOBUF_PROTOS} google/protobuf/timestamp.proto google/protobuf/duration.proto
+                 google/protobuf/empty.proto google/protobuf/descriptor.proto)
 ultra_add_protos(grpc_protos ${GRPC_PROTOS} ${standard})
 ultra_add_protos(service_protos ${CMAKE_CURRENT_SOURCE_DIR} ${api})
 target_link_libraries(service_protos PUBLIC google_protos grpc_protos ultra)

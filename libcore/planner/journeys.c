@@ -102,7 +102,8 @@ static UltraRide describe_trip(const JourneyScope *scope, DayTrip run)
                       .line_long_name = catalog_text(catalog, line->long_name),
                       .color = catalog_text(catalog, line->color),
                       .text_color = catalog_text(catalog, line->text_color),
-                      .route_type = line->route_type};
+                      .route_type = line->route_type,
+                      .agency_id = catalog_text(catalog, catalog->agencies.at[line->agency].id)};
     DateText date = date_text(scope->day->date + run.service_day);
     memcpy(ride.service_date, date.text, sizeof ride.service_date);
     return ride;
@@ -151,25 +152,33 @@ static bool add_only_walk(Journeys *journeys)
     WalkLeg walk;
     if (!walk_legs_find(&journeys->walk_legs, (WalkEnds){REQUEST_END, REQUEST_END}, &walk))
         return false;
-    add_walk(journeys, &walk, journeys->scope.depart_at);
+    add_walk(journeys, &walk, journeys->scope.time - (journeys->scope.arrive_by ? walk.seconds : 0));
     return true;
 }
 
-/* It starts as late as the ride allows. */
-static bool add_first_walk(Journeys *journeys, Ride ride)
+/* A walk that a damaged snapshot lacks counts as endless here, and journeys_add reports it. */
+static Seconds walk_seconds(Journeys *journeys, WalkEnds ends)
+{
+    WalkLeg walk;
+    return walk_legs_find(&journeys->walk_legs, ends, &walk) ? walk.seconds : NEVER;
+}
+
+int64_t journeys_departure(Journeys *journeys, Ride first)
 {
     const JourneyScope *scope = &journeys->scope;
-    StopId stop = stop_at(scope, ride, ride.board);
-    WalkLeg walk;
-    if (!walk_legs_find(&journeys->walk_legs, (WalkEnds){REQUEST_END, stop}, &walk))
-        return false;
-    Seconds buffer = scope->timetable->first_boarding_is_free ? 0 : scope->timetable->buffers.at[stop];
-    if (!walk_leg_is_empty(&walk))
-        add_walk(journeys, &walk, call_at(scope, ride, ride.board).departure - buffer - walk.seconds);
-    return true;
+    StopId stop = stop_at(scope, first, first.board);
+    return call_at(scope, first, first.board).departure - timetable_first_buffer(scope->timetable, stop) -
+           walk_seconds(journeys, (WalkEnds){REQUEST_END, stop});
 }
 
-static bool add_later_walk(Journeys *journeys, WalkEnds ends, int64_t departure)
+int64_t journeys_arrival(Journeys *journeys, Ride last)
+{
+    const JourneyScope *scope = &journeys->scope;
+    return call_at(scope, last, last.alight).arrival +
+           walk_seconds(journeys, (WalkEnds){stop_at(scope, last, last.alight), REQUEST_END});
+}
+
+static bool add_walk_between(Journeys *journeys, WalkEnds ends, int64_t departure)
 {
     if (ends.from == ends.to)
         return true;
@@ -186,11 +195,12 @@ static bool add_legs(Journeys *journeys, const Ride *rides, size_t count)
     const JourneyScope *scope = &journeys->scope;
     if (count == 0)
         return add_only_walk(journeys);
-    bool joined = add_first_walk(journeys, rides[0]);
+    WalkEnds first_walk = {REQUEST_END, stop_at(scope, rides[0], rides[0].board)};
+    bool joined = add_walk_between(journeys, first_walk, journeys_departure(journeys, rides[0]));
     for (size_t i = 0; joined && i < count; i++) {
         int64_t arrival = add_ride(journeys, rides[i], i > 0 ? &rides[i - 1] : NULL);
         StopId next = i + 1 < count ? stop_at(scope, rides[i + 1], rides[i + 1].board) : REQUEST_END;
-        joined = add_later_walk(journeys, (WalkEnds){stop_at(scope, rides[i], rides[i].alight), next}, arrival);
+        joined = add_walk_between(journeys, (WalkEnds){stop_at(scope, rides[i], rides[i].alight), next}, arrival);
     }
     return joined;
 }
@@ -217,5 +227,5 @@ UltraAnswer journeys_finish(Journeys *journeys)
         journeys->legs.at[i].polyline = &journeys->text.at[journeys->links.at[i].polyline];
         journeys->legs.at[i].ride = journeys->links.at[i].is_ride ? &journeys->rides.at[ride++] : NULL;
     }
-    return (UltraAnswer){journeys->journeys.at, journeys->journeys.count};
+    return (UltraAnswer){.journeys = journeys->journeys.at, .journey_count = journeys->journeys.count};
 }

@@ -7,12 +7,13 @@
 
 typedef struct {
     const Catalog *catalog;
-    const Day *day;
+    const Day *day; /* this and the timetable may change from one journey to the next */
     const Timetable *timetable;
     const Streets *streets;
     const Walks *walks;
     const End *origin, *destination;
-    int64_t depart_at;
+    int64_t time; /* that a journey with no ride starts at, or ends at */
+    bool arrive_by;
 } JourneyScope;
 
 /* What a leg will point to, once the arrays have stopped growing. */
@@ -41,5 +42,9 @@ void journeys_begin(Journeys *journeys, JourneyScope scope);
 
 /* False if the streets do not join the rides, which means that the snapshot is damaged. */
 bool journeys_add(Journeys *journeys, const Ride *rides, size_t count);
+
+/* When a journey with this first ride sets out, and when one with this last ride ends. */
+int64_t journeys_departure(Journeys *journeys, Ride first);
+int64_t journeys_arrival(Journeys *journeys, Ride last);
 
 UltraAnswer journeys_finish(Journeys *journeys);

@@ -1,23 +1,19 @@
 /* The public planner: from a request to a search, and from the search's outcomes to journeys. */
-#include <string.h>
-
-#include "planner/journeys.h"
+#include "planner/window.h"
 #include "query/engines.h"
-#include "snapshot/snapshot.h"
-#include "street/profile.h"
 
 struct UltraPlanner {
-    Search *query;
-    const Engine *engine;
+    Binding binding;
+    const Engine *engine; /* for plain depart-at requests; NULL for the default */
     End origin, destination;
     Journeys journeys;
+    Window window;
 };
 
 UltraPlanner *ultra_planner_new(void)
 {
     UltraPlanner *planner = g_new0(UltraPlanner, 1);
-    planner->query = search_new();
-    planner->engine = &tb_engine;
+    binding_init(&planner->binding);
     journeys_init(&planner->journeys);
     return planner;
 }
@@ -26,10 +22,11 @@ void ultra_planner_free(UltraPlanner *planner)
 {
     if (!planner)
         return;
-    search_free(planner->query);
+    binding_fini(&planner->binding);
     ARRAY_FREE(planner->origin.anchors);
     ARRAY_FREE(planner->destination.anchors);
     journeys_fini(&planner->journeys);
+    window_fini(&planner->window);
     g_free(planner);
 }
 
@@ -41,58 +38,60 @@ bool ultra_planner_set_engine(UltraPlanner *planner, const char *name, UltraErro
     return engine != NULL;
 }
 
-static bool has_profile(const UltraSnapshot *snapshot, const char *name, size_t *profile)
+static bool plan_moment(Inquiry *inquiry, Error *error)
 {
-    for (*profile = 0; *profile < snapshot->profiles.count; ++*profile)
-        if (strcmp(snapshot->profiles.at[*profile].name, name) == 0)
-            return true;
-    return false;
+    const Binding *binding = inquiry->binding;
+    if (!inquiry_bind(inquiry, inquiry->terms.time, error))
+        return false;
+    Pareto pareto = search_route(binding->search, &inquiry->question);
+    for (size_t i = 0; i < pareto.count && pareto.outcomes[i].trips <= binding->most_trips; i++)
+        if (!inquiry_add(inquiry, search_rides(binding->search, i), pareto.outcomes[i].trips, error))
+            return false;
+    return true;
 }
 
-/* Any spelling of a profile will do: "walk:4.5" is "walk". */
-static bool find_profile(const UltraSnapshot *snapshot, const char *name, size_t *profile, Error *error)
+static bool check_window(const UltraRequest *request, Error *error)
 {
-    *profile = 0;
-    Profile parsed;
-    if (!name || has_profile(snapshot, name, profile) ||
-        (profile_parse(name, &parsed, error) && has_profile(snapshot, profile_name(parsed).text, profile)))
-        return true;
-    g_autoptr(GString) names = g_string_new(NULL);
-    for (size_t i = 0; i < snapshot->profiles.count; i++)
-        g_string_append_printf(names, "%s%s", i ? ", " : "", snapshot->profiles.at[i].name);
-    return FAIL(error, ULTRA_NOT_FOUND, "profile: there is no \"%.100s\"; this snapshot has %s", name, names->str);
+    if (request->window_seconds > ULTRA_MAX_WINDOW_SECONDS)
+        return FAIL(error, ULTRA_INVALID, "window: it is longer than %d s", ULTRA_MAX_WINDOW_SECONDS);
+    return !request->cursor || request->window_seconds || FAIL(error, ULTRA_INVALID, "cursor: it needs a window");
 }
 
 bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const UltraRequest *request, UltraAnswer *answer,
                  UltraError *error)
 {
     *answer = (UltraAnswer){0};
-    size_t index;
-    if (!find_profile(snapshot, request->profile, &index, error))
-        return false;
-    const SnapshotProfile *profile = &snapshot->profiles.at[index];
+    const SnapshotProfile *profile = profile_find(snapshot, request->profile, &request->options, error);
     const Catalog *catalog = &snapshot->catalog;
-    if (!end_resolve(&planner->origin, catalog, &profile->streets, &request->origin, LEAVING, error) ||
+    if (!profile || !check_window(request, error) ||
+        !end_resolve(&planner->origin, catalog, &profile->streets, &request->origin, LEAVING, error) ||
         !end_resolve(&planner->destination, catalog, &profile->streets, &request->destination, ARRIVING, error))
         return false;
-    const SnapshotDay *day = snapshot_day_at(snapshot, request->depart_at, DEPART_AT, error);
-    if (!day)
-        return false;
 
-    const Slice *slice = &day->slices[index];
-    if (!engine_fits(planner->engine, slice, error))
-        return false;
     Journeys *journeys = &planner->journeys;
-    journeys_begin(journeys, (JourneyScope){catalog, &day->day, &slice->timetable, &profile->streets, &profile->walks,
-                                            &planner->origin, &planner->destination, request->depart_at});
-    Question question = {end_place(&planner->origin), end_place(&planner->destination),
-                         (Seconds)(request->depart_at - day->day.midnight),
-                         walk_legs_direct_seconds(&journeys->walk_legs)};
-    search_bind(planner->query, planner->engine, &profile->walks, slice, NULL);
-    Pareto pareto = search_route(planner->query, &question);
-    for (size_t i = 0; i < pareto.count; i++)
-        if (!journeys_add(journeys, search_rides(planner->query, i), pareto.outcomes[i].trips))
-            return FAIL(error, ULTRA_CORRUPT, "snapshot %s: its streets do not join a journey's rides", snapshot->id);
+    journeys_begin(journeys, (JourneyScope){.catalog = catalog,
+                                            .streets = &profile->streets,
+                                            .walks = &profile->walks,
+                                            .origin = &planner->origin,
+                                            .destination = &planner->destination,
+                                            .time = request->time,
+                                            .arrive_by = request->arrive_by});
+    bool has_window = request->window_seconds > 0;
+    bool is_plain = !has_window && !request->arrive_by && !request->options.max_trips;
+    Inquiry inquiry = {
+        snapshot,
+        &planner->binding,
+        journeys,
+        {profile, request->time, request->arrive_by, &request->options, is_plain ? planner->engine : NULL},
+        {end_place(&planner->origin), end_place(&planner->destination), 0,
+         walk_legs_direct_seconds(&journeys->walk_legs)}};
+    if (!(has_window ? window_plan(&planner->window, &inquiry, request->window_seconds, request->cursor, error)
+                     : plan_moment(&inquiry, error)))
+        return false;
     *answer = journeys_finish(journeys);
+    answer->profile = profile->name;
+    answer->engine = engine_name(planner->binding.engine);
+    answer->earlier_cursor = has_window ? planner->window.earlier.text : "";
+    answer->later_cursor = has_window ? planner->window.later.text : "";
     return true;
 }

@@ -67,7 +67,7 @@ RouteResponse *answerer_route(Answerer *answerer, const UltraRequest *request, E
     if (!ultra_route(answerer->planner, answerer->snapshot, request, &answer, error))
         return NULL;
     Wire wire = {0};
-    reply_route(&wire, answerer->snapshot, request, &answer);
+    reply_route(&wire, answerer->snapshot, &answer);
     return unpack_and_free(&wire, type);
 }
 

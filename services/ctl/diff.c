@@ -87,12 +87,12 @@ static json_t *outcomes_of(UltraAnswer answer, int64_t departure)
 
 static json_t *example_of(const UltraRequest *request, const Side *a, const Side *b)
 {
-    g_autoptr(GDateTime) utc = g_date_time_new_from_unix_utc(request->depart_at);
+    g_autoptr(GDateTime) utc = g_date_time_new_from_unix_utc(request->time);
     g_autoptr(GDateTime) local = utc ? g_date_time_to_timezone(utc, a->snapshot->zone) : NULL;
     g_autofree char *depart = local ? g_date_time_format(local, "%F %R") : NULL;
     return json_pack("{ss ss ss so so}", "from", request->origin.stop_id, "to", request->destination.stop_id, "depart",
-                     depart ? depart : "", "a", outcomes_of(a->answer, request->depart_at), "b",
-                     outcomes_of(b->answer, request->depart_at));
+                     depart ? depart : "", "a", outcomes_of(a->answer, request->time), "b",
+                     outcomes_of(b->answer, request->time));
 }
 
 static const char *random_stop(GRand *random, const GPtrArray *stops)
@@ -120,7 +120,7 @@ static bool compare_answers(Side *a, Side *b, int queries, const char *profile, 
         request.origin.stop_id = random_stop(random, stops);
         request.destination.stop_id = random_stop(random, stops);
         Seconds clock = 60 * g_rand_int_range(random, FIRST_HOUR * 60, LAST_HOUR * 60);
-        request.depart_at = zone_instant(a->snapshot->zone, first + asked % (last - first + 1), clock);
+        request.time = zone_instant(a->snapshot->zone, first + asked % (last - first + 1), clock);
         if (!ask(a, &request, error) || !ask(b, &request, error))
             return false;
         Verdict verdict = judge(a->answer, b->answer);

@@ -128,6 +128,13 @@ static void print_journey(const Clock *clock, const Ultra__V1__Journey *journey,
     }
 }
 
+static void print_cursor(const char *label, const char *cursor)
+{
+    g_autofree char *safe = text_printable(cursor);
+    if (*safe)
+        printf("\n%s: --cursor %s\n", label, safe);
+}
+
 bool itinerary_print(const RouteResponse *response, int64_t asked, Error *error)
 {
     g_autoptr(GTimeZone) zone = zone_open(response->time_zone, error);
@@ -141,5 +148,7 @@ bool itinerary_print(const RouteResponse *response, int64_t asked, Error *error)
         puts("There is no way to get there.");
     for (size_t i = 0; i < response->n_journeys; i++)
         print_journey(&clock, response->journeys[i], response->profile);
+    print_cursor("Earlier", response->earlier_cursor);
+    print_cursor("Later", response->later_cursor);
     return true;
 }

@@ -6,6 +6,7 @@
 #include "common/rpc/json.h"
 #include "ctl/commands.h"
 #include "ctl/itinerary.h"
+#include "ctl/option_flags.h"
 
 /* A time as the user gave it. Unless it is exact, it means nothing without the region's zone. */
 typedef struct {
@@ -53,11 +54,11 @@ static bool read_moment(const char *text, Moment *moment)
     return offset && moment->has_date;
 }
 
-static Moment parse_moment(const char *text)
+static Moment parse_moment(const char *flag, const char *text)
 {
     Moment moment = {.is_exact = true, .instant = time(NULL)};
     if (!g_str_equal(text, "now") && !read_moment(text, &moment))
-        usage_error("--depart: \"%s\" is not a time such as 08:00, \"2024-10-30 08:00\" or 2024-10-30T08:00:00Z", text);
+        usage_error("%s: \"%s\" is not a time such as 08:00, \"2024-10-30 08:00\" or 2024-10-30T08:00:00Z", flag, text);
     return moment;
 }
 
@@ -73,7 +74,7 @@ static bool resolve(Answerer *answerer, const Moment *moment, int64_t *instant, 
     for (size_t i = 1; i < description->n_regions; i++)
         if (!g_str_equal(name, description->regions[i]->time_zone))
             return FAIL(error, ULTRA_INVALID,
-                        "the server's regions are in different time zones: give --region, or an offset with --depart");
+                        "the server's regions are in different time zones: give --region, or a time with an offset");
     g_autoptr(GTimeZone) zone = zone_open(name, error);
     if (zone)
         *instant = zone_instant(zone, moment->has_date ? moment->date : zone_date(zone, time(NULL)), moment->clock);
@@ -84,13 +85,20 @@ int route_command(int argc, char **argv)
 {
     g_auto(Answerer) answerer = ANSWERER_DEFAULTS;
     UltraRequest request = {0};
-    const char *from = NULL, *to = NULL, *depart = "now";
+    const char *from = NULL, *to = NULL, *depart = "now", *arrive = NULL;
+    OptionFlags options = {0};
+    int window_minutes = 0;
     bool as_json = false;
     const Flag flags[] = {
         {"from", "PLACE", "LAT,LON or stop:ID", .text = &from, .required = true},
         {"to", "PLACE", "LAT,LON or stop:ID", .text = &to, .required = true},
         {"depart", "TIME", "[YYYY-MM-DD] HH:MM[:SS], in the region's time unless Z or an offset follows",
          .text = &depart},
+        {"arrive", "TIME", "arrive by this time, in place of --depart", .text = &arrive},
+        {"window", "MINUTES", "all journeys for so long after --depart, or before --arrive", .integer = &window_minutes,
+         .max = ULTRA_MAX_WINDOW_SECONDS / 60.0},
+        {"cursor", "CURSOR", "the window before or after an earlier answer's", .text = &request.cursor},
+        OPTION_FLAGS(options),
         {"profile", "NAME", "how to move between rides (default: the region's first)", .text = &request.profile},
         {"json", NULL, "print the RouteResponse as JSON", .on = &as_json},
         ANSWERER_FLAGS(answerer),
@@ -99,17 +107,22 @@ int route_command(int argc, char **argv)
     flags_parse(&(Usage){.summary = "Prints the best journeys for each number of rides.", .flags = flags}, argc, argv);
     request.origin = parse_place("--from", from);
     request.destination = parse_place("--to", to);
-    Moment moment = parse_moment(depart);
+    if (arrive && flag_was_typed("arrive") == flag_was_typed("depart") && !g_str_equal(depart, "now"))
+        usage_error("give --depart or --arrive, not both");
+    request.arrive_by = arrive && (flag_was_typed("arrive") || !flag_was_typed("depart"));
+    Moment moment = request.arrive_by ? parse_moment("--arrive", arrive) : parse_moment("--depart", depart);
+    request.window_seconds = (uint32_t)window_minutes * 60;
+    request.options = options_of_flags(&options);
 
     Error error;
-    if (!answerer_open(&answerer, &error) || !resolve(&answerer, &moment, &request.depart_at, &error))
+    if (!answerer_open(&answerer, &error) || !resolve(&answerer, &moment, &request.time, &error))
         return command_failed(&error);
     g_autoptr(RouteResponse) response = answerer_route(&answerer, &request, &error);
     if (!response)
         return command_failed(&error);
     if (as_json)
         rpc_print_json(&response->base);
-    else if (!itinerary_print(response, request.depart_at, &error))
+    else if (!itinerary_print(response, request.time, &error))
         return command_failed(&error);
     return EXIT_SUCCESS;
 }

@@ -25,7 +25,7 @@ static bool find_positions(Workload *workload, Answerer *answerer, const Ultra__
         UltraPlace place = {0};
         place.position.lat = g_rand_double_range(workload->random, box->south_west->lat, box->north_east->lat);
         place.position.lon = g_rand_double_range(workload->random, box->south_west->lon, box->north_east->lon);
-        UltraRequest request = {place, place, workload->midnights.at[0], workload->profile};
+        UltraRequest request = {place, place, .time = workload->midnights.at[0], .profile = workload->profile};
         g_autoptr(RouteResponse) response = answerer_route(answerer, &request, error);
         if (response)
             ARRAY_PUSH(workload->positions, place.position);
@@ -64,7 +64,7 @@ UltraRequest workload_next(Workload *workload)
     UltraRequest request = {.profile = workload->profile};
     request.origin.position = workload->positions.at[pick(workload, workload->positions.count)];
     request.destination.position = workload->positions.at[pick(workload, workload->positions.count)];
-    request.depart_at = workload->midnights.at[pick(workload, workload->midnights.count)];
-    request.depart_at += g_rand_int_range(workload->random, FIRST_RANDOM_DEPARTURE, LAST_RANDOM_DEPARTURE);
+    request.time = workload->midnights.at[pick(workload, workload->midnights.count)];
+    request.time += g_rand_int_range(workload->random, FIRST_RANDOM_DEPARTURE, LAST_RANDOM_DEPARTURE);
     return request;
 }

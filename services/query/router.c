@@ -1,4 +1,4 @@
-/* Picks a region, borrows its snapshot for the whole call, and writes the reply. */
+/* Picks a region, borrows its snapshot for one request, and writes the reply. */
 #include "query/router.h"
 
 #include <inttypes.h>
@@ -6,9 +6,18 @@
 #include "common/log.h"
 #include "common/router/reply.h"
 #include "common/router/request.h"
+#include "common/rpc/decode.h"
+#include "google/protobuf/empty.pb-c.h"
 
 /* How far beyond its stops a region is tried for a request that names none: about 50 km. */
 static const double REGION_MARGIN_DEGREES = 0.5;
+
+enum {
+    MAX_BATCH_REQUESTS = 256,
+    /* What clients take by default, less room for every result to be a failure. */
+    MAX_BATCH_REPLY_BYTES = (4 << 20) - MAX_BATCH_REQUESTS * (sizeof(Error) + 16),
+    BATCH_TURN = G_TIME_SPAN_MILLISECOND,
+};
 
 typedef struct {
     UltraPlanner *planner;
@@ -69,7 +78,7 @@ static bool plan_in(Shard *shard, Worker *worker, const UltraRequest *request, E
     UltraAnswer answer;
     bool ok = ultra_route(worker->planner, snapshot, request, &answer, error);
     if (ok)
-        reply_route(&worker->reply, snapshot, request, &answer);
+        reply_route(&worker->reply, snapshot, &answer);
     shard_give_back(shard, snapshot);
     return ok;
 }
@@ -149,27 +158,118 @@ static void log_request(const UltraRequest *request, const char *outcome)
 {
     g_autofree char *origin = place_text(&request->origin);
     g_autofree char *destination = place_text(&request->destination);
-    g_autofree char *time = g_strdup_printf("%" PRId64, request->depart_at);
+    g_autofree char *time = g_strdup_printf("%" PRId64, request->time);
     log_write(LOG_INFO,
-              LOG_FIELDS({"origin", origin}, {"destination", destination}, {"depart_at", time}, {"outcome", outcome}),
+              LOG_FIELDS({"origin", origin}, {"destination", destination},
+                         {request->arrive_by ? "arrive_by" : "depart_at", time}, {"outcome", outcome}),
               "route");
+}
+
+/* Appends a RouteResponse to the worker's reply, or nothing. */
+static bool answer(Router *router, Worker *worker, const Ultra__V1__RouteRequest *message, Error *error)
+{
+    UltraRequest request;
+    bool ok = request_read(message, &request, error) && plan(router->shards, message->region, worker, &request, error);
+    if (router->logs_requests)
+        log_request(&request, ok ? "OK" : error->message);
+    return ok;
 }
 
 static void route(RpcCall *call, const ProtobufCMessage *received, void *context)
 {
-    Router *router = context;
-    Worker *worker = worker_for(router, call);
-    const Ultra__V1__RouteRequest *message = (const Ultra__V1__RouteRequest *)received;
-    UltraRequest request;
+    Worker *worker = worker_for(context, call);
     Error error;
-    bool ok =
-        request_read(message, &request, &error) && plan(router->shards, message->region, worker, &request, &error);
-    if (ok)
+    if (answer(context, worker, (const Ultra__V1__RouteRequest *)received, &error))
         rpc_reply_packed(call, worker->reply.at, worker->reply.count);
     else
         rpc_fail_with(call, &error);
-    if (router->logs_requests)
-        log_request(&request, ok ? "OK" : error.message);
+}
+
+/* Makes the worker's reply a RouteResult. If there is no message, `bad_request` says why. */
+static void write_result(Router *router, Worker *worker, const void *message, const Error *bad_request)
+{
+    Error error;
+    worker->reply.count = 0;
+    size_t start = wire_open(&worker->reply, RESULT_RESPONSE);
+    if (message && answer(router, worker, message, &error)) {
+        wire_close(&worker->reply, start);
+        return;
+    }
+    const Error *failure = message ? &error : bad_request;
+    worker->reply.count = 0;
+    reply_failure(&worker->reply, (int)rpc_status_of(failure->status), failure->message);
+}
+
+static void route_stream(RpcCall *call, const ProtobufCMessage *received, void *context)
+{
+    Worker *worker = worker_for(context, call);
+    write_result(context, worker, received, rpc_bad_request(call));
+    rpc_reply_packed(call, worker->reply.at, worker->reply.count);
+}
+
+typedef struct {
+    Wire reply;
+    size_t next_field;
+} Batch;
+
+static void batch_free(void *state)
+{
+    Batch *batch = state;
+    ARRAY_FREE(batch->reply);
+    g_free(batch);
+}
+
+static bool is_request(const ProtobufCMessageUnknownField *field)
+{
+    enum { REQUESTS = 1 };
+    return field->tag == REQUESTS && field->wire_type == PROTOBUF_C_WIRE_TYPE_LENGTH_PREFIXED;
+}
+
+static void add_result(Router *router, Worker *worker, Batch *batch, const ProtobufCMessageUnknownField *field)
+{
+    size_t prefix = 1; /* the field's length comes first, as a varint */
+    while (field->data[prefix - 1] & 0x80)
+        prefix++;
+    RpcArena arena;
+    Error error;
+    grpc_byte_buffer *bytes = rpc_buffer_of_bytes(field->data + prefix, field->len - prefix);
+    write_result(router, worker, rpc_decode(bytes, &ultra__v1__route_request__descriptor, &arena, &error), &error);
+    grpc_byte_buffer_destroy(bytes);
+    if (batch->reply.count + worker->reply.count > MAX_BATCH_REPLY_BYTES) {
+        worker->reply.count = 0;
+        reply_failure(&worker->reply, GRPC_STATUS_RESOURCE_EXHAUSTED, "the batch's reply is full; ask this again");
+    }
+    wire_bytes(&batch->reply, BATCH_RESULTS, worker->reply.at, worker->reply.count);
+}
+
+/* The batch is decoded as an empty message, whose unknown fields are the requests. So each is decoded, and can be
+ * refused, on its own. */
+static void route_batch(RpcCall *call, const ProtobufCMessage *received, void *context)
+{
+    Batch *batch = rpc_kept(call);
+    if (!batch) {
+        size_t count = 0;
+        for (size_t f = 0; f < received->n_unknown_fields; f++)
+            count += is_request(&received->unknown_fields[f]);
+        if (count > MAX_BATCH_REQUESTS) {
+            rpc_fail(call, GRPC_STATUS_INVALID_ARGUMENT, "requests: %zu are more than %d", count, MAX_BATCH_REQUESTS);
+            return;
+        }
+        batch = g_new0(Batch, 1);
+        ARRAY_RESERVE(batch->reply, 1); /* an empty reply has bytes to point to as well */
+        rpc_keep(call, batch, batch_free);
+    }
+    int64_t until = g_get_monotonic_time() + BATCH_TURN;
+    while (batch->next_field < received->n_unknown_fields) {
+        const ProtobufCMessageUnknownField *field = &received->unknown_fields[batch->next_field++];
+        if (is_request(field))
+            add_result(context, worker_for(context, call), batch, field);
+        if (g_get_monotonic_time() >= until) {
+            rpc_continue(call);
+            return;
+        }
+    }
+    rpc_reply_packed(call, batch->reply.at, batch->reply.count);
 }
 
 static void describe(RpcCall *call, G_GNUC_UNUSED const ProtobufCMessage *received, void *context)
@@ -193,6 +293,9 @@ static void describe(RpcCall *call, G_GNUC_UNUSED const ProtobufCMessage *receiv
 
 const RpcMethod router_methods[] = {
     {ROUTE_PATH, &ultra__v1__route_request__descriptor, .handler = route},
+    {ROUTE_BATCH_PATH, &google__protobuf__empty__descriptor, route_batch, .takes_turns = true},
+    {ROUTE_STREAM_PATH, &ultra__v1__route_request__descriptor, route_stream, .streams = true, .takes_turns = true,
+     .listens = true},
     {DESCRIBE_PATH, &ultra__v1__describe_request__descriptor, .handler = describe},
     {0},
 };

@@ -113,7 +113,7 @@ static void ask_queries(const UltraSnapshot *snapshot)
     for (size_t pair = 0; pair < places * places; pair++) {
         UltraRequest request = {place_of(&snapshot->catalog, pair / places),
                                 place_of(&snapshot->catalog, pair % places),
-                                snapshot->days.at[0].day.midnight + (int64_t)(pair % 3 / 2) * 7 * 3600, NULL};
+                                .time = snapshot->days.at[0].day.midnight + (int64_t)(pair % 3 / 2) * 7 * 3600};
         UltraAnswer answer;
         Error error = {0};
         if (!ultra_route(planner, snapshot, &request, &answer, &error))

@@ -119,8 +119,8 @@ static int64_t instant_of(const UltraSnapshot *snapshot, const char *word)
 UltraRequest region_request(const InlineRegion *region, const char *question)
 {
     g_auto(GStrv) words = g_strsplit(question, " ", 0);
-    return (UltraRequest){place_of(words[0]), place_of(words[1]), instant_of(&region->snapshot, words[2]),
-                          g_intern_string(words[3])};
+    return (UltraRequest){place_of(words[0]), place_of(words[1]), .time = instant_of(&region->snapshot, words[2]),
+                          .profile = g_intern_string(words[3])};
 }
 
 static int32_t decode_number(const char **text)
@@ -187,7 +187,7 @@ UltraAnswer region_answer(InlineRegion *region, const char *question)
     assert_succeeded(ultra_route(region->planner, &region->snapshot, &request, &answer, &error), &error);
     for (size_t i = 0; i < answer.journey_count; i++) {
         const UltraJourney *journey = &answer.journeys[i];
-        assert_true(journey->departure >= request.depart_at);
+        assert_true(journey->departure >= request.time);
         assert_true(i == 0 || (journey[-1].trips < journey->trips && journey[-1].arrival > journey->arrival));
         assert_legs_join_up(journey);
     }

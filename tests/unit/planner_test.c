@@ -167,9 +167,9 @@ static void covers_the_dates_of_the_regions_own_zone(G_GNUC_UNUSED void **state)
     UltraRequest request = region_request(&region, "A B 2021-05-31T11:59:59Z");
     assert_refused(&region, request, ULTRA_OUT_OF_RANGE,
                    "2021-05-31 is outside the timetable, which covers 2021-06-01 to 2021-06-02");
-    const int64_t outside[] = {region_request(&region, "A B 2021-06-02T12:00:00Z").depart_at, INT64_MIN, INT64_MAX};
+    const int64_t outside[] = {region_request(&region, "A B 2021-06-02T12:00:00Z").time, INT64_MIN, INT64_MAX};
     for (size_t i = 0; i < G_N_ELEMENTS(outside); i++) {
-        request.depart_at = outside[i];
+        request.time = outside[i];
         assert_refused(&region, request, ULTRA_OUT_OF_RANGE, "2021-06-01 to 2021-06-02");
     }
 }

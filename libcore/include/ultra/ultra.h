@@ -2,7 +2,10 @@
  *
  * A snapshot is read-only and may be shared by any number of threads. A planner holds one thread's
  * scratch memory. Functions that can fail return false or NULL and fill in the caller's error.
- * Times are Unix seconds, and text is UTF-8 and never NULL unless a field says so. */
+ * Times are Unix seconds, and text is UTF-8 and never NULL unless a field says so.
+ *
+ * Later versions give meaning to the `reserved` fields, so a program keeps working with a newer library. Start every
+ * request zeroed, as an initialiser does. Enumerations may gain values, and UltraRide may gain fields at its end. */
 #pragma once
 
 #include <stdbool.h>
@@ -37,10 +40,50 @@ typedef struct {
     UltraPosition position;
 } UltraPlace;
 
+enum {
+    ULTRA_MAX_WINDOW_SECONDS = 24 * 3600,
+    ULTRA_MAX_CHANGE_SECONDS = 3600,
+    ULTRA_MAX_AVOIDED = 256, /* agencies, and as many lines */
+};
+
+/* Groups of GTFS's basic and extended route types. */
+typedef enum {
+    ULTRA_TRAM = 1, /* and cable tram */
+    ULTRA_METRO,    /* and monorail */
+    ULTRA_RAIL,
+    ULTRA_BUS, /* and trolleybus */
+    ULTRA_COACH,
+    ULTRA_FERRY,
+    ULTRA_CABLE, /* aerial lift and funicular */
+    ULTRA_AIR,
+    ULTRA_TAXI,
+    ULTRA_OTHER_MODE,
+} UltraMode;
+
+typedef struct {
+    const char *const *at;
+    size_t count;
+} UltraIds;
+
+/* Zeroed, they ask for nothing. */
+typedef struct {
+    uint32_t max_trips;   /* 0 for no limit */
+    uint32_t avoid_modes; /* a sum of 1 << UltraMode */
+    UltraIds avoid_agencies, avoid_lines;
+    uint32_t change_seconds; /* the least time to spare between two rides, if more than the snapshot's */
+    bool wheelchair;         /* no trips or stops that the feed marks as inaccessible */
+    uint64_t reserved[6];
+} UltraOptions;
+
 typedef struct {
     UltraPlace origin, destination;
-    int64_t depart_at;
-    const char *profile; /* NULL for the snapshot's first */
+    int64_t time;        /* the earliest departure, or the latest arrival */
+    const char *profile; /* NULL for the default */
+    bool arrive_by;
+    uint32_t window_seconds; /* answers for all times up to so long after `time`, or before it for arrive_by */
+    const char *cursor;      /* NULL, or one from the answer to the same request */
+    UltraOptions options;
+    uint64_t reserved[6];
 } UltraRequest;
 
 /* Where a leg starts or ends. The texts are empty for a bare position. */
@@ -63,6 +106,7 @@ typedef struct {
     bool stays_on_board;            /* the vehicle is the one of the ride before */
     const UltraCall *stops_passed;  /* between the leg's ends */
     size_t stops_passed_count;
+    const char *agency_id;
 } UltraRide;
 
 typedef struct {
@@ -71,6 +115,7 @@ typedef struct {
     const UltraRide *ride; /* NULL for a transfer: a walk, cycle or drive */
     uint32_t metres;       /* of a transfer */
     const char *polyline;  /* encoded polyline, five decimals */
+    uint64_t reserved[2];
 } UltraLeg;
 
 typedef struct {
@@ -78,12 +123,17 @@ typedef struct {
     uint32_t trips;
     const UltraLeg *legs;
     size_t leg_count;
+    uint64_t reserved[2];
 } UltraJourney;
 
-/* The Pareto set, by rising number of trips. */
+/* The Pareto set, by rising number of trips. A window's is by departure, and then by trips. */
 typedef struct {
     const UltraJourney *journeys;
     size_t journey_count;
+    const char *profile;
+    const char *engine;                        /* the search that answered, such as "tb" or "mr" */
+    const char *earlier_cursor, *later_cursor; /* empty with no window, and at the ends of the timetable */
+    uint64_t reserved[6];
 } UltraAnswer;
 
 /* Checks and maps the snapshot that a channel of a folder store names. */

@@ -2,6 +2,7 @@
 #include "common/router/reply.h"
 
 #include "base/geo.h"
+#include "planner/options.h"
 
 static void write_time(Wire *wire, unsigned field, int64_t seconds)
 {
@@ -43,7 +44,7 @@ static void write_stop_call(Wire *wire, unsigned field, const UltraCall *call)
 
 static void write_line(Wire *wire, unsigned field, const UltraRide *ride)
 {
-    enum { ID = 1, NAME, LONG_NAME, ROUTE_TYPE, COLOR, TEXT_COLOR };
+    enum { ID = 1, NAME, LONG_NAME, ROUTE_TYPE, COLOR, TEXT_COLOR, MODE };
     size_t start = wire_open(wire, field);
     wire_text(wire, ID, ride->line_id);
     wire_text(wire, NAME, ride->line_name);
@@ -51,12 +52,13 @@ static void write_line(Wire *wire, unsigned field, const UltraRide *ride)
     wire_integer(wire, ROUTE_TYPE, ride->route_type);
     wire_text(wire, COLOR, ride->color);
     wire_text(wire, TEXT_COLOR, ride->text_color);
+    wire_integer(wire, MODE, mode_of_route_type(ride->route_type));
     wire_close(wire, start);
 }
 
 static void write_ride(Wire *wire, unsigned field, const UltraRide *ride)
 {
-    enum { TRIP_ID = 1, SERVICE_DATE, LINE, HEADSIGN, AGENCY, STOPS_PASSED, STAYS_ON_BOARD };
+    enum { TRIP_ID = 1, SERVICE_DATE, LINE, HEADSIGN, AGENCY, STOPS_PASSED, STAYS_ON_BOARD, AGENCY_ID };
     size_t start = wire_open(wire, field);
     wire_text(wire, TRIP_ID, ride->trip_id);
     wire_text(wire, SERVICE_DATE, ride->service_date);
@@ -66,6 +68,7 @@ static void write_ride(Wire *wire, unsigned field, const UltraRide *ride)
     for (size_t i = 0; i < ride->stops_passed_count; i++)
         write_stop_call(wire, STOPS_PASSED, &ride->stops_passed[i]);
     wire_integer(wire, STAYS_ON_BOARD, ride->stays_on_board);
+    wire_text(wire, AGENCY_ID, ride->agency_id);
     wire_close(wire, start);
 }
 
@@ -105,15 +108,28 @@ static void write_journey(Wire *wire, unsigned field, const UltraJourney *journe
     wire_close(wire, start);
 }
 
-void reply_route(Wire *wire, const UltraSnapshot *snapshot, const UltraRequest *request, const UltraAnswer *answer)
+void reply_route(Wire *wire, const UltraSnapshot *snapshot, const UltraAnswer *answer)
 {
-    enum { SNAPSHOT_ID = 1, JOURNEYS, REGION, TIME_ZONE, PROFILE };
+    enum { SNAPSHOT_ID = 1, JOURNEYS, REGION, TIME_ZONE, PROFILE, ENGINE, EARLIER_CURSOR, LATER_CURSOR };
     wire_text(wire, SNAPSHOT_ID, snapshot->id);
     for (size_t i = 0; i < answer->journey_count; i++)
         write_journey(wire, JOURNEYS, &answer->journeys[i]);
     wire_text(wire, REGION, snapshot->region);
     wire_text(wire, TIME_ZONE, catalog_text(&snapshot->catalog, snapshot->catalog.zone));
-    wire_text(wire, PROFILE, request->profile ? request->profile : snapshot->profiles.at[0].name);
+    wire_text(wire, PROFILE, answer->profile);
+    wire_text(wire, ENGINE, answer->engine);
+    wire_text(wire, EARLIER_CURSOR, answer->earlier_cursor);
+    wire_text(wire, LATER_CURSOR, answer->later_cursor);
+}
+
+void reply_failure(Wire *wire, int code, const char *message)
+{
+    enum { FAILURE = 2 };
+    enum { CODE = 1, MESSAGE };
+    size_t start = wire_open(wire, FAILURE);
+    wire_integer(wire, CODE, code);
+    wire_text(wire, MESSAGE, message);
+    wire_close(wire, start);
 }
 
 static void write_bounds(Wire *wire, unsigned field, const UltraSnapshot *snapshot)

@@ -5,18 +5,37 @@
 #include "ultra/v1/router.pb-c.h"
 
 #define ROUTE_PATH "/ultra.v1.RouterService/Route"
+#define ROUTE_BATCH_PATH "/ultra.v1.RouterService/RouteBatch"
+#define ROUTE_STREAM_PATH "/ultra.v1.RouterService/RouteStream"
 #define DESCRIBE_PATH "/ultra.v1.RouterService/Describe"
 
 /* The request points into the message. An error names the field. */
 bool request_read(const Ultra__V1__RouteRequest *message, UltraRequest *request, Error *error);
 
-/* A message and all that it points to, so it must not be copied. */
+/* Its parts. Fractions of a second are rounded up. A duration or options that are absent read as zero. */
+bool request_read_place(const Ultra__V1__Place *message, const char *field, UltraPlace *place, Error *error);
+bool request_read_time(const Google__Protobuf__Timestamp *message, const char *field, int64_t *seconds, Error *error);
+bool request_read_duration(const Google__Protobuf__Duration *message, const char *field, uint32_t most,
+                           uint32_t *seconds, Error *error);
+bool request_read_options(const Ultra__V1__Options *message, UltraOptions *options, Error *error);
+
+/* These two hold a message and all that it points to, so they must not be copied. */
+typedef struct {
+    Ultra__V1__Options message;
+    Ultra__V1__Mode modes[ULTRA_OTHER_MODE];
+    Google__Protobuf__Duration change_time;
+} OptionsMessage;
+
 typedef struct {
     Ultra__V1__RouteRequest message;
     Ultra__V1__Place places[2];
     Ultra__V1__Position positions[2];
     Google__Protobuf__Timestamp time;
+    Google__Protobuf__Duration window;
+    OptionsMessage options;
 } RouteMessage;
+
+Ultra__V1__Options *request_write_options(OptionsMessage *out, const UltraOptions *options);
 
 /* The message points into the request's texts. `region` may be NULL. */
 void request_write(RouteMessage *out, const UltraRequest *request, const char *region);

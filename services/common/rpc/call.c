@@ -20,8 +20,11 @@ void call_release(RpcCall *call)
     if (atomic_fetch_sub(&call->holders, 1) > 1)
         return;
     RpcServer *server = call->server;
-    if (call->arrived && call->endpoint->method.handler)
-        atomic_fetch_sub(&server->pooled, 1);
+    if (call->counted_in)
+        atomic_fetch_sub(call->counted_in, 1);
+    if (call->free_state)
+        call->free_state(call->state);
+    g_free(call->arena);
     grpc_byte_buffer_destroy(call->request);
     grpc_byte_buffer_destroy(call->reply);
     grpc_metadata_array_destroy(&call->metadata);
@@ -52,7 +55,8 @@ void call_await(RpcServer *server, RpcEndpoint *endpoint)
     if (endpoint->method.path) {
         refusal = grpc_server_request_registered_call(
             server->grpc, endpoint->registration, &call->grpc, &call->deadline, &call->metadata,
-            endpoint->method.request ? &call->request : NULL, server->events, server->events, &call->step);
+            rpc_arrives_with_request(&endpoint->method) ? &call->request : NULL, server->events, server->events,
+            &call->step);
     } else {
         grpc_call_details_init(&call->details);
         refusal = grpc_server_request_call(server->grpc, &call->grpc, &call->details, &call->metadata, server->events,
@@ -151,7 +155,7 @@ static void wake_handler(RpcCall *call, bool ok)
 
 static bool reply_with(RpcCall *call, grpc_byte_buffer *buffer)
 {
-    if (!call->endpoint->method.streams || call->send_failed) {
+    if (!call->endpoint->method.streams || call->endpoint->method.takes_turns || call->send_failed) {
         set_reply(call, buffer);
         return !call->send_failed;
     }
@@ -189,6 +193,28 @@ void rpc_fail(RpcCall *call, grpc_status_code code, const char *format, ...)
 void rpc_fail_with(RpcCall *call, const Error *error)
 {
     rpc_fail(call, rpc_status_of(error->status), "%s", error->message);
+}
+
+void rpc_continue(RpcCall *call)
+{
+    g_assert(call->endpoint->method.takes_turns);
+    call->continues = true;
+}
+
+void rpc_keep(RpcCall *call, void *state, GDestroyNotify free_state)
+{
+    call->state = state;
+    call->free_state = free_state;
+}
+
+void *rpc_kept(const RpcCall *call)
+{
+    return call->state;
+}
+
+const Error *rpc_bad_request(const RpcCall *call)
+{
+    return call->bad_request;
 }
 
 bool rpc_is_cancelled(const RpcCall *call)

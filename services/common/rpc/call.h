@@ -36,8 +36,9 @@ struct RpcServer {
     ARRAY(RpcEndpoint) endpoints;
     ARRAY(GThread *) threads;
     Crew crew;
-    atomic_size_t pooled; /* calls that the pool has taken, until their last step has been polled */
-    GPtrArray *services;  /* their full names */
+    atomic_size_t pooled;       /* calls that the pool has taken, until their last step has been polled */
+    atomic_size_t taking_turns; /* the same for calls that take turns, which `pooled` leaves out */
+    GPtrArray *services;        /* their full names */
     RpcPool *pool;
     RpcHealth *health;
     RpcSchemas *schemas;
@@ -60,10 +61,22 @@ struct RpcCall {
     grpc_status_code code;
     char *message;
     size_t worker;
+    const Error *bad_request;
+    /* Of a call that takes turns. */
+    void *arena, *state;
+    const ProtobufCMessage *decoded; /* in the arena */
+    GDestroyNotify free_state;
+    bool continues;
+    atomic_size_t *counted_in; /* the server's count that the call is in, or NULL */
     bool has_greeted, is_watched, is_sending, send_failed;
     int was_cancelled;
     atomic_bool is_closed;
 };
+
+static inline bool rpc_arrives_with_request(const RpcMethod *method)
+{
+    return method->request && !method->listens;
+}
 
 /* Asks gRPC for the endpoint's next call, and again each time that one arrives. */
 void call_await(RpcServer *server, RpcEndpoint *endpoint);

@@ -6,11 +6,20 @@
 
 #include "common/rpc/fields.h"
 
+/* Decoded, a list of positions takes five times its bytes, and one of very short ids about sixteen. */
+enum { MOST_GROWTH = 16 };
+
+typedef struct {
+    uint8_t *bytes;
+    size_t size, used;
+    bool is_full;
+} Arena;
+
 static void *arena_take(void *context, size_t size)
 {
-    RpcArena *arena = context;
+    Arena *arena = context;
     size_t needed = sizeof size + ((size + 7) & ~(size_t)7);
-    if (size > RPC_ARENA_BYTES || needed > RPC_ARENA_BYTES - arena->used) {
+    if (size > arena->size || needed > arena->size - arena->used) {
         arena->is_full = true;
         return NULL;
     }
@@ -24,9 +33,9 @@ static void arena_give_back(G_GNUC_UNUSED void *context, G_GNUC_UNUSED void *blo
 {
 }
 
-static bool is_clean_text(const char *text, const RpcArena *arena)
+static bool is_clean_text(const char *text, const Arena *arena)
 {
-    if ((uintptr_t)text - (uintptr_t)arena->bytes >= RPC_ARENA_BYTES)
+    if ((uintptr_t)text - (uintptr_t)arena->bytes >= arena->size)
         return true; /* the field's default */
     size_t size;
     memcpy(&size, text - sizeof size, sizeof size);
@@ -34,7 +43,7 @@ static bool is_clean_text(const char *text, const RpcArena *arena)
 }
 
 /* On failure, the error's message is the path of the field. */
-static bool check_texts(const ProtobufCMessage *message, const RpcArena *arena, Error *error)
+static bool check_texts(const ProtobufCMessage *message, const Arena *arena, Error *error)
 {
     for (unsigned f = 0; f < message->descriptor->n_fields; f++) {
         const ProtobufCFieldDescriptor *field = &message->descriptor->fields[f];
@@ -54,10 +63,8 @@ static bool check_texts(const ProtobufCMessage *message, const RpcArena *arena, 
     return true;
 }
 
-const void *rpc_decode(grpc_byte_buffer *buffer, const ProtobufCMessageDescriptor *type, RpcArena *arena, Error *error)
+static const void *decode(grpc_byte_buffer *buffer, const ProtobufCMessageDescriptor *type, Arena *arena, Error *error)
 {
-    arena->used = 0;
-    arena->is_full = false;
     const ProtobufCMessage *message =
         rpc_buffer_unpack(buffer, type, &(ProtobufCAllocator){arena_take, arena_give_back, arena});
     if (message && check_texts(message, arena, error))
@@ -66,9 +73,22 @@ const void *rpc_decode(grpc_byte_buffer *buffer, const ProtobufCMessageDescripto
         g_autofree char *path = g_strdup(error->message);
         error_set(error, ULTRA_INVALID, "%s: text must be UTF-8, with no NUL", path);
     } else if (arena->is_full) {
-        error_set(error, ULTRA_TOO_LARGE, "the request takes more than %d bytes to decode", RPC_ARENA_BYTES);
+        error_set(error, ULTRA_TOO_LARGE, "the request takes more than %zu bytes to decode", arena->size);
     } else {
         error_set(error, ULTRA_INVALID, "the request is not an uncompressed %s message", type->name);
     }
     return NULL;
+}
+
+const void *rpc_decode(grpc_byte_buffer *buffer, const ProtobufCMessageDescriptor *type, RpcArena *arena, Error *error)
+{
+    return decode(buffer, type, &(Arena){arena->bytes, .size = sizeof arena->bytes}, error);
+}
+
+const void *rpc_decode_long(grpc_byte_buffer *buffer, const ProtobufCMessageDescriptor *type, void **memory,
+                            Error *error)
+{
+    size_t size = RPC_ARENA_BYTES + (buffer ? MOST_GROWTH * grpc_byte_buffer_length(buffer) : 0);
+    *memory = g_malloc(size);
+    return decode(buffer, type, &(Arena){*memory, .size = size}, error);
 }

@@ -29,26 +29,94 @@ void pool_free(RpcPool *pool)
     g_free(pool);
 }
 
+static void enter(RpcCall *call, bool may_shed);
+
+static bool check_length(const RpcCall *call, Error *error)
+{
+    const RpcMethod *method = &call->endpoint->method;
+    size_t length = call->request ? grpc_byte_buffer_length(call->request) : 0;
+    return length <= RPC_MAX_REQUEST_BYTES || (method->takes_turns && !method->listens) ||
+           FAIL(error, ULTRA_TOO_LARGE, "the request's %zu bytes are more than %d", length, RPC_MAX_REQUEST_BYTES);
+}
+
+static const ProtobufCMessage *request_of(RpcCall *call, RpcArena *arena, Error *error)
+{
+    const RpcMethod *method = &call->endpoint->method;
+    if (!method->takes_turns || method->listens)
+        return check_length(call, error) ? rpc_decode(call->request, method->request, arena, error) : NULL;
+    if (!call->decoded)
+        call->decoded = rpc_decode_long(call->request, method->request, &call->arena, error);
+    return call->decoded;
+}
+
 static void run_handler(RpcCall *call)
 {
     const RpcMethod *method = &call->endpoint->method;
     RpcArena arena;
     Error error;
-    const ProtobufCMessage *request = rpc_decode(call->request, method->request, &arena, &error);
-    if (!request) {
+    const ProtobufCMessage *request = request_of(call, &arena, &error);
+    if (!request && !method->listens) {
         rpc_fail_with(call, &error);
         return;
     }
-    if (method->streams)
+    if (method->streams || method->takes_turns)
         call_watch(call, NULL);
+    call->bad_request = request ? NULL : &error;
     method->handler(call, request, call->server->options.context);
-    if (!method->streams && !call->reply && call->code == GRPC_STATUS_OK)
+    call->bad_request = NULL;
+    if (!method->streams && !call->reply && !call->continues && call->code == GRPC_STATUS_OK)
         rpc_fail(call, GRPC_STATUS_INTERNAL, "%s gave no reply", method->path);
+}
+
+static void finish_stream(RpcCall *call, bool ok)
+{
+    if (!ok || call->is_closed)
+        rpc_fail(call, GRPC_STATUS_CANCELLED, "the caller left");
+    call_finish(call);
+}
+
+static void after_receiving(RpcCall *call, bool ok)
+{
+    if (ok && call->request)
+        enter(call, false);
+    else
+        finish_stream(call, ok);
+}
+
+static void after_sending(RpcCall *call, bool ok)
+{
+    g_clear_pointer(&call->reply, grpc_byte_buffer_destroy);
+    if (ok && call->continues)
+        enter(call, false);
+    else if (ok && call->endpoint->method.listens)
+        call_receive(call, after_receiving);
+    else
+        finish_stream(call, ok);
+}
+
+/* Runs in a worker's place, so a call that it queues is sure to be picked up. */
+static void end_turn(RpcCall *call)
+{
+    RpcPool *pool = call->server->pool;
+    if (call->endpoint->method.streams && call->reply) {
+        call_send(call, g_steal_pointer(&call->reply), after_sending);
+    } else if (call->continues) {
+        call_hold(call);
+        g_mutex_lock(&pool->lock);
+        crew_call_all(&call->server->crew);
+        pool->unanswered++;
+        g_queue_push_tail(&pool->waiting, call);
+        g_mutex_unlock(&pool->lock);
+    } else {
+        after_sending(call, true);
+    }
 }
 
 static void answer(RpcCall *call, size_t worker)
 {
+    const RpcMethod *method = &call->endpoint->method;
     call->worker = worker;
+    call->continues = false;
     if (gpr_time_cmp(gpr_now(call->deadline.clock_type), call->deadline) >= 0)
         rpc_fail(call, GRPC_STATUS_DEADLINE_EXCEEDED, "the deadline passed before the call's turn");
     else if (call->is_closed)
@@ -56,7 +124,10 @@ static void answer(RpcCall *call, size_t worker)
     else
         run_handler(call);
     call->server->pool->unanswered--;
-    call_finish(call);
+    if (method->takes_turns && call->code == GRPC_STATUS_OK && (method->streams || call->continues))
+        end_turn(call);
+    else
+        call_finish(call);
 }
 
 /* With no call waiting, gives the place back and returns NULL. */
@@ -76,17 +147,22 @@ static bool needs_all_threads(const RpcPool *pool, const RpcCall *call)
 {
     const RpcServer *server = call->server;
     bool is_alone = server->crew.polling == 1 && pool->idle.count == pool->workers;
-    return pool->unanswered || (is_alone && server->pooled) || call->endpoint->method.streams;
+    const RpcMethod *method = &call->endpoint->method;
+    return pool->unanswered || (is_alone && server->pooled) || (method->streams && !method->listens);
 }
 
-void pool_take(RpcCall *call)
+/* A call that has had a turn is never shed. */
+static void enter(RpcCall *call, bool may_shed)
 {
     RpcServer *server = call->server;
     RpcPool *pool = server->pool;
     g_mutex_lock(&pool->lock);
     if (needs_all_threads(pool, call))
         crew_call_all(&server->crew);
-    server->pooled++;
+    if (!call->counted_in) {
+        call->counted_in = &server->pooled;
+        server->pooled++;
+    }
     pool->unanswered++;
     if (pool->idle.count) {
         size_t worker = pool->idle.at[--pool->idle.count];
@@ -96,7 +172,7 @@ void pool_take(RpcCall *call)
         for (RpcCall *waiting; (waiting = next_waiting(pool, worker)); call_release(waiting))
             answer(waiting, worker);
         crew_join(&server->crew);
-    } else if (pool->waiting.length < pool->queue_limit) {
+    } else if (!may_shed || pool->waiting.length < pool->queue_limit) {
         call_hold(call);
         call_watch(call, NULL);
         g_queue_push_tail(&pool->waiting, call);
@@ -107,6 +183,37 @@ void pool_take(RpcCall *call)
         rpc_fail(call, GRPC_STATUS_RESOURCE_EXHAUSTED, "the server is overloaded: its queue of %zu calls is full",
                  pool->queue_limit);
         call_finish(call);
+    }
+}
+
+/* Between its turns a call is in no queue, but it takes memory, so such calls have a limit of their own. */
+static bool admit(RpcCall *call)
+{
+    RpcServer *server = call->server;
+    Error error;
+    if (!check_length(call, &error)) {
+        rpc_fail(call, GRPC_STATUS_RESOURCE_EXHAUSTED, "%s", error.message);
+        return false;
+    }
+    if (!call->endpoint->method.takes_turns)
+        return true;
+    size_t most = server->pool->workers + server->pool->queue_limit;
+    call->counted_in = &server->taking_turns;
+    if (server->taking_turns++ < most)
+        return true;
+    rpc_fail(call, GRPC_STATUS_RESOURCE_EXHAUSTED, "the server is overloaded: it has %zu long calls open", most);
+    return false;
+}
+
+void pool_take(RpcCall *call)
+{
+    if (!admit(call)) {
+        call_finish(call);
+    } else if (call->endpoint->method.listens) {
+        call_watch(call, NULL);
+        call_receive(call, after_receiving);
+    } else {
+        enter(call, true);
     }
 }
 

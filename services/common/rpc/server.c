@@ -54,7 +54,7 @@ static void add_endpoint(RpcServer *server, RpcMethod method, void (*arrive)(Rpc
     if (method.path) {
         endpoint.registration = grpc_server_register_method(
             server->grpc, method.path, NULL,
-            method.request ? GRPC_SRM_PAYLOAD_READ_INITIAL_BYTE_BUFFER : GRPC_SRM_PAYLOAD_NONE, 0);
+            rpc_arrives_with_request(&method) ? GRPC_SRM_PAYLOAD_READ_INITIAL_BYTE_BUFFER : GRPC_SRM_PAYLOAD_NONE, 0);
         g_autofree char *service = g_path_get_dirname(method.path + 1);
         if (!g_ptr_array_find_with_equal_func(server->services, service, g_str_equal, NULL))
             g_ptr_array_add(server->services, g_steal_pointer(&service));
@@ -84,7 +84,7 @@ static RpcServer *server_new(const RpcServerOptions *options)
         RPC_SETTING(GRPC_ARG_ALLOW_REUSEPORT, 0),
         /* It saves a timer for each call. The pool checks deadlines, and a client cancels at its own. */
         RPC_SETTING(GRPC_ARG_ENABLE_DEADLINE_CHECKS, 0),
-        RPC_SETTING(GRPC_ARG_MAX_RECEIVE_MESSAGE_LENGTH, RPC_MAX_REQUEST_BYTES),
+        RPC_SETTING(GRPC_ARG_MAX_RECEIVE_MESSAGE_LENGTH, RPC_MAX_LONG_REQUEST_BYTES),
         RPC_SETTING(GRPC_ARG_MAX_CONCURRENT_STREAMS, MAX_STREAMS_PER_CONNECTION),
         RPC_SETTING(GRPC_ARG_MAX_CONNECTION_AGE_MS, age >= 1 && age < INT_MAX ? (int)age : INT_MAX),
         RPC_SETTING(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1),

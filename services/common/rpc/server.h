@@ -1,4 +1,4 @@
-/* A gRPC server with unary and server-streaming methods, health, reflection and TLS.
+/* A gRPC server with unary and streaming methods, health, reflection and TLS.
  *
  * There is one thread more than there are workers, and any may poll. The thread that takes a call
  * answers it, unless every worker's place is taken: then the call waits in a bounded queue. So a calm
@@ -11,7 +11,7 @@
 #include "common/rpc/status.h"
 #include "common/rpc/tls.h"
 
-enum { RPC_MAX_REQUEST_BYTES = 16 * 1024 };
+enum { RPC_MAX_REQUEST_BYTES = 16 * 1024, RPC_MAX_LONG_REQUEST_BYTES = 256 * 1024 };
 
 typedef struct RpcServer RpcServer;
 typedef struct RpcCall RpcCall;
@@ -25,6 +25,12 @@ typedef struct {
     const ProtobufCMessageDescriptor *request;
     RpcHandler *handler;
     bool streams; /* any number of replies, not exactly one */
+    /* For long work, from a request of up to RPC_MAX_LONG_REQUEST_BYTES. The handler does a little, gives at most one
+     * reply, and calls rpc_continue. It holds no worker between turns, which a slow reader can keep far apart. */
+    bool takes_turns;
+    /* With `streams` and `takes_turns`: the caller sends a stream too, and each of its messages gets a turn. The next
+     * is read once the reply is on its way. For one that cannot be decoded the request is NULL: see rpc_bad_request. */
+    bool listens;
 } RpcMethod;
 
 typedef struct {
@@ -48,13 +54,23 @@ void rpc_server_write_metrics(RpcServer *server, GString *page);
  * handlers and frees the server. */
 void rpc_server_stop(RpcServer *server, double grace);
 
-/* Gives a unary call its reply. On a stream, sends one reply and waits until it is on its way.
- * False if the caller is gone. */
+/* Gives a unary call its reply. On a stream, sends one reply and waits until it is on its way, or if the method takes
+ * turns, sends it when the turn ends. False if the caller is gone. */
 bool rpc_reply(RpcCall *call, const ProtobufCMessage *reply);
 bool rpc_reply_packed(RpcCall *call, const uint8_t *bytes, size_t size);
 
 void rpc_fail(RpcCall *call, grpc_status_code code, const char *format, ...) __attribute__((format(printf, 3, 4)));
 void rpc_fail_with(RpcCall *call, const Error *error);
+
+/* When the handler returns and its reply, if any, is on its way, the call goes to the back of the queue for another
+ * turn with the same request, maybe on another worker. It gets none if the caller has left. */
+void rpc_continue(RpcCall *call);
+
+/* A call's state between turns; NULL at first. Any thread may free it, once the call has ended for whatever reason. */
+void rpc_keep(RpcCall *call, void *state, GDestroyNotify free_state);
+void *rpc_kept(const RpcCall *call);
+
+const Error *rpc_bad_request(const RpcCall *call);
 
 /* Whether the caller of a stream has left, as it does at its deadline. */
 bool rpc_is_cancelled(const RpcCall *call);

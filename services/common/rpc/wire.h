@@ -45,14 +45,17 @@ static inline void wire_double(Wire *wire, unsigned field, double value)
     wire->count += 1 + sizeof value;
 }
 
+static inline void wire_bytes(Wire *wire, unsigned field, const void *bytes, size_t length)
+{
+    uint8_t *start = put_varint(wire_key(wire, field, WIRE_SIZED, MAX_VARINT_BYTES + length), length);
+    wire->count = (size_t)((uint8_t *)mempcpy(start, bytes, length) - wire->at);
+}
+
 /* Empty text is the default, and so is not written. */
 static inline void wire_text(Wire *wire, unsigned field, const char *text)
 {
-    if (!*text)
-        return;
-    size_t length = strlen(text);
-    uint8_t *start = put_varint(wire_key(wire, field, WIRE_SIZED, MAX_VARINT_BYTES + length), length);
-    wire->count = (size_t)((uint8_t *)mempcpy(start, text, length) - wire->at);
+    if (*text)
+        wire_bytes(wire, field, text, strlen(text));
 }
 
 /* Opens a nested message, with one byte for its length. Pass the result to wire_close. */

@@ -140,10 +140,11 @@ static void roll_channel_back(RpcCall *call, const ProtobufCMessage *message, vo
 }
 
 const RpcMethod admin_methods[] = {
-    {"/ultra.v1.AdminService/StartBuild", &ultra__v1__start_build_request__descriptor, start_build, false},
-    {"/ultra.v1.AdminService/WatchBuild", &ultra__v1__watch_build_request__descriptor, watch_build, true},
-    {"/ultra.v1.AdminService/ListSnapshots", &ultra__v1__list_snapshots_request__descriptor, list_snapshots, false},
-    {"/ultra.v1.AdminService/Promote", &ultra__v1__promote_request__descriptor, promote_snapshot, false},
-    {"/ultra.v1.AdminService/Rollback", &ultra__v1__rollback_request__descriptor, roll_channel_back, false},
+    {"/ultra.v1.AdminService/StartBuild", &ultra__v1__start_build_request__descriptor, start_build, .streams = false},
+    {"/ultra.v1.AdminService/WatchBuild", &ultra__v1__watch_build_request__descriptor, watch_build, .streams = true},
+    {"/ultra.v1.AdminService/ListSnapshots", &ultra__v1__list_snapshots_request__descriptor, list_snapshots,
+     .streams = false},
+    {"/ultra.v1.AdminService/Promote", &ultra__v1__promote_request__descriptor, promote_snapshot, .streams = false},
+    {"/ultra.v1.AdminService/Rollback", &ultra__v1__rollback_request__descriptor, roll_channel_back, .streams = false},
     {0},
 };

@@ -1,0 +1,71 @@
+#include "planner/binding.h"
+
+#include "query/engines.h"
+#include "street/profile.h"
+
+void binding_init(Binding *binding)
+{
+    *binding = (Binding){.search = search_new()};
+}
+
+void binding_fini(Binding *binding)
+{
+    search_free(binding->search);
+    day_filter_fini(&binding->filter);
+}
+
+static const SnapshotProfile *profile_named(const UltraSnapshot *snapshot, const char *name)
+{
+    for (size_t p = 0; p < snapshot->profiles.count; p++)
+        if (g_str_equal(snapshot->profiles.at[p].name, name))
+            return &snapshot->profiles.at[p];
+    return NULL;
+}
+
+static const SnapshotProfile *default_profile(const UltraSnapshot *snapshot, const UltraOptions *options)
+{
+    for (size_t p = 0; options->wheelchair && p < snapshot->profiles.count; p++)
+        if (g_str_has_prefix(snapshot->profiles.at[p].name, "wheelchair"))
+            return &snapshot->profiles.at[p];
+    return &snapshot->profiles.at[0];
+}
+
+/* Any spelling of a profile will do: "walk:4.5" is "walk". */
+const SnapshotProfile *profile_find(const UltraSnapshot *snapshot, const char *name, const UltraOptions *options,
+                                    Error *error)
+{
+    const SnapshotProfile *profile = name ? profile_named(snapshot, name) : default_profile(snapshot, options);
+    Profile parsed;
+    if (!profile && profile_parse(name, &parsed, error))
+        profile = profile_named(snapshot, profile_name(parsed).text);
+    if (profile)
+        return profile;
+    g_autoptr(GString) names = g_string_new(NULL);
+    for (size_t i = 0; i < snapshot->profiles.count; i++)
+        g_string_append_printf(names, "%s%s", i ? ", " : "", snapshot->profiles.at[i].name);
+    error_set(error, ULTRA_NOT_FOUND, "profile: there is no \"%.100s\"; this snapshot has %s", name, names->str);
+    return NULL;
+}
+
+bool binding_bind(Binding *binding, const UltraSnapshot *snapshot, const Terms *terms, Error *error)
+{
+    const SnapshotDay *day = snapshot_day_at(snapshot, terms->time, terms->arrive_by ? ARRIVE_BY : DEPART_AT, error);
+    if (!day || !options_check(terms->options, error))
+        return false;
+    const Slice *slice = &day->slices[terms->profile - snapshot->profiles.at];
+    binding->day = &day->day;
+    binding->timetable = &day->timetable;
+    binding->time = (Seconds)(terms->time - day->day.midnight);
+    binding->most_trips = terms->options->max_trips ? terms->options->max_trips : UINT32_MAX;
+    DayFilter *filter = &binding->filter;
+    if (!day_filter_fill(filter, terms->options, &snapshot->catalog, binding->day, binding->timetable, error))
+        return false;
+    binding->engine = terms->engine ? terms->engine : &tb_engine;
+    if (filter->is_needed || !slice->has_shortcuts)
+        binding->engine = &mr_engine;
+    if (!engine_fits(binding->engine, slice, error))
+        return false;
+    search_bind(binding->search, binding->engine, &terms->profile->walks, slice,
+                filter->is_needed ? &filter->filter : NULL);
+    return true;
+}

@@ -1,0 +1,34 @@
+/* Picks the profile, slice, engine and filter that a request calls for, and binds a search to them. */
+#pragma once
+
+#include "planner/options.h"
+#include "snapshot/snapshot.h"
+
+typedef struct {
+    const SnapshotProfile *profile; /* from profile_find */
+    int64_t time;
+    bool arrive_by;
+    const UltraOptions *options;
+    const Engine *engine; /* the one to use if the shortcuts fit; NULL for ULTRA-TB */
+} Terms;
+
+/* One thread's. All but `search` describe the last binding. */
+typedef struct {
+    Search *search;
+    const Engine *engine;
+    const Day *day;
+    const Timetable *timetable; /* the real one, also for arrive-by */
+    Seconds time;               /* the terms' time, from the day's midnight */
+    uint32_t most_trips;        /* for the caller to apply; UINT32_MAX if there is no limit */
+    DayFilter filter;
+} Binding;
+
+void binding_init(Binding *binding);
+void binding_fini(Binding *binding);
+
+/* `name` may be NULL, for the default that suits the options. */
+const SnapshotProfile *profile_find(const UltraSnapshot *snapshot, const char *name, const UltraOptions *options,
+                                    Error *error);
+
+/* Allocates nothing once its scratch fits. An error names the request's field. */
+bool binding_bind(Binding *binding, const UltraSnapshot *snapshot, const Terms *terms, Error *error);

@@ -1,0 +1,26 @@
+/* The flags for a rider's options. */
+#pragma once
+
+#include "common/flags.h"
+
+typedef struct {
+    int max_trips, change_seconds;
+    FlagList modes, agencies, lines;
+    bool wheelchair;
+} OptionFlags;
+
+#define MODE_NAMES "tram, metro, rail, bus, coach, ferry, cable, air, taxi or other"
+
+// clang-format off
+#define OPTION_FLAGS(options) \
+    {"max-trips", "N", "the most rides in a journey; 0 for no limit", .integer = &(options).max_trips, .max = 255}, \
+    {"avoid-mode", "MODE", MODE_NAMES, .list = &(options).modes}, \
+    {"avoid-agency", "ID", "take no rides with this agency", .list = &(options).agencies}, \
+    {"avoid-line", "ID", "take no rides on this line", .list = &(options).lines}, \
+    {"wheelchair", NULL, "use no trips or stops that are marked as inaccessible", .on = &(options).wheelchair}, \
+    {"min-change-time", "SECONDS", "the least time to spare between two rides", \
+     .integer = &(options).change_seconds, .max = ULTRA_MAX_CHANGE_SECONDS}
+// clang-format on
+
+/* The result points into the flags. Exits with a usage error for an unknown mode. */
+UltraOptions options_of_flags(const OptionFlags *flags);
