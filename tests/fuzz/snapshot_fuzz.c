@@ -70,6 +70,8 @@ static void move_to_heap(const Schema *schema, const void *structure, GPtrArray 
         } else if (field->kind == FIELD_ARRAY) {
             AnyArray array;
             memcpy(&array, member, sizeof array);
+            if (!array.at)
+                continue;
             size_t size = array.count * field->size;
             array.at = memcpy(g_malloc(MAX(size, 1)), array.at, size);
             g_ptr_array_add(copies, array.at);
