@@ -46,6 +46,7 @@ def build(arguments: argparse.Namespace) -> None:
     given = flags(**{name: getattr(arguments, name) for name in ("store", "region", "network", "osm", "threads")})
     if arguments.gtfs:
         given += [*(f"--gtfs={feed}" for feed in arguments.gtfs), *flags(days=1, **{"from": arguments.date})]
+        given.append("--arrive-by=mr")  # no experiment needs its shortcuts
     subprocess.run([BIN / "ultra-preprocessor", "build", *given], stdout=sys.stderr, check=True)
 
 
