@@ -24,8 +24,8 @@ endfunction()
 
 ultra_add_kernels(plain)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  ultra_add_kernels(avx2 -DLANES_AVX2 -mavx2 -mbmi -mbmi2)
-  ultra_add_kernels(avx512 -DLANES_AVX512 -mavx512f -mavx512bw -mavx512vl -mavx512dq -mbmi -mbmi2)
+  ultra_add_kernels(avx2 -DLANES_AVX2 -mavx2 -mbmi -mbmi2 -mpopcnt)
+  ultra_add_kernels(avx512 -DLANES_AVX512 -mavx512f -mavx512bw -mavx512vl -mavx512dq -mbmi -mbmi2 -mpopcnt)
 endif()
 
 ultra_add_protos(snapshot_protos ${PROJECT_SOURCE_DIR}/proto ultra/v1/snapshot.proto)

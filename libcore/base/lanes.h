@@ -7,6 +7,7 @@
  *   lanes_load(p), lanes_store(p, a)   any alignment
  *   lanes_load_first(p, n)             reads only n items if n < 16; the other lanes are 0
  *   lanes_load_u16(p)                  widens sixteen 16-bit items
+ *   lanes_pack(p, mask, a)             stores the chosen lanes side by side, and counts them; p has room for 16
  *   lanes_add, _sub, _mul, _min, _and, _or, _shift_left, _shift_right
  *   lanes_min_halves(a, b)             of each unsigned 16-bit half
  *   lanes_less, _at_most, _equal       give a Mask
@@ -30,6 +31,11 @@
 #else
 #include "base/lanes_parts.h"
 #endif
+
+LANES_INLINE Lanes lanes_counting_from(size_t first)
+{
+    return lanes_add(lanes_iota(), lanes_splat((int32_t)first));
+}
 
 /* Takes the lowest lane out of a non-empty set from mask_bits. */
 LANES_INLINE uint32_t next_lane(uint32_t *bits)

@@ -83,6 +83,12 @@ LANES_INLINE void lanes_store(void *items, Lanes a)
     _mm512_storeu_si512(items, a);
 }
 
+LANES_INLINE uint32_t lanes_pack(uint32_t *items, Mask mask, Lanes a)
+{
+    lanes_store(items, _mm512_mask_compress_epi32(a, mask, a));
+    return (uint32_t)__builtin_popcount(mask);
+}
+
 LANES_INLINE Lanes lanes_shift_left(Lanes a, uint32_t bits)
 {
     return _mm512_slli_epi32(a, bits);

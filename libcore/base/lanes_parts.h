@@ -71,6 +71,14 @@ LANES_INLINE Part part_pick(const int32_t *items, Part index)
     return part_select((Part)((UnsignedPart)index << 28), (Part)high, (Part)low);
 }
 
+LANES_INLINE uint32_t part_pack(uint32_t *items, Part mask, Part a)
+{
+    uint64_t bytes = _pdep_u64(part_bits(mask), 0x0101010101010101) * 0xff;
+    __m256i order = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128((int64_t)_pext_u64(0x0706050403020100, bytes)));
+    _mm256_storeu_si256((__m256i *)items, _mm256_permutevar8x32_epi32((__m256i)a, order));
+    return (uint32_t)__builtin_popcount(part_bits(mask));
+}
+
 LANES_INLINE int32_t part_least(Part a)
 {
     a = part_min(a, __builtin_shufflevector(a, a, 4, 5, 6, 7, 0, 1, 2, 3));
@@ -128,6 +136,16 @@ LANES_INLINE Part part_gather(const int32_t *items, Part index)
 LANES_INLINE Part part_pick(const int32_t *items, Part index)
 {
     return part_gather(items, index);
+}
+
+LANES_INLINE uint32_t part_pack(uint32_t *items, Part mask, Part a)
+{
+    uint32_t count = 0;
+    for (int lane = 0; lane < PART_LANES; lane++) {
+        items[count] = (uint32_t)a[lane];
+        count -= (uint32_t)mask[lane];
+    }
+    return count;
 }
 
 LANES_INLINE int32_t part_least(Part a)
@@ -224,6 +242,13 @@ LANES_INLINE void part_store(int32_t *items, Part part)
 LANES_INLINE void lanes_store(void *items, Lanes a)
 {
     EACH_PART part_store((int32_t *)items + p * PART_LANES, a.part[p]);
+}
+
+LANES_INLINE uint32_t lanes_pack(uint32_t *items, Mask mask, Lanes a)
+{
+    uint32_t count = 0;
+    EACH_PART count += part_pack(items + count, mask.part[p], a.part[p]);
+    return count;
 }
 
 LANES_INLINE Lanes lanes_shift_left(Lanes a, uint32_t bits)

@@ -12,18 +12,18 @@ void KERNEL(list_boardings)(Search *search)
     leads[-1] = NEVER;
     for (size_t at = 0; at <= count; at += LANES)
         lanes_store(leads + at, lanes_gather(search->first_legs, lanes_load(stops->board_slots.at + at)));
-    Boarding *next = search->boardings.at;
+    RouteStopId *chosen = search->chosen.at;
+    size_t chosen_count = 0;
     for (size_t first = 0; first < count; first += LANES) {
         Lanes here = lanes_load(leads + first), ridden = lanes_add(here, lanes_load(stops->least_rides.at + first));
         Lanes after = lanes_min(lanes_load(leads + first + 1), lanes_splat(search->direct));
         Lanes latest = lanes_add(lanes_load(leads + first - 1), lanes_load(stops->longest_gaps.at + first));
         Mask useful = mask_and(lanes_less(ridden, after), lanes_at_most(here, latest));
-        for (uint32_t lanes = mask_bits(useful); lanes != 0;) {
-            RouteStopId at = (RouteStopId)first + next_lane(&lanes);
-            *next++ = (Boarding){at, leads[at]};
-        }
+        chosen_count += lanes_pack(chosen + chosen_count, useful, lanes_counting_from(first));
     }
-    search->boardings.count = (size_t)(next - search->boardings.at);
+    search->boardings.count = chosen_count;
+    for (size_t b = 0; b < chosen_count; b++)
+        search->boardings.at[b] = (Boarding){chosen[b], leads[chosen[b]]};
 }
 
 void KERNEL(list_first_trips)(Search *search, Seconds from, Seconds until)

@@ -63,6 +63,7 @@ struct Search {
     ARRAY(EngineState) states; /* of every engine that has been bound */
     SecondsArray own_buffers, own_exit_buffers, own_first_legs, own_last_legs, leads;
     ARRAY(FirstTrip) first_trips, unsorted_trips;
+    ARRAY(RouteStopId) chosen;
     ARRAY(Reach) by_ride;
     ARRAY(Ride) shown_rides;
     LeastWalking least_walking;

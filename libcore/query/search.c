@@ -20,8 +20,8 @@ Search *search_new(void)
 
 #define EACH_ARRAY(DO)                                                                                                 \
     DO(from_origin), DO(to_destination), DO(boardings), DO(outcomes), DO(first_ride), DO(rides), DO(states),           \
-        DO(own_buffers), DO(own_exit_buffers), DO(own_first_legs), DO(own_last_legs), DO(leads), DO(first_trips),      \
-        DO(unsorted_trips), DO(by_ride), DO(shown_rides), DO(least_walking.steps)
+        DO(own_buffers), DO(own_exit_buffers), DO(own_first_legs), DO(own_last_legs), DO(leads), DO(chosen),           \
+        DO(first_trips), DO(unsorted_trips), DO(by_ride), DO(shown_rides), DO(least_walking.steps)
 
 void search_free(Search *search)
 {
@@ -90,6 +90,7 @@ void search_bind(Search *search, const Engine *engine, const Walks *walks, const
     ARRAY_RESERVE(search->own_first_legs, walks_slot_count(walks));
     ARRAY_RESERVE(search->own_last_legs, walks_slot_count(walks));
     ARRAY_RESERVE(search->leads, slice->timetable.route_stops.count + 2 * (size_t)LANES);
+    ARRAY_RESERVE(search->chosen, slice->timetable.route_stops.count + 2 * (size_t)LANES);
     ARRAY_RESERVE(search->boardings, slice->timetable.route_stops.count);
     search->bound = state_of(search, engine);
     engine->bind(search->bound.state, search);

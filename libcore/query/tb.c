@@ -8,6 +8,8 @@ void tb_reserve_offers(Tb *tb, size_t more)
     ARRAY_RESERVE(tb->offers.items, tb->offers.items.count + more);
     ARRAY_RESERVE(tb->offers.direct, tb->offers.items.capacity + LANES);
     ARRAY_RESERVE(tb->offers.changing, tb->offers.items.capacity + LANES);
+    ARRAY_RESERVE(tb->picks, tb->offers.items.capacity + LANES);
+    ARRAY_RESERVE(tb->pick_parents, tb->offers.items.capacity + LANES);
     ARRAY_RESERVE(tb->segments, tb->offers.items.capacity);
 }
 
@@ -32,13 +34,16 @@ static void tb_fini(void *state)
     ARRAY_FREE(tb->offers.direct);
     ARRAY_FREE(tb->offers.changing);
     ARRAY_FREE(tb->segments);
+    ARRAY_FREE(tb->picks);
+    ARRAY_FREE(tb->pick_parents);
 }
 
 static size_t tb_bytes(const void *state)
 {
     const Tb *tb = state;
     return ARRAY_BYTES(tb->labels.items) + ARRAY_BYTES(tb->own_bounds) + ARRAY_BYTES(tb->offers.items) +
-           ARRAY_BYTES(tb->offers.direct) + ARRAY_BYTES(tb->offers.changing) + ARRAY_BYTES(tb->segments);
+           ARRAY_BYTES(tb->offers.direct) + ARRAY_BYTES(tb->offers.changing) + ARRAY_BYTES(tb->segments) +
+           ARRAY_BYTES(tb->picks) + ARRAY_BYTES(tb->pick_parents);
 }
 
 /* The position on a ride's trip whose event has a transfer. */

@@ -34,6 +34,7 @@ typedef struct {
     uint32_t *reached, *reached_next; /* the rows of this round and the next */
     Offers offers;
     ARRAY(Segment) segments;
+    ARRAY(uint32_t) picks, pick_parents; /* offers or transfers that have passed a test in lanes */
 
     Seconds best;
     uint32_t best_offer; /* NO_ID unless this round has lowered `best` */

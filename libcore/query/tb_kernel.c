@@ -108,21 +108,22 @@ LANES_INLINE Wave next_wave(Wave wave)
 /* Lists a wave's offers in `segments`, and starts to fetch their times. */
 LANES_INLINE size_t take_wave(Tb *tb, const Seconds *bounds, Round round, Wave wave)
 {
-    size_t count = 0;
+    size_t picked = 0, count = 0;
     Lanes from = lanes_splat(wave.from), until = lanes_splat(MIN(wave.until, tb->best));
     for (uint32_t first = round.begin; first < round.end; first += LANES) {
         Lanes keys = lanes_load(bounds + first);
         Mask inside =
             mask_and(mask_and(lanes_at_most(from, keys), lanes_less(keys, until)), mask_first(round.end - first));
-        for (uint32_t lanes = mask_bits(inside); lanes != 0;) {
-            uint32_t o = first + next_lane(&lanes);
-            Offer *offer = &tb->offers.items.at[o];
-            if (!has_trip(tb, offer) || offer->trip >= (tb->reached[offer->at] & LOW_HALF))
-                continue;
-            EventId event = event_of(tb, offer);
-            __builtin_prefetch(tb->slice->timetable.arrivals.at + event);
-            tb->segments.at[count++] = (Segment){o, event, 0};
-        }
+        picked += lanes_pack(tb->picks.at + picked, inside, lanes_counting_from(first));
+    }
+    for (size_t p = 0; p < picked; p++) {
+        Offer *offer = &tb->offers.items.at[tb->picks.at[p]];
+        if (!has_trip(tb, offer))
+            continue;
+        EventId event = event_of(tb, offer);
+        __builtin_prefetch(tb->slice->timetable.arrivals.at + event);
+        tb->segments.at[count] = (Segment){tb->picks.at[p], event, 0};
+        count += offer->trip < (tb->reached[offer->at] & LOW_HALF);
     }
     return count;
 }
@@ -179,11 +180,10 @@ LANES_INLINE uint32_t claim_stops(Tb *tb, Segment segment)
     return length;
 }
 
-LANES_INLINE void relax_transfers(Tb *tb, Segment segment)
+/* Appends to `picks` the transfers of a segment that could get to the destination sooner. */
+LANES_INLINE size_t pick_transfers(Tb *tb, Segment segment, size_t picked)
 {
     const TripTransfers *transfers = &tb->slice->transfers;
-    make_room(tb, segment.end - segment.begin);
-    size_t count = tb->offers.items.count;
     for (uint32_t first = segment.begin; first < segment.end; first += LANES) {
         Lanes targets = lanes_load_first(transfers->targets.at + first, segment.end - first);
         Lanes coarse_times =
@@ -191,18 +191,33 @@ LANES_INLINE void relax_transfers(Tb *tb, Segment segment)
         Lanes arrivals = lanes_add(lanes_shift_left(coarse_times, transfers->shift), lanes_splat(transfers->origin));
         Mask useful =
             mask_and(may_improve(tb, arrivals, lanes_gather(tb->bounds, targets)), mask_first(segment.end - first));
-        for (uint32_t lanes = mask_bits(useful); lanes != 0;) {
-            uint32_t t = first + next_lane(&lanes), trip = transfers->trips.at[t] & LOW_HALF;
-            RouteStopId at = transfers->targets.at[t];
-            uint32_t old = tb->reached_next[at], offered = trip << HALF_BITS | (old & LOW_HALF);
-            tb->reached_next[at] = MIN(old, offered);
-            tb->offers.items.at[count] = (Offer){at, trip, segment.offer, t};
-            set_bounds(tb, count, at,
-                       transfers->origin + (Seconds)(transfers->trips.at[t] >> HALF_BITS << transfers->shift));
-            count += offered < old;
-        }
+        lanes_store(tb->pick_parents.at + picked, lanes_splat((int32_t)segment.offer));
+        picked += lanes_pack(tb->picks.at + picked, useful, lanes_counting_from(first));
+    }
+    return picked;
+}
+
+/* Makes an offer of each picked transfer whose trip is the earliest so far at its stop. */
+LANES_INLINE void offer_transfers(Tb *tb, size_t picked)
+{
+    const RouteStopId *targets = tb->slice->transfers.targets.at;
+    const uint32_t *trips = tb->slice->transfers.trips.at, *picks = tb->picks.at, *parents = tb->pick_parents.at;
+    uint32_t *reached = tb->reached_next;
+    Offer *offers = tb->offers.items.at;
+    size_t known = tb->offers.items.count, count = known;
+    for (size_t p = 0; p < picked; p++) {
+        Offer offer = {targets[picks[p]], trips[picks[p]] & LOW_HALF, parents[p], picks[p]};
+        uint32_t old = reached[offer.at], offered = offer.trip << HALF_BITS | (old & LOW_HALF);
+        reached[offer.at] = MIN(old, offered);
+        offers[count] = offer;
+        count += offered < old;
     }
     tb->offers.items.count = count;
+    for (size_t o = known; o < count; o++) {
+        uint32_t coarse_time = trips[offers[o].transfer] >> HALF_BITS;
+        set_bounds(tb, o, offers[o].at,
+                   tb->slice->transfers.origin + (Seconds)(coarse_time << tb->slice->transfers.shift));
+    }
 }
 
 /* Cuts the segments to their stops that are new. Like the next step, it starts to fetch what the one after it reads. */
@@ -225,18 +240,20 @@ static void relax_segments(Tb *tb, size_t count)
 {
     const TripTransfers *transfers = &tb->slice->transfers;
     Segment *segments = tb->segments.at;
-    size_t kept = 0;
+    size_t kept = 0, transfer_count = 0, picked = 0;
     for (size_t s = 0; s < count; s++) {
         Segment segment = {segments[s].offer, transfers->first.at[segments[s].begin],
                            transfers->first.at[segments[s].end]};
-        if (segment.begin == segment.end)
-            continue;
         __builtin_prefetch(transfers->targets.at + segment.begin);
         __builtin_prefetch(transfers->trips.at + segment.begin);
-        segments[kept++] = segment;
+        segments[kept] = segment;
+        kept += segment.begin < segment.end;
+        transfer_count += segment.end - segment.begin;
     }
+    make_room(tb, transfer_count);
     for (size_t s = 0; s < kept; s++)
-        relax_transfers(tb, tb->segments.at[s]);
+        picked = pick_transfers(tb, tb->segments.at[s], picked);
+    offer_transfers(tb, picked);
 }
 
 LANES_INLINE Round offers_since(const Tb *tb, size_t begin)
