@@ -1,5 +1,7 @@
 #include "query/bounds.h"
 
+#include "base/scratch.h"
+
 /* The rows may take so many bytes for each stop event, or the minimum if that is more. */
 enum { BYTES_PER_EVENT = 20, LEAST_BYTES = 8 << 20 };
 
@@ -84,7 +86,7 @@ static void walk_into_cells(const Network *network, uint32_t shift, size_t first
 {
     const Walks *walks = network->walks;
     const Timetable *timetable = network->timetable;
-    g_autofree Seconds *slots = g_new(Seconds, walks_slot_count(walks));
+    g_autofree Seconds *slots = SCRATCH_NEW(Seconds, walks_slot_count(walks));
     Climb climb;
     climb_init(&climb);
     for (size_t c = 0; c < LANES; c++) {
@@ -119,8 +121,8 @@ static bool relax_links(const Network *network, Times *changing, Times *any)
 static void bound_group(Bounds *bounds, const Network *network, size_t first_row)
 {
     size_t count = network->gaps.count, length = bounds_row_length(network->timetable);
-    g_autofree Times *direct = g_new0(Times, count + 1);
-    g_autofree Times *changing = g_new(Times, count + 1);
+    g_autofree Times *direct = SCRATCH_NEW(Times, count + 1);
+    g_autofree Times *changing = SCRATCH_NEW(Times, count + 1);
     walk_into_cells(network, bounds->shift, first_row, direct);
     for (size_t at = count; at-- > 0;)
         lower(&direct[at], &direct[at + 1], network->gaps.at[at]);
@@ -146,7 +148,7 @@ void bounds_build(Bounds *bounds, const Timetable *timetable, const TripTransfer
     ARRAY_RESIZE(bounds->rows, row_count * bounds_row_length(timetable));
 
     Network network = {.timetable = timetable, .walks = walks};
-    g_autofree uint32_t *link_to = g_new0(uint32_t, timetable->route_stops.count + 1);
+    g_autofree uint32_t *link_to = SCRATCH_NEW(uint32_t, timetable->route_stops.count + 1);
     ARRAY_PUSH(network.first_link, 0);
     for (RouteStopId at = 0; at < timetable->route_stops.count; at++)
         add_links(&network, transfers, at, link_to);

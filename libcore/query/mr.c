@@ -126,7 +126,7 @@ static void scan_route(Mr *mr, RouteId id)
 {
     const Timetable *timetable = &mr->search->slice->timetable;
     const Route *route = &timetable->routes.at[id];
-    Trace trace = {.ride = {id, route->trip_count}};
+    Trace trace = {.ride = {.route = id, .trip = route->trip_count}};
     const Seconds *arrivals = NULL;
     for (RouteStopId at = mr->first_marked.at[id]; at < route->first_stop + route->stop_count; at++) {
         trace.ride.alight = at - route->first_stop;

@@ -1,5 +1,7 @@
 #include "shortcuts/lane_network.h"
 
+#include "base/scratch.h"
+
 _Static_assert(4 * MAX_SECONDS + 1 < 1 << (LABEL_BITS - 1), "the longest span leaves room for a tag");
 
 static Scale find_scale(const Timetable *timetable, uint32_t most_tag_bits)
@@ -44,7 +46,7 @@ static void list_districts(LaneNetwork *network)
     const Timetable *timetable = network->timetable;
     Lists *districts = &network->districts_of_route, *routes = &network->routes_of_district;
     size_t part_count = sweep_part_count(&network->sweep);
-    g_autofree RouteId *listed_for = g_new0(RouteId, part_count); /* 1 + the latest route */
+    g_autofree RouteId *listed_for = SCRATCH_NEW(RouteId, part_count); /* 1 + the latest route */
     ARRAY_RESIZE(routes->first, part_count + 1);
     ARRAY_PUSH(districts->first, 0);
     for (RouteId r = 0; r < timetable->routes.count; r++) {
@@ -70,7 +72,7 @@ static void list_districts(LaneNetwork *network)
 void lane_network_init(LaneNetwork *network, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes)
 {
     *network = (LaneNetwork){.timetable = timetable, .scale = find_scale(timetable, sizes.most_tag_bits)};
-    g_autofree bool *served = g_new0(bool, timetable->buffers.count + 1);
+    g_autofree bool *served = SCRATCH_NEW(bool, timetable->buffers.count + 1);
     for (RouteStopId at = 0; at < timetable->route_stops.count; at++)
         served[timetable->route_stops.at[at].stop] = true;
     Walks directed = timetable->is_mirrored ? walks_reversed(walks) : *walks;

@@ -1,5 +1,7 @@
 #include "shortcuts/sweep.h"
 
+#include "base/scratch.h"
+
 /* Anything that is listed by part. */
 typedef struct {
     PartId part;
@@ -62,8 +64,8 @@ static void place_stops(Sweep *sweep, const Walks *walks, const bool *served, ui
 static bool *find_used_arcs(const Builder *b, const Ascent *ascent, const Labels *labels, const Labels *opposite)
 {
     uint32_t core_count = b->walks->hierarchy.core_count;
-    g_autofree bool *is_peak = g_new0(bool, (size_t)core_count + 1);
-    g_autofree bool *needed = g_new0(bool, (size_t)labels->first_hub.at[core_count] + 1);
+    g_autofree bool *is_peak = SCRATCH_NEW(bool, (size_t)core_count + 1);
+    g_autofree bool *needed = SCRATCH_NEW(bool, (size_t)labels->first_hub.at[core_count] + 1);
     bool *used = g_new0(bool, (size_t)ascent->first_arc.at[core_count] + 1);
     for (size_t s = 0; s < b->sweep->stops.count; s++)
         for (uint32_t h = opposite->first_hub.at[node_of_stop(b, s)];
@@ -197,8 +199,8 @@ void sweep_init(Sweep *sweep, const Walks *walks, const bool *served, const Scal
     *sweep = (Sweep){0};
     place_stops(sweep, walks, served, stops_per_district);
     const Hierarchy *hierarchy = &walks->hierarchy;
-    g_autofree PartId *parts = g_new0(PartId, (size_t)hierarchy->core_count + 1);
-    g_autofree RowId *rows = g_new0(RowId, (size_t)hierarchy->core_count + 1);
+    g_autofree PartId *parts = SCRATCH_NEW(PartId, (size_t)hierarchy->core_count + 1);
+    g_autofree RowId *rows = SCRATCH_NEW(RowId, (size_t)hierarchy->core_count + 1);
     Builder builder = {sweep, walks, scale, .parts = parts, .rows = rows};
     builder.used_up = find_used_arcs(&builder, &hierarchy->forward, &walks->forward, &walks->backward);
     builder.used_down = find_used_arcs(&builder, &hierarchy->backward, &walks->backward, &walks->forward);

@@ -1,5 +1,7 @@
 #include "street/buckets.h"
 
+#include "base/scratch.h"
+
 const Schema buckets_schema =
     SCHEMA(ARRAY_FIELD(Buckets, first_block), ARRAY_FIELD(Buckets, blocks), ARRAY_FIELD(Buckets, offsets));
 
@@ -54,14 +56,14 @@ void buckets_build(Buckets *buckets, const Labels *labels, uint32_t core_count, 
                    size_t stop_count)
 {
     /* A counting sort of the stops' hubs: next[n] runs from the start of bucket n to its end. */
-    g_autofree size_t *next = g_new0(size_t, (size_t)core_count + 1);
+    g_autofree size_t *next = SCRATCH_NEW(size_t, (size_t)core_count + 1);
     const uint32_t *first_hub = labels->first_hub.at;
     for (size_t slot = 0; slot < stop_count; slot++)
         for (uint32_t h = first_hub[stop_nodes[slot]]; h < first_hub[stop_nodes[slot] + 1]; h++)
             next[labels->hubs.at[h].node + 1]++;
     for (NodeId node = 0; node < core_count; node++)
         next[node + 1] += next[node];
-    g_autofree Entry *entries = g_new0(Entry, next[core_count] + 1);
+    g_autofree Entry *entries = SCRATCH_NEW(Entry, next[core_count] + 1);
     for (uint32_t slot = 0; slot < stop_count; slot++)
         for (uint32_t h = first_hub[stop_nodes[slot]]; h < first_hub[stop_nodes[slot] + 1]; h++)
             entries[next[labels->hubs.at[h].node]++] = (Entry){slot, labels->hubs.at[h].seconds};

@@ -1,6 +1,7 @@
 #include "street/contraction.h"
 
 #include "base/heap.h"
+#include "base/scratch.h"
 
 enum {
     /* Vertices that a witness search may settle. Giving up early costs a spare link, never a wrong one. */
@@ -226,10 +227,10 @@ void contraction_init(Contraction *contraction, const Graph *graph, uint32_t cor
 {
     size_t count = graph->points.count;
     *contraction = (Contraction){.out = g_new0(Links, count), .in = g_new0(Links, count)};
-    g_autofree int32_t *ratings = g_new(int32_t, count);
-    g_autofree uint32_t *levels = g_new(uint32_t, count);
-    g_autofree Seconds *distances = g_new(Seconds, count);
-    g_autofree Seconds *to_beat = g_new(Seconds, count);
+    g_autofree int32_t *ratings = SCRATCH_NEW(int32_t, count);
+    g_autofree uint32_t *levels = SCRATCH_NEW(uint32_t, count);
+    g_autofree Seconds *distances = SCRATCH_NEW(Seconds, count);
+    g_autofree Seconds *to_beat = SCRATCH_NEW(Seconds, count);
     for (VertexId vertex = 0; vertex < count; vertex++) {
         ratings[vertex] = WAITING;
         distances[vertex] = NEVER;

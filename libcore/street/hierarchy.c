@@ -1,5 +1,6 @@
 #include "street/hierarchy.h"
 
+#include "base/scratch.h"
 #include "street/contraction.h"
 
 /* Bounds what unpacking a stored piece can cost. Real pieces have some thousands of edges at most. */
@@ -70,7 +71,7 @@ void hierarchy_build(Hierarchy *hierarchy, const Graph *graph, uint32_t core_deg
     ARRAY_RESIZE(hierarchy->node_of, count);
     for (NodeId node = 0; node < count; node++)
         hierarchy->node_of.at[contraction.order.at[count - 1 - node]] = node;
-    g_autofree PieceId *copies = g_new0(PieceId, contraction.halves.count + 1);
+    g_autofree PieceId *copies = SCRATCH_NEW(PieceId, contraction.halves.count + 1);
     build_ascent(&hierarchy->forward, hierarchy, &contraction, contraction.out, copies);
     build_ascent(&hierarchy->backward, hierarchy, &contraction, contraction.in, copies);
     build_core(&hierarchy->core, hierarchy, &contraction, false);
@@ -100,7 +101,7 @@ static bool core_is_valid(const Core *core, size_t node_count)
 static bool halves_are_valid(const Hierarchy *hierarchy)
 {
     size_t edge_count = hierarchy->edge_count;
-    g_autofree uint32_t *lengths = g_new0(uint32_t, hierarchy->halves.count + 1);
+    g_autofree uint32_t *lengths = SCRATCH_NEW(uint32_t, hierarchy->halves.count + 1);
     for (size_t i = 0; i < hierarchy->halves.count; i++) {
         PieceId both[] = {hierarchy->halves.at[i].first, hierarchy->halves.at[i].second};
         for (int half = 0; half < 2; half++) {

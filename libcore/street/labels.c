@@ -1,5 +1,7 @@
 #include "street/labels.h"
 
+#include "base/scratch.h"
+
 const Schema labels_schema =
     SCHEMA(ARRAY_FIELD(Labels, first_hub), ARRAY_FIELD(Labels, hubs), ARRAY_FIELD(Labels, next_arcs));
 
@@ -61,8 +63,8 @@ static void add_label(Labels *labels, const Labels *opposite, const Ascent *asce
 void labels_build(Labels *forward, Labels *backward, const Hierarchy *hierarchy, size_t hub_budget)
 {
     size_t count = hierarchy->node_of.count;
-    g_autofree Seconds *seconds = g_new(Seconds, count);
-    g_autofree uint32_t *next_arcs = g_new0(uint32_t, count);
+    g_autofree Seconds *seconds = SCRATCH_NEW(Seconds, count);
+    g_autofree uint32_t *next_arcs = SCRATCH_NEW(uint32_t, count);
     for (NodeId node = 0; node < count; node++)
         seconds[node] = NEVER;
     Draft draft = {.seconds = seconds, .next_arcs = next_arcs};

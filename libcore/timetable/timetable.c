@@ -1,5 +1,7 @@
 #include "timetable/timetable.h"
 
+#include "base/scratch.h"
+
 /* A trip tries only so many of its pattern's latest routes, which keeps the grouping linear. */
 enum { ROUTES_TO_TRY = 64 };
 
@@ -73,7 +75,7 @@ static void add_route(Timetable *timetable, const Trip *trips, Chain chain, uint
 /* Splits trips with one pattern, sorted by time, into routes. */
 static void add_pattern(Timetable *timetable, Trip *trips, uint32_t count, uint32_t *sources)
 {
-    g_autofree Chain *chains = g_new0(Chain, count);
+    g_autofree Chain *chains = SCRATCH_NEW(Chain, count);
     uint32_t chain_count = 0;
     for (uint32_t t = 0; t < count; t++) {
         uint32_t c = chain_count > ROUTES_TO_TRY ? chain_count - ROUTES_TO_TRY : 0;
@@ -102,7 +104,7 @@ void timetable_build(Timetable *timetable, const TripList *list, uint32_t *sourc
 
     const uint32_t *first_call = list->first_call.at;
     uint32_t count = list->first_call.count > 0 ? (uint32_t)list->first_call.count - 1 : 0;
-    g_autofree Trip *trips = g_new0(Trip, (size_t)count + 1);
+    g_autofree Trip *trips = SCRATCH_NEW(Trip, (size_t)count + 1);
     for (uint32_t t = 0; t < count; t++)
         trips[t] = (Trip){list->calls.at + first_call[t], first_call[t + 1] - first_call[t], t, NO_ID};
     qsort(trips, count, sizeof *trips, by_pattern_and_time);

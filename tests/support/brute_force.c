@@ -1,5 +1,7 @@
 #include "support/brute_force.h"
 
+#include "base/scratch.h"
+
 void brute_force_init(BruteForce *brute, const Graph *graph, const TripList *trips)
 {
     size_t count = graph->points.count;
@@ -68,8 +70,8 @@ static size_t ride(const BruteForce *brute, const Seconds *elapsed, Seconds depa
 Pareto brute_force_search(BruteForce *brute, const Question *question)
 {
     size_t stop_count = brute->trips->buffers.count;
-    g_autofree Seconds *elapsed = g_new0(Seconds, stop_count);
-    g_autofree Anchor *alighted = g_new0(Anchor, stop_count);
+    g_autofree Seconds *elapsed = SCRATCH_NEW(Seconds, stop_count);
+    g_autofree Anchor *alighted = SCRATCH_NEW(Anchor, stop_count);
     brute->outcomes.count = 0;
     Seconds best = NEVER;
     Place from = question->origin;

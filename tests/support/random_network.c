@@ -1,5 +1,7 @@
 #include "support/random_network.h"
 
+#include "base/scratch.h"
+
 enum { MOST_CALLS = 48, FIRST_TICK = -10, TICKS_OF_SERVICE = 40 };
 
 #define PICK(network, ...)                                                                                             \
@@ -27,7 +29,7 @@ static void add_streets(RandomNetwork *network, uint32_t stop_count, uint32_t pe
     uint32_t count = stop_count + random_below(network, stop_count);
     Graph *graph = &network->graph;
     graph->stop_count = stop_count;
-    g_autofree Seconds *seconds = g_new0(Seconds, (size_t)count * count); /* 1 + the edge's, or 0 */
+    g_autofree Seconds *seconds = SCRATCH_NEW(Seconds, (size_t)count * count); /* 1 + the edge's, or 0 */
     for (uint32_t e = count / 2 + random_below(network, 2 * (size_t)count); e > 0; e--) {
         VertexId tail = random_below(network, count);
         VertexId head = near(network, tail % stop_count, chance(network, 50) ? stop_count : count, percent_far);

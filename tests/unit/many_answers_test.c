@@ -1,4 +1,5 @@
 /* Windows, matrices and searches to all vertices against brute force, on random networks full of ties. */
+#include "base/scratch.h"
 #include "query/matrix.h"
 #include "support/scene.h"
 #include "support/test.h"
@@ -129,7 +130,7 @@ static void check_matrix(Trial *trial)
 static void check_all_vertices(Trial *trial)
 {
     const Hierarchy *hierarchy = &trial->scene.walks.hierarchy;
-    g_autofree Seconds *seconds = g_new0(Seconds, hierarchy->node_of.count);
+    g_autofree Seconds *seconds = SCRATCH_NEW(Seconds, hierarchy->node_of.count);
     RandomQuestion drawn;
     Start start = draw_start(trial, &drawn);
     search_reach_all(trial->search, &start, seconds);

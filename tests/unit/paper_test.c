@@ -68,7 +68,7 @@ static size_t check_lane_shortcuts(Scene *scene)
            check_engine(scene, &hl_raptor_engine, &scene->slice);
 }
 
-static void unlimited_engines_are_exact_on_the_lane_searchs_shortcuts(void **state)
+static void unlimited_engines_are_exact_on_the_lane_searchs_shortcuts(G_GNUC_UNUSED void **state)
 {
     on_each_scene(check_lane_shortcuts);
 }
@@ -96,7 +96,7 @@ static size_t check_published_shortcuts(Scene *scene)
     return changing;
 }
 
-static void unlimited_engines_are_exact_on_the_published_searchs_shortcuts(void **state)
+static void unlimited_engines_are_exact_on_the_published_searchs_shortcuts(G_GNUC_UNUSED void **state)
 {
     on_each_scene(check_published_shortcuts);
 }
@@ -132,7 +132,7 @@ static size_t check_closure(Scene *scene)
     return changing;
 }
 
-static void transitive_engines_are_exact_on_the_capped_graph(void **state)
+static void transitive_engines_are_exact_on_the_capped_graph(G_GNUC_UNUSED void **state)
 {
     on_each_scene(check_closure);
 }
@@ -193,12 +193,12 @@ static size_t check_cap(Scene *scene)
     return later;
 }
 
-static void a_planner_that_caps_each_walk_is_exact(void **state)
+static void a_planner_that_caps_each_walk_is_exact(G_GNUC_UNUSED void **state)
 {
     on_each_scene(check_cap);
 }
 
-static void damaged_extras_are_refused(void **state)
+static void damaged_extras_are_refused(G_GNUC_UNUSED void **state)
 {
     Scene scene;
     Error error;

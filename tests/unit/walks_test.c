@@ -1,4 +1,5 @@
 /* The hierarchy, labels, buckets and paths against all-pairs brute force, on random graphs full of ties. */
+#include "base/scratch.h"
 #include "street/path.h"
 #include "support/brute_force.h"
 #include "support/random_network.h"
@@ -39,8 +40,8 @@ static void check_labels(Scene *scene)
 static void check_buckets(Scene *scene)
 {
     const Walks *walks = &scene->walks;
-    g_autofree Seconds *to_stops = g_new0(Seconds, walks_slot_count(walks));
-    g_autofree Seconds *from_stops = g_new0(Seconds, walks_slot_count(walks));
+    g_autofree Seconds *to_stops = SCRATCH_NEW(Seconds, walks_slot_count(walks));
+    g_autofree Seconds *from_stops = SCRATCH_NEW(Seconds, walks_slot_count(walks));
     Climb climb;
     climb_init(&climb);
     for (int i = 0; i < PLACES; i++) {
