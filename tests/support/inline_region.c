@@ -179,17 +179,33 @@ static void assert_legs_join_up(const UltraJourney *journey)
     assert_int_equal(rides, journey->trips);
 }
 
-UltraAnswer region_answer(InlineRegion *region, const char *question)
+UltraAnswer answer_to(InlineRegion *region, UltraRequest request)
 {
-    UltraRequest request = region_request(region, question);
     UltraAnswer answer;
     Error error;
     assert_succeeded(ultra_route(region->planner, &region->snapshot, &request, &answer, &error), &error);
+    for (size_t i = 0; i < answer.journey_count; i++)
+        assert_legs_join_up(&answer.journeys[i]);
+    return answer;
+}
+
+void assert_refused(InlineRegion *region, UltraRequest request, UltraStatus status, const char *words)
+{
+    UltraAnswer answer;
+    Error error;
+    assert_failed_with(ultra_route(region->planner, &region->snapshot, &request, &answer, &error), &error, words);
+    assert_int_equal(error.status, status);
+    assert_int_equal(answer.journey_count, 0);
+}
+
+UltraAnswer region_answer(InlineRegion *region, const char *question)
+{
+    UltraRequest request = region_request(region, question);
+    UltraAnswer answer = answer_to(region, request);
     for (size_t i = 0; i < answer.journey_count; i++) {
         const UltraJourney *journey = &answer.journeys[i];
         assert_true(journey->departure >= request.time);
         assert_true(i == 0 || (journey[-1].trips < journey->trips && journey[-1].arrival > journey->arrival));
-        assert_legs_join_up(journey);
     }
     return answer;
 }
@@ -228,11 +244,20 @@ static void write_journey(GString *text, const UltraSnapshot *snapshot, const Ul
     g_string_append_c(text, '\n');
 }
 
-void assert_journeys(InlineRegion *region, const char *question, const char *expected)
+static void assert_text(const InlineRegion *region, UltraAnswer answer, const char *expected)
 {
-    UltraAnswer answer = region_answer(region, question);
     g_autoptr(GString) text = g_string_new("");
     for (size_t i = 0; i < answer.journey_count; i++)
         write_journey(text, &region->snapshot, &answer.journeys[i]);
     assert_string_equal(text->str, expected);
+}
+
+void assert_journeys(InlineRegion *region, const char *question, const char *expected)
+{
+    assert_text(region, region_answer(region, question), expected);
+}
+
+void assert_answer(InlineRegion *region, UltraRequest request, const char *expected)
+{
+    assert_text(region, answer_to(region, request), expected);
 }

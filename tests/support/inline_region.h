@@ -36,5 +36,11 @@ UltraAnswer region_answer(InlineRegion *region, const char *question);
  * local, with "+1" for the next date. A trip that the rider stays on board for starts with "=". */
 void assert_journeys(InlineRegion *region, const char *question, const char *expected);
 
+/* The same two for any request, with no check on the order of the journeys. */
+UltraAnswer answer_to(InlineRegion *region, UltraRequest request);
+void assert_answer(InlineRegion *region, UltraRequest request, const char *expected);
+
+void assert_refused(InlineRegion *region, UltraRequest request, UltraStatus status, const char *words);
+
 /* The caller frees the array. */
 Points decode_polyline(const char *text);

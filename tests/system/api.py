@@ -49,7 +49,7 @@ def connect(address: str, credentials: Any = None) -> Any:
 
 
 def route_request(
-    origin: Place = "harbour", destination: Place = "observatory", depart: str = MORNING, **fields: str
+    origin: Place = "harbour", destination: Place = "observatory", depart: str = MORNING, **fields: object
 ) -> Any:
     def place(given: Place) -> dict[str, object]:
         return {"stop_id": given} if isinstance(given, str) else {"position": {"lat": given[0], "lon": given[1]}}
@@ -64,7 +64,7 @@ class Client:
         self.router = generated("ultra.v1.router_pb2_grpc").RouterServiceStub(self.channel)
         self.health = generated("health_pb2_grpc").HealthStub(self.channel)
 
-    def route(self, *places_and_time: Any, **fields: str) -> Any:
+    def route(self, *places_and_time: Any, **fields: object) -> Any:
         return self.router.Route(route_request(*places_and_time, **fields), timeout=PATIENCE)
 
     def describe(self) -> Any:

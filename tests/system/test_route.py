@@ -50,7 +50,8 @@ def test_a_ride_carries_what_a_rider_needs(town_server):
     assert (leg.origin.position.lat, leg.origin.position.lon) == pytest.approx((40.00018, -8), abs=1e-6)
     assert (leg.destination.name, leg.destination.platform) == ("Central Station", "1")
     assert (leg.ride.service_date, leg.ride.headsign, leg.ride.agency) == (FIRST_DATE, "Stadium", "Demo Town Transit")
-    assert leg.ride.line == router_pb2.Line(id="T1", name="T1", long_name="Harbour - Stadium", color="C8102E")
+    line = router_pb2.Line(id="T1", name="T1", long_name="Harbour - Stadium", color="C8102E", mode="MODE_TRAM")
+    assert (leg.ride.line, leg.ride.agency_id) == (line, "demo")
     passed = [(call.location.name, clock(call.arrival), clock(call.departure)) for call in leg.ride.stops_passed]
     assert passed == [("Fish Market", "08:02:00", "08:02:00"), ("Old Bridge", "08:04:00", "08:04:00")]
     assert leg.polyline

@@ -8,15 +8,6 @@
 /* Too far apart for a mesh to join them, so that there is no journey on foot. */
 #define FAR_STOPS STOPS "A,52,13\nB,52.1,13\nC,52.2,13\n"
 
-static void assert_refused(InlineRegion *region, UltraRequest request, UltraStatus status, const char *words)
-{
-    UltraAnswer answer;
-    Error error;
-    assert_failed_with(ultra_route(region->planner, &region->snapshot, &request, &answer, &error), &error, words);
-    assert_int_equal(error.status, status);
-    assert_int_equal(answer.journey_count, 0);
-}
-
 static void sets_out_as_late_as_the_first_ride_allows(G_GNUC_UNUSED void **state)
 {
     g_auto(InlineRegion) region = inline_region((RegionText){.feed = "", .map = AVENUE});
