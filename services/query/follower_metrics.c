@@ -20,9 +20,21 @@ static double bytes(G_GNUC_UNUSED const Trail *trail, const UltraSnapshot *snaps
     return (double)snapshot->bytes;
 }
 
+static bool has_own_trips(const Ultra__V1__StoredDay *day)
+{
+    for (size_t feed = 0; feed < day->n_feed_trips; feed++)
+        if (day->feed_trips[feed] > 0)
+            return true;
+    return false;
+}
+
+/* A snapshot's dates can reach past the end of its feeds. */
 static double days_left(G_GNUC_UNUSED const Trail *trail, const UltraSnapshot *snapshot)
 {
-    return (double)(zone_midnight(snapshot->zone, snapshot->last_date + 1) - time(NULL)) / SECONDS_PER_DAY;
+    size_t days = snapshot->days.count;
+    while (days > 0 && !has_own_trips(snapshot->manifest->days[days - 1]))
+        days--;
+    return (double)(zone_midnight(snapshot->zone, snapshot->first_date + (Date)days) - time(NULL)) / SECONDS_PER_DAY;
 }
 
 static double failures(const Trail *trail, G_GNUC_UNUSED const UltraSnapshot *snapshot)
@@ -38,7 +50,8 @@ static double failing(const Trail *trail, G_GNUC_UNUSED const UltraSnapshot *sna
 static const RegionMetric region_metrics[] = {
     {"ultra_snapshot_age_seconds", "gauge", "Time since the channel moved to the snapshot.", true, age},
     {"ultra_snapshot_bytes", "gauge", "Size of the snapshot's objects.", true, bytes},
-    {"ultra_timetable_days_left", "gauge", "Days until the last date ends; negative after that.", true, days_left},
+    {"ultra_timetable_days_left", "gauge", "Days until the last date with trips ends; negative after that.", true,
+     days_left},
     {"ultra_load_failures_total", "counter", "Looks at the channel that failed.", false, failures},
     {"ultra_load_failing", "gauge", "1 if the last look at the channel failed.", false, failing},
 };

@@ -12,6 +12,7 @@ import grpc
 import pytest
 from api import Client, generated, health_pb2, refusal, route_request
 from google.protobuf import descriptor_pb2, descriptor_pool
+from inline_feed import write_feed
 from programs import PATIENCE, ROOT, run, wait_until
 from query_server import QueryServer
 from town import build, town_flags
@@ -203,6 +204,16 @@ def test_metrics_count_calls_and_describe_the_snapshot(serve, town_store):
     assert server.metric("ultra_timetable_days_left") == pytest.approx(left.total_seconds() / 86400, abs=0.01)
     documented = re.findall(r"`(ultra_\w+)`", (ROOT / "docs/serving.md").read_text())
     assert set(re.findall(r"^# TYPE (\w+)", server.metrics_page(), re.MULTILINE)) == set(documented)
+
+
+@pytest.mark.parametrize("first, days", [("2021-12-30", 5), ("2021-12-28", 4)])
+def test_days_left_end_with_the_last_date_that_has_trips_of_its_own(serve, tmp_path, first, days):
+    """The feed ends with 2021, and its last trip runs into the new year."""
+    feed = write_feed(tmp_path / "feed", "t: A 23:50:00, B 24:10:00, C 24:20:00")
+    build(tmp_path / "store", "--gtfs", feed, "--from", first, "--days", days)
+    left = datetime(2021, 12, 31, 23, tzinfo=UTC) - datetime.now(UTC)
+    found = serve(tmp_path / "store").metric("ultra_timetable_days_left")
+    assert found == pytest.approx(left.total_seconds() / 86400, abs=0.01)
 
 
 def test_logs_are_json_and_hold_no_places_unless_asked(serve, town_store):
