@@ -37,6 +37,8 @@ def objects_of(manifest):
         "streets": manifest.profiles[0].streets,
         "day": day.day,
         "slice": day.slices[0],
+        "arrive-by timetable": day.arrive_by.timetable,
+        "mirrored slice": day.arrive_by.slices[0],
     }
 
 

@@ -94,13 +94,17 @@ def test_weighs_the_loss_feed_by_feed_and_only_on_shared_dates(tmp_path):
     build(tmp_path, *feeds(b=()), "--from=2024-10-31")
 
 
-def test_refuses_a_snapshot_whose_answers_differ_from_a_search_without_shortcuts(tmp_path):
+@pytest.mark.parametrize("time", ["at", "by"])
+def test_refuses_a_snapshot_whose_answers_differ_from_a_search_without_shortcuts(tmp_path, time):
     """The one profile gets the other's slices: sound to look at, but made for another speed."""
     flags = ["--gtfs", town_files() / "gtfs.zip", "--from=2024-10-30", "--days=1", "--profile=walk:1"]
-    forger = Forger(tmp_path, build(tmp_path, *flags, "--profile=walk:5"))
-    forger.manifest.days[0].slices[1].CopyFrom(forger.manifest.days[0].slices[0])
+    forger = Forger(tmp_path, build(tmp_path, *flags, "--profile=walk:140"))
+    day = forger.manifest.days[0]
+    slices = day.slices if time == "at" else day.arrive_by.slices
+    slices[0].CopyFrom(slices[1])
     forged = forger.write(forger.manifest)
-    assert "differs from a search without shortcuts" in ctl(tmp_path, "promote", forged, "--force", code=1).stderr
+    refusal = ctl(tmp_path, "promote", forged, "--force", code=1).stderr
+    assert f" {time} second " in refusal and "differs from a search without shortcuts" in refusal
     assert f"{forged}  FAILED" in ctl(tmp_path, "verify", code=1).stdout
     assert forged not in history(tmp_path)
 
@@ -179,7 +183,7 @@ def test_gc_keeps_channels_their_recent_history_and_what_is_young(store):
     assert ctl(store, "verify").stdout == f"{earlier}  ok\n{live}  ok\n"
     assert not doomed.exists() and not (store / "default/objects/.draft-left").exists()
     assert (store / "default/objects/notes.txt").exists()
-    assert len(list((store / "default/recipes").iterdir())) == 3
+    assert len(list((store / "default/recipes").iterdir())) == 5  # the streets, and two slices for each snapshot
     assert report_of("--store", store, *town_flags("--shift", 120))["counts"]["slices_built"] == 0
     ctl(store, "rollback")
     assert f"{first}, is no longer in the store" in ctl(store, "rollback", code=1).stderr

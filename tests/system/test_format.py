@@ -11,7 +11,7 @@ from publisher import point_channel
 from stored_snapshot import FOLDER, answers_of, build_tiny_town
 from stores import ctl, history
 
-KINDS = ("catalog", "streets", "day", "slice")
+KINDS = ("catalog", "streets", "day", "slice", "arrive-by timetable", "mirrored slice")
 
 
 def test_a_stored_snapshot_of_format_1_opens_whole_and_gives_the_recorded_answers():
@@ -111,6 +111,10 @@ MANIFEST_FAULTS = [
     (lambda manifest: setattr(manifest.catalog, "size", manifest.catalog.size + 1), "damaged"),
     (lambda manifest: manifest.catalog.CopyFrom(manifest.days[0].day), "is missing"),
     (lambda manifest: manifest.days[0].ClearField("slices"), "malformed"),
+    (lambda manifest: manifest.days[0].ClearField("arrive_by"), "malformed"),
+    (lambda manifest: manifest.days[0].arrive_by.ClearField("timetable"), "malformed"),
+    (lambda manifest: manifest.days[0].arrive_by.slices[0].CopyFrom(manifest.days[0].slices[0]), "wrong kind"),
+    (lambda manifest: manifest.days[0].slices[0].CopyFrom(manifest.days[0].arrive_by.slices[0]), "wrong kind"),
     *((lambda manifest, name=name: manifest.ClearField(name), "malformed") for name in ("catalog", "days", "feeds")),
 ]
 
