@@ -18,6 +18,8 @@ regions: {}
 #    days: 14
 #    changeTime: 60
 #    profiles: [walk, "bike:15"]
+#    arriveBy: tb                           # or mr, which is slower but needs no second set of shortcuts
+#    shards: 8                              # if set, a Job with this many pods builds the region
 #    green: false                           # publish to a green server, and go live only by promotion
 #    hostnames: []                          # of a GRPCRoute
 #    query: {}                              # overrides the `query` values below
@@ -28,6 +30,16 @@ preprocessor:
     requests: {cpu: 1, memory: 2Gi}
   serviceAccountAnnotations: {}
   env: {} # NAME: value; ULTRA_SOME_FLAG sets --some-flag
+  podAnnotations: {}
+  nodeSelector: {}
+  tolerations: []
+
+shards: # for regions that have them; the pods use the preprocessor's service account
+  schedule: "17 3 * * *" # of the builds after the first; avoid the region's midnight, when the dates move
+  waitSeconds: 7200 # how long the merge waits for slower shards
+  resources:
+    requests: {cpu: 4, memory: 8Gi}
+  env: {}
   podAnnotations: {}
   nodeSelector: {}
   tolerations: []

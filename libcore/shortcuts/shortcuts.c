@@ -6,6 +6,10 @@
 
 const ShortcutSizes usual_shortcut_sizes = {.most_tag_bits = LABEL_BITS, .stops_per_district = 128};
 
+const Schema shortcuts_schema = SCHEMA(ARRAY_FIELD(Shortcuts, first_boarding), ARRAY_FIELD(Shortcuts, boardings));
+
+#define TOO_MANY "one day needs more than 2^32 shortcuts; split the region"
+
 typedef struct {
     EventId board;
     uint32_t next;
@@ -59,7 +63,7 @@ static int by_falling_size(const void *one, const void *other)
 }
 
 /* The large clusters come first, so that the threads end together. */
-static Job *list_jobs(const LaneNetwork *network, uint64_t *total)
+static Job *list_jobs(const LaneNetwork *network)
 {
     const Timetable *timetable = network->timetable;
     g_autofree uint64_t *departures = g_new0(uint64_t, timetable->buffers.count + 1);
@@ -73,20 +77,21 @@ static Job *list_jobs(const LaneNetwork *network, uint64_t *total)
         jobs[s / LANES].departures += departures[network->sweep.stops.at[s]];
     }
     qsort(jobs, cluster_count(network), sizeof *jobs, by_falling_size);
-    *total = timetable->arrivals.count;
     return jobs;
 }
 
-static UltraStatus search_all_clusters(const LaneNetwork *network, Collection *collection, const Work *work)
+static UltraStatus search_clusters(const LaneNetwork *network, Share share, Collection *collection, const Work *work)
 {
     uint64_t done = 0, total = 0;
-    g_autofree Job *jobs = list_jobs(network, &total);
+    g_autofree Job *jobs = list_jobs(network);
+    for (size_t j = share.index; j < cluster_count(network); j += share.count)
+        total += jobs[j].departures;
     atomic_int status = ULTRA_OK;
 #pragma omp parallel num_threads(work->threads)
     {
         LaneSearch *search = lane_search_new(network);
 #pragma omp for schedule(dynamic)
-        for (size_t j = 0; j < cluster_count(network); j++) {
+        for (size_t j = share.index; j < cluster_count(network); j += share.count) {
             if (atomic_load(&status) != ULTRA_OK)
                 continue;
             lane_search_run(search, jobs[j].cluster);
@@ -107,20 +112,65 @@ static UltraStatus search_all_clusters(const LaneNetwork *network, Collection *c
 bool shortcuts_compute(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
                        const Work *work, Error *error)
 {
+    return shortcuts_compute_share(shortcuts, timetable, walks, sizes, (Share){0, 1}, work, error);
+}
+
+bool shortcuts_compute_share(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
+                             Share share, const Work *work, Error *error)
+{
     *shortcuts = (Shortcuts){0};
     LaneNetwork network;
     lane_network_init(&network, timetable, walks, sizes);
     g_autofree uint32_t *heads = g_new0(uint32_t, timetable->arrivals.count + 1);
     Collection collection = {.heads = heads};
     ARRAY_RESIZE(collection.links, 1);
-    UltraStatus status = search_all_clusters(&network, &collection, work);
+    UltraStatus status = search_clusters(&network, share, &collection, work);
     lane_network_fini(&network);
     if (status == ULTRA_OK)
         flatten(shortcuts, &collection, timetable->arrivals.count);
     ARRAY_FREE(collection.links);
     if (status == ULTRA_TOO_LARGE)
-        return FAIL(error, status, "one day needs more than 2^32 shortcuts; split the region");
+        return FAIL(error, status, TOO_MANY);
     return status == ULTRA_OK || FAIL(error, status, "the search for shortcuts was cancelled");
+}
+
+bool shortcuts_merge(Shortcuts *shortcuts, const Shortcuts *shares, size_t count, Error *error)
+{
+    *shortcuts = (Shortcuts){0};
+    size_t event_count = shares[0].first_boarding.count - 1;
+    g_autofree uint32_t *heads = g_new0(uint32_t, event_count + 1);
+    Collection collection = {.heads = heads};
+    ARRAY_RESIZE(collection.links, 1);
+    bool fits = true;
+    for (EventId event = 0; event < event_count; event++)
+        for (const Shortcuts *share = shares; share < shares + count; share++)
+            for (uint32_t i = share->first_boarding.at[event]; fits && i < share->first_boarding.at[event + 1]; i++)
+                fits = collect(&collection, &(Shortcut){.alight = event, .board = share->boardings.at[i]}, 1);
+    if (fits)
+        flatten(shortcuts, &collection, event_count);
+    ARRAY_FREE(collection.links);
+    return fits || FAIL(error, ULTRA_TOO_LARGE, TOO_MANY);
+}
+
+static bool can_be_made(const Timetable *timetable, EventId alight, EventId board)
+{
+    if (board >= timetable->departures.count || timetable->departures.at[board] < timetable->arrivals.at[alight])
+        return false;
+    const Route *route = timetable_route_of(timetable, board);
+    return timetable->route_stops.at[route->first_stop + (board - route->first_event) % route->stop_count].allows &
+           CAN_BOARD;
+}
+
+bool shortcuts_check(const Shortcuts *shortcuts, const Timetable *timetable, Error *error)
+{
+    const uint32_t *first = shortcuts->first_boarding.at;
+    bool valid = shortcuts->first_boarding.count == timetable->arrivals.count + 1 && first[0] == 0;
+    for (EventId event = 0; valid && event < timetable->arrivals.count; event++) {
+        valid = first[event] <= first[event + 1] && first[event + 1] <= shortcuts->boardings.count;
+        for (uint32_t i = first[event]; valid && i < first[event + 1]; i++)
+            valid = can_be_made(timetable, event, shortcuts->boardings.at[i]);
+    }
+    return valid || FAIL(error, ULTRA_CORRUPT, "its shortcuts do not fit the timetable");
 }
 
 void shortcuts_fini(Shortcuts *shortcuts)

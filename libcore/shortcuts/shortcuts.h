@@ -16,9 +16,22 @@ typedef struct {
     uint32_t stops_per_district;
 } ShortcutSizes;
 
+/* One of `count` parts of the search, from 0. The parts are the same on any threads and CPU path. */
+typedef struct {
+    uint32_t index, count;
+} Share;
+
 extern const ShortcutSizes usual_shortcut_sizes;
+extern const Schema shortcuts_schema;
 
 /* Fails only if it is cancelled, or if there are more shortcuts than 32 bits can count. */
 bool shortcuts_compute(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
                        const Work *work, Error *error);
+bool shortcuts_compute_share(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
+                             Share share, const Work *work, Error *error);
+
+/* Of all shares, it makes what shortcuts_compute gives. Stored ones must have passed their check. */
+bool shortcuts_merge(Shortcuts *shortcuts, const Shortcuts *shares, size_t count, Error *error);
+
+bool shortcuts_check(const Shortcuts *shortcuts, const Timetable *timetable, Error *error);
 void shortcuts_fini(Shortcuts *shortcuts);

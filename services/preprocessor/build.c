@@ -67,9 +67,11 @@ bool build_run(const BuildOptions *options, const Publisher *publisher, json_t *
         describe_import(&build, report);
     else
         json_object_update_new(report, report_json(build.report));
-    if (ok && publisher)
-        ok = store_objects(&build) && tell_progress(&build, (Progress){"publish", 0, -1}) &&
-             publish_snapshot(&build, publisher, report);
+    ok = ok && (!publisher || store_objects(&build));
+    if (ok && options->sharding.computes)
+        describe_shard(&build, report);
+    if (ok && publisher && build_publishes(&build))
+        ok = tell_progress(&build, (Progress){"publish", 0, -1}) && publish_snapshot(&build, publisher, report);
     describe_costs(&build, seconds_now() - start, report);
     if (!ok)
         json_object_set_new(report, "error", json_string(error->message));

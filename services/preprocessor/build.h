@@ -6,6 +6,16 @@
 #include "street/profile.h"
 
 enum { DEFAULT_DAYS = 14, MAX_DAYS = 400, MAX_CHANGE_TIME = 3600, MAX_HORIZON_HOURS = 168, MAX_THREADS = 1024 };
+enum { MAX_SHARDS = 1000 };
+
+/* What a process does about the shortcuts that the store lacks. With neither, it computes them all and publishes. */
+typedef struct {
+    int count;
+    bool computes; /* shard `index` of them, into the store */
+    int index;
+    bool merges;         /* all shards, and publishes */
+    double wait_seconds; /* for shards that are not there yet */
+} Sharding;
 
 typedef struct {
     const char *phase;   /* import, walks, shortcuts or publish */
@@ -25,6 +35,7 @@ typedef struct {
     int days, change_time, horizon_hours, threads;
     bool has_arrive_by_shortcuts, reuses_nothing;
     bool for_all_engines; /* slices get their extras */
+    Sharding sharding;
     /* Called often, by one thread at a time. Returning false cancels the build. */
     bool (*on_progress)(void *context, Progress progress);
     void *context;

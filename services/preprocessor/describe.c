@@ -159,6 +159,15 @@ void describe_import(const Build *build, json_t *report)
                                      "profiles", profiles));
 }
 
+void describe_shard(const Build *build, json_t *report)
+{
+    const Sharding *sharding = &build->options->sharding;
+    json_object_set_new(report, "shard",
+                        json_pack("{si si sI sI}", "index", sharding->index, "count", sharding->count, "built",
+                                  (json_int_t)build->counts.shards_built, "reused",
+                                  (json_int_t)build->counts.shards_reused));
+}
+
 static void describe_slices(json_t *counts, const char *prefix, const SliceTotals *totals)
 {
     const char *names[] = {"event_shortcuts", "slices_built", "slices_reused"};

@@ -113,7 +113,7 @@ static bool import_streets(Build *build, BuildProfile *profile, Profile way)
     return ok;
 }
 
-bool import_day(const Build *build, Date date, TimeKind kind, Timetable *timetable, Day *day, Error *error)
+static bool import_day(const Build *build, Date date, TimeKind kind, Timetable *timetable, Day *day, Error *error)
 {
     TripList unrolled = {0};
     const TripList *trips = &unrolled;
@@ -134,6 +134,14 @@ bool import_day(const Build *build, Date date, TimeKind kind, Timetable *timetab
     day_reorder(day, sources);
     schema_free(&trip_list_schema, &unrolled);
     return true;
+}
+
+bool import_timetable(const Build *build, size_t day, TimeKind kind, Timetable *timetable)
+{
+    Day unwanted = {0};
+    bool ok = import_day(build, build->first_date + (Date)day, kind, timetable, &unwanted, build->error);
+    schema_free(&day_schema, &unwanted);
+    return ok;
 }
 
 /* Keeps only a digest of the timetable, so that memory does not grow with the number of dates. */

@@ -3,11 +3,23 @@
 
 #include "base/cpu.h"
 #include "preprocessor/service/serve.h"
-#include "preprocessor/settings.h"
+#include "preprocessor/service/sources.h"
 #include "preprocessor/summary.h"
+#include "preprocessor/tidy.h"
 #include "snapshot/file.h"
 
 enum { PROGRESS_SECONDS = 2 };
+
+// clang-format off
+#define BUILD_FLAGS(settings, report, announce, cpu) \
+    {"report", "FILE", "write the full report here, as JSON", .text = &(report)}, \
+    {"region", "NAME", "the region to publish", .text = &(settings).publisher.region}, \
+    GUARD_FLAGS((settings).publisher), \
+    FORCE_FLAG((settings).publisher), \
+    ANNOUNCE_FLAG(announce), \
+    {"cache", "FOLDER", "where an S3 store's objects are kept locally", .text = &(settings).publisher.cache.folder}, \
+    MACHINE_FLAGS((settings).options.threads, cpu)
+// clang-format on
 
 static bool show_progress(void *pace, Progress progress)
 {
@@ -45,14 +57,8 @@ static int build_or_check(bool publishes, const char *summary, int argc, char **
     Flag flags[] = {
         STORE_FLAG(url),
         INPUT_FLAGS(settings),
-        {"report", "FILE", "write the full report here, as JSON", .text = &report},
-        {"region", "NAME", "the region to publish", .text = &publisher->region},
-        GUARD_FLAGS(*publisher),
-        FORCE_FLAG(*publisher),
-        ANNOUNCE_FLAG(announce),
+        BUILD_FLAGS(settings, report, announce, cpu),
         {"rebuild", NULL, "compute and write everything again", .on = &settings.options.reuses_nothing},
-        {"cache", "FOLDER", "where an S3 store's objects are kept locally", .text = &publisher->cache.folder},
-        MACHINE_FLAGS(settings.options.threads, cpu),
         {0},
     };
     flags[0].required = publishes;
@@ -82,11 +88,113 @@ static int check_command(int argc, char **argv)
                           argc, argv);
 }
 
+/* Gives the region's settings in the config file, with its URLs downloaded. */
+static Settings *configured(Config *config, const char *path, const Publisher *given, Error *error)
+{
+    size_t region;
+    if (!config_read(config, path, error) || !config_find(config, given->region, &region, error))
+        return NULL;
+    Settings *settings = &config->regions[region];
+    g_autofree char *folder = sources_folder(given->cache.folder);
+    Sources *sources = sources_new(settings, folder);
+    HttpClient *http = http_client_new(DOWNLOAD_PATIENCE);
+    bool ok = sources_download(sources, http, &(uint64_t){0}, error);
+    http_client_free(http);
+    sources_free(sources);
+    return ok ? settings : NULL;
+}
+
+static void refuse_config_keys(Settings *settings)
+{
+    const Flag keys[] = {INPUT_FLAGS(*settings), GUARD_FLAGS(settings->publisher), SHARDS_FLAG(*settings)};
+    for (size_t i = 0; i < G_N_ELEMENTS(keys); i++)
+        if (flag_was_typed(keys[i].name))
+            usage_error("--%s cannot go with --config: make it a key of the region", keys[i].name);
+}
+
+/* Completes what the flags said about this process's part. */
+static Sharding sharding_for(Sharding part, int count)
+{
+    if (count == 0)
+        usage_error("give --shards, or the key shards in the config file");
+    if (part.computes && part.index >= count)
+        usage_error("--shard: %d shards are numbered 0 to %d", count, count - 1);
+    part.count = count;
+    part.merges = !part.computes || (part.merges && part.index == count - 1);
+    return part;
+}
+
+static int shard_or_merge(Sharding part, const char *summary, int argc, char **argv)
+{
+    g_auto(Settings) given;
+    settings_init(&given);
+    const char *url = NULL, *path = NULL, *announce = NULL, *report = NULL, *cpu = "auto";
+    bool collects = false;
+    GcOptions gc = GC_DEFAULTS;
+    const Flag flags[] = {
+        {"shard", "I", "which shard to compute, from 0", .integer = &part.index, .max = MAX_SHARDS - 1,
+         .required = true},
+        {"merge", NULL, "if this is the last shard, go on to merge", .on = &part.merges},
+        SHARDS_FLAG(given),
+        {"wait", "SECONDS", "how long a merge waits for shards", .number = &part.wait_seconds,
+         .max = 7 * SECONDS_PER_DAY},
+        STORE_FLAG(url),
+        {"config", "FILE", "take the region's input, channel and shards from the file of `serve`", .text = &path},
+        INPUT_FLAGS(given),
+        BUILD_FLAGS(given, report, announce, cpu),
+        {"gc", NULL, "delete what nothing needs, after publishing", .on = &collects},
+        GC_FLAGS(gc),
+        {0},
+    };
+    enum { FLAGS_OF_SHARD_ONLY = 2 };
+    flags_parse(&(Usage){.summary = summary, .flags = flags + (part.computes ? 0 : FLAGS_OF_SHARD_ONLY)}, argc, argv);
+    Error error;
+    if (!cpu_path_choose(cpu, &error) || (!path && !settings_finish(&given, &error)))
+        usage_error("%s", error.message);
+    if (path)
+        refuse_config_keys(&given);
+    g_auto(Config) config = {0};
+    const Settings *settings = path ? configured(&config, path, &given.publisher, &error) : &given;
+    if (!settings)
+        return command_failed(&error);
+    BuildOptions options = settings->options;
+    options.threads = given.options.threads;
+    options.sharding = sharding_for(part, options.sharding.count);
+
+    g_autoptr(Store) store = store_open(url, &error);
+    Publisher publisher = settings->publisher;
+    publisher.store = store;
+    publisher.cache = given.publisher.cache;
+    publisher.force = given.publisher.force;
+    publisher.respects_rollbacks = path && !publisher.force; /* as in the service, since a schedule starts it */
+    bool ok = store && publisher_listen(&publisher, options.sharding.merges ? announce : NULL, &error) &&
+              run_and_report(options, &publisher, report, &error);
+    announcer_free(publisher.announcer);
+    if (ok && collects && options.sharding.merges)
+        tidy_store(&publisher, gc);
+    return ok ? EXIT_SUCCESS : command_failed(&error);
+}
+
+static int shard_command(int argc, char **argv)
+{
+    return shard_or_merge((Sharding){.computes = true},
+                          "Computes one shard of the shortcuts that a build would compute, into the store.", argc,
+                          argv);
+}
+
+static int merge_command(int argc, char **argv)
+{
+    return shard_or_merge((Sharding){0}, "Builds a snapshot from the shards in the store, checks it and publishes it.",
+                          argc, argv);
+}
+
 int main(int argc, char **argv)
 {
     static const Command commands[] = {
         {"build", "build a snapshot and publish it", build_command},
         {"check", "report on the input, and compute no shortcuts", check_command},
+        {"shard", "compute one shard of a build's shortcuts", shard_command},
+        {"merge", "make a snapshot of the shards, and publish it", merge_command},
         {"serve", "keep regions up to date, and offer the admin service", serve_command},
         {0},
     };

@@ -28,6 +28,9 @@ typedef struct {
     {"arrive-by", "ENGINE", "tb, or mr to skip the shortcuts for it (default: tb for feeds, mr for a plain network)", \
      .text = &(settings).arrive_by}, \
     {"profile", "MODE[:KMH]", "walk (the default), wheelchair, bike or car", .list = &(settings).profiles}
+#define SHARDS_FLAG(settings) \
+    {"shards", "N", "how many shards share the search for shortcuts", .integer = &(settings).options.sharding.count, \
+     .min = 1, .max = MAX_SHARDS}
 #define MACHINE_FLAGS(threads, cpu) \
     {"threads", "N", "threads to use", .integer = &(threads), .min = 1, .max = MAX_THREADS}, \
     {"cpu", "PATH", "vector code to use: auto, avx512, avx2 or plain", .text = &(cpu)}

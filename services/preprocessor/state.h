@@ -52,31 +52,42 @@ typedef struct {
     BuildProfile profiles[MAX_PROFILES];
     ARRAY(BuildDay) days;
     ObjectName catalog_object;
+    double shard_deadline; /* until when a merge waits */
 
     struct {
         double import, walks, index, samples, publish;
     } seconds;
     struct {
-        uint64_t streets_built, streets_reused;
+        uint64_t streets_built, streets_reused, shards_built, shards_reused;
     } counts;
     SliceTotals slices[TIME_KINDS];
 } Build;
 
 /* import.c: reads all input and writes nothing, so bad input leaves the store as it was. */
 bool import_all(Build *build);
-bool import_day(const Build *build, Date date, TimeKind kind, Timetable *timetable, Day *day, Error *error);
+bool import_timetable(const Build *build, size_t day, TimeKind kind, Timetable *timetable);
 
 /* objects.c: puts each object in the store, unless it is there. */
 bool store_objects(Build *build);
 
+/* slices.c: the part of that which needs the streets in the store. */
+bool store_slices(Build *build);
+
 /* describe.c */
 GBytes *pack_manifest(const Build *build, const char *region);
 void describe_import(const Build *build, json_t *report);
+void describe_shard(const Build *build, json_t *report);
 void describe_objects(const Build *build, json_t *report);
 
 static inline double seconds_now(void)
 {
     return (double)g_get_monotonic_time() / G_USEC_PER_SEC;
+}
+
+/* A shard that does not also merge ends with its shortcuts in the store. */
+static inline bool build_publishes(const Build *build)
+{
+    return !build->options->sharding.computes || build->options->sharding.merges;
 }
 
 static inline bool tell_progress(const Build *build, Progress progress)

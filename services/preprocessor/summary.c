@@ -36,6 +36,20 @@ static double number_of(const json_t *object, const char *key)
     return json_number_value(json_object_get(object, key));
 }
 
+void log_feeds_that_end(const char *region, const json_t *report)
+{
+    const json_t *warnings = json_object_get(report, "warnings");
+    for (size_t w = 0; w < json_array_size(warnings); w++) {
+        const json_t *warning = json_array_get(warnings, w), *examples = json_object_get(warning, "examples");
+        const char *code = text_of(warning, "code");
+        if (!g_str_equal(code, "feed_ends_sooner") && !g_str_equal(code, "feed_expired"))
+            continue;
+        for (size_t e = 0; e < json_array_size(examples); e++)
+            log_write(LOG_WARNING, LOG_FIELDS({"region", region}, {"code", code}), "%s",
+                      text_of(json_array_get(examples, e), "message"));
+    }
+}
+
 static void print_days(FILE *out, const json_t *report)
 {
     const json_t *days = json_object_get(report, "days");
@@ -80,6 +94,11 @@ void print_summary(FILE *out, const json_t *report)
     fprintf(out, "Warnings        %s\n", json_array_size(warnings) ? "by count, each with an example" : "none");
     for (size_t i = 0; i < json_array_size(warnings); i++)
         print_warning(out, json_array_get(warnings, i), json_array_size(json_object_get(report, "profiles")) > 1);
+    const json_t *shard = json_object_get(report, "shard");
+    if (shard)
+        fprintf(out, "Shard           %.0f of %.0f: computed for %.0f slices, found for %.0f\n",
+                number_of(shard, "index"), number_of(shard, "count"), number_of(shard, "built"),
+                number_of(shard, "reused"));
     if (!json_object_get(report, "snapshot_id"))
         return;
     fprintf(out, "Slices          %.0f built, %.0f reused; %.0f stop events, %.0f shortcuts\n",

@@ -16,3 +16,6 @@ bool progress_is_due(ProgressPace *pace, Progress progress);
 void log_progress(const char *region, Progress progress);
 
 void print_summary(FILE *out, const json_t *report);
+
+/* Warns of each feed whose trips end before the snapshot's dates do. */
+void log_feeds_that_end(const char *region, const json_t *report);

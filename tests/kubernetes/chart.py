@@ -39,7 +39,7 @@ class Objects(list):
 
     def pods(self):
         """The pods and pod templates, by their object's name."""
-        workloads = self.of("Deployment", "Pod")
+        workloads = self.of("Deployment", "Job", "Pod")
         return {found["metadata"]["name"]: found["spec"].get("template", found) for found in workloads}
 
     def pods_matching(self, labels):

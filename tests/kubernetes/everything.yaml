@@ -20,6 +20,8 @@ regions:
     hostnames: [porto.example.org]
   "75":
     gtfs: [https://example.org/paris.zip]
+    arriveBy: mr
+    shards: 12
     query:
       maxReplicas: 40
       drainSeconds: 0
@@ -33,6 +35,14 @@ preprocessor:
   podAnnotations: {example.org/team: maps}
   nodeSelector: {pool: batch}
   tolerations: [{key: batch, operator: Exists}]
+shards:
+  schedule: "30 4 * * *"
+  waitSeconds: 600
+  resources: {limits: {cpu: 32}}
+  env: {ULTRA_KEEP: 2}
+  podAnnotations: {example.org/team: maps}
+  nodeSelector: {pool: spot}
+  tolerations: [{key: spot, operator: Exists}]
 query:
   minReplicas: 3
   maxReplicas: 6

@@ -2,16 +2,20 @@
 
 import contextlib
 import http.client
+import re
 
 import grpc
 from api import Client
 from host import Host
 from programs import PATIENCE, wait_until
 
+INDEX_FIELD = "metadata.annotations['batch.kubernetes.io/job-completion-index']"
+
 
 class Pod(Host):
-    def __init__(self, release, name):
+    def __init__(self, release, name, index=None):
         super().__init__(release.folder)
+        self.index = index  # within an Indexed Job
         self.release, self.container = release, release.objects.container(name)
         self.ports = {port["name"]: port["containerPort"] for port in self.container.get("ports", [])}
         self.volumes = {volume["name"]: volume for volume in release.objects.pods()[name]["spec"].get("volumes", [])}
@@ -29,6 +33,8 @@ class Pod(Host):
     def value_of(self, variable):
         if "value" in variable:
             return variable["value"].replace("$$", "$")
+        if variable["valueFrom"] == {"fieldRef": {"fieldPath": INDEX_FIELD}}:
+            return str(self.index)
         assert variable["valueFrom"] == {"resourceFieldRef": {"resource": "limits.cpu"}}
         return str(self.container["resources"].get("limits", {}).get("cpu", 2))  # or else the node's
 
@@ -42,9 +48,9 @@ class Pod(Host):
             self.env |= self.data_of(source)
         self.env |= {variable["name"]: self.value_of(variable) for variable in self.container.get("env", [])}
         self.peers = self.release.service_addresses()
-        self.process = self.release.running.enter_context(
-            self.start(self.container["command"] + self.container["args"])
-        )
+        words = self.container["command"] + self.container["args"]
+        words = [re.sub(r"\$\((\w+)\)", lambda name: self.env[name[1]], word) for word in words]
+        self.process = self.release.running.enter_context(self.start(words))
         return self
 
     def client(self, credentials=None):

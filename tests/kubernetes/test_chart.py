@@ -67,8 +67,12 @@ def test_every_pod_is_locked_down(objects):
         }
 
 
-def test_only_the_preprocessor_gets_credentials_that_write(objects):
-    for name, role in {"ultra-preprocessor": "writer", **dict.fromkeys(FLEETS, "reader")}.items():
+def test_only_builders_get_credentials_that_write(objects):
+    for name, role in {
+        "ultra-preprocessor": "writer",
+        "ultra-75-shards-1": "writer",
+        **dict.fromkeys(FLEETS, "reader"),
+    }.items():
         assert objects.container(name)["envFrom"][1:] == [{"secretRef": {"name": role}}]
         account = objects.one("ServiceAccount", objects.pods()[name]["spec"]["serviceAccountName"])
         assert account["metadata"]["annotations"] == {"eks.amazonaws.com/role-arn": role}
@@ -150,6 +154,8 @@ def test_text_stays_text_and_numbers_stay_whole():
         ({"regions": {"Porto": {"gtfs": [FEED]}}}, "Porto"),
         (region(gtfs=["/data/gtfs.zip"]), "/regions/porto/gtfs/0"),
         (region(gtfs=[f"a={FEED}", FEED]), "/regions/porto/gtfs/1"),
+        (region(shards=0), "/regions/porto/shards"),
+        ({"regions": {"x" * 40: {"gtfs": [FEED], "shards": 2}}}, "too long to name a Job"),
         (region(days=401), "/regions/porto/days"),
         (region(query={"replicas": 3}), "replicas"),
         (region(query={"minReplicas": 11}), "regions.porto: query.minReplicas is more than"),

@@ -80,6 +80,27 @@ def test_replicas_wait_for_a_snapshot_serve_it_and_swap_when_the_feed_changes(in
             assert samples and all(f'{label}="{value}"' in samples for label, value in own_labels(selector))
 
 
+def test_an_indexed_job_builds_a_region_in_shards_and_the_service_leaves_it_alone(install):
+    release = install(shards=3)
+    job = release.objects.one("Job", "ultra-town-shards-1")["spec"]
+    assert release.objects.one("CronJob", "ultra-town-shards")["spec"]["jobTemplate"]["spec"] == job
+    assert (job["completionMode"], job["completions"]) == ("Indexed", 3)
+    preprocessor = release.first["ultra-preprocessor"].run()
+    first, second, last = (Pod(release, "ultra-town-shards-1", index) for index in range(3))
+    first.run().process.wait()
+    last.run()
+    wait_until(lambda: "waiting for shard 1 of 3" in last.process.output, "the merge")
+    second.run().process.wait()
+    last.process.wait()
+
+    server = release.first["ultra-town"].run()
+    server.wait_for("readinessProbe")
+    assert re.search(rf"Snapshot +{answer(server.client())[0]}", last.process.output)
+    assert all(pod.wrote_only_to_volumes() for pod in (first, second, last))
+    preprocessor.wait_for("livenessProbe")
+    assert not preprocessor.process.logs("build 1 started")
+
+
 def own_labels(selector):
     """Prometheus adds the others."""
     return [pair for pair in re.findall(r'(\w+)!?="(.*?)"', selector) if pair[0] not in ("namespace", "service")]

@@ -1,11 +1,13 @@
 """Looking into stores, and small feeds to fill them with."""
 
 import json
+import subprocess
+import sys
 import tempfile
 import zipfile
 from pathlib import Path
 
-from programs import SCRATCH, run
+from programs import ROOT, SCRATCH, run
 from town import town_files
 
 
@@ -41,6 +43,15 @@ def town_feed(folder, *options):
     """Unpacks the town's feed, so that a test can change it."""
     with zipfile.ZipFile(town_files(*options) / "gtfs.zip") as archive:
         archive.extractall(folder)
+    return folder
+
+
+def small_network(folder):
+    """A made-up plain network, with an eighth of its trips."""
+    subprocess.run([sys.executable, ROOT / "tests/bench/country.py", folder, "--scale=0.01"], check=True)
+    events = folder / "stop_events.csv"
+    header, *rows = events.read_text().splitlines(keepends=True)
+    events.write_text("".join([header, *(row for row in rows if int(row.split(",")[0]) % 8 == 0)]))
     return folder
 
 

@@ -2,13 +2,11 @@
 
 import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
-from programs import ROOT, run
-from stores import add_extra_trips, append, contents, ctl, flipped, history, report_of, town_feed
+from programs import run
+from stores import add_extra_trips, append, contents, ctl, flipped, history, report_of, small_network, town_feed
 from town import FIRST_DATE, build, town_files, town_flags
 
 TOWN_TRIPS = 2 * (118 + 118 + 59 + 79)  # both ways, every 10, 10, 20 and 15 minutes from 05:00 to 00:30
@@ -33,7 +31,10 @@ def test_the_report_tells_what_was_built_and_what_it_cost(tmp_path):
     )
     assert counts["event_shortcuts"] > 0
     assert report["bytes"]["total"] == sum(path.stat().st_size for path in (tmp_path / "default/objects").iterdir())
-    phases = [seconds.pop(name) for name in ("import", "walks", "shortcuts", "index", "samples", "publish")]
+    phases = [
+        seconds.pop(name)
+        for name in ("import", "walks", "shortcuts", "arrive_by_shortcuts", "index", "samples", "publish")
+    ]
     assert min(phases) > 0 and sum(phases) <= seconds["total"]
     assert report["peak_memory_bytes"] > report["bytes"]["total"] and report["threads"] == 2
 
@@ -69,11 +70,7 @@ def cpu_paths():
 def test_equal_input_gives_equal_bytes_on_any_threads_and_cpu_path(tmp_path, kind):
     flags = [*town_flags(), "--profile", "walk", "--profile", "bike"]
     if kind == "network":
-        flags = ["--network", tmp_path / "network"]
-        subprocess.run([sys.executable, ROOT / "tests/bench/country.py", flags[1], "--scale=0.01"], check=True)
-        events = flags[1] / "stop_events.csv"
-        header, *rows = events.read_text().splitlines(keepends=True)
-        events.write_text("".join([header, *(row for row in rows if int(row.split(",")[0]) % 8 == 0)]))
+        flags = ["--network", small_network(tmp_path / "network")]
     stored = []
     for cpu, threads in [("auto", 1), *zip(cpu_paths(), (3, 2, 7), strict=False)]:
         report = report_of("--store", tmp_path / cpu, *flags, "--cpu", cpu, "--threads", threads)
@@ -146,6 +143,7 @@ def test_the_report_of_a_failed_build_holds_the_error(tmp_path):
         (["--from", "30.10.2024"], "is not a date"),
         (["--profile", "walk", "--profile", "walk:4.5"], "given twice"),
         (["--cpu", "sse"], "is not a CPU path"),
+        (["--arrive-by", "no"], "neither tb nor mr"),
         (["--days", 401], "from 1 to 400"),
         (["--network", "n"], "either --gtfs or --network"),
     ],

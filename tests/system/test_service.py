@@ -287,3 +287,11 @@ def test_reads_past_a_byte_order_mark(tmp_path, store):
     config.write_text('{"regions": {"a": []}}', encoding="utf-8-sig")
     flags = ["--config", config, "--store", store, "--listen", "127.0.0.1:0"]
     assert "region a: expected an object" in run("ultra-preprocessor", "serve", *flags, code=1).stderr
+
+
+def test_logs_a_feed_that_ends_before_the_dates_do(service):
+    feed = town_files() / "gtfs.zip"
+    running = service({"ending": {"gtfs": feed, "from": "2040-12-31", "days": 2}, "lasting": {"gtfs": feed, **DATES}})
+    running.ended(2, "start")
+    [entry] = running.logs("to 2040-12-31")
+    assert (entry["level"], entry["region"], entry["code"]) == ("warning", "ending", "feed_ends_sooner")

@@ -1,4 +1,4 @@
-{{/* What every pod's spec has. Takes (list ROOT VALUES), with the `query` or `preprocessor` values. */}}
+{{/* What every pod's spec has. Takes (list ROOT VALUES), with the `query`, `preprocessor` or `shards` values. */}}
 {{- define "ultra.pod" -}}
 {{- $root := first . }}{{ $values := last . -}}
 automountServiceAccountToken: false
@@ -74,4 +74,20 @@ livenessProbe:
     port: metrics
   timeoutSeconds: 5
   failureThreshold: 6
+{{- end }}
+
+{{/* Ends the container of a pod that builds, and adds the pod's volumes. Takes (list ROOT VALUES). */}}
+{{- define "ultra.builderVolumes" }}    resources: {{- toYaml ((last .).resources | default dict) | nindent 6 }}
+    volumeMounts:
+      - name: cache
+        mountPath: /var/cache/ultra
+      - name: regions
+        mountPath: /etc/ultra
+        readOnly: true
+volumes:
+  - name: cache
+    emptyDir: {}
+  - name: regions
+    configMap:
+      name: {{ (first .).Release.Name }}-regions
 {{- end }}

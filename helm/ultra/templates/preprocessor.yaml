@@ -39,19 +39,7 @@ spec:
             - name: metrics
               containerPort: 9090
           {{- include "ultra.livenessProbe" . | nindent 10 }}
-          resources: {{- toYaml ($values.resources | default dict) | nindent 12 }}
-          volumeMounts:
-            - name: cache
-              mountPath: /var/cache/ultra
-            - name: regions
-              mountPath: /etc/ultra
-              readOnly: true
-      volumes:
-        - name: cache
-          emptyDir: {}
-        - name: regions
-          configMap:
-            name: {{ .Release.Name }}-regions
+          {{- include "ultra.builderVolumes" (list . $values) | nindent 6 }}
 ---
 apiVersion: v1
 kind: Service

@@ -1,6 +1,5 @@
 #include "preprocessor/service/builder.h"
 
-#include <inttypes.h>
 #include <malloc.h>
 #include <time.h>
 
@@ -8,8 +7,9 @@
 #include "common/metrics.h"
 #include "preprocessor/service/sources.h"
 #include "preprocessor/summary.h"
+#include "preprocessor/tidy.h"
 
-enum { DOWNLOAD_ATTEMPTS = 3, DOWNLOAD_STALL_SECONDS = 30, LOG_SECONDS = 10, STOP_GRACE_SECONDS = 3 };
+enum { LOG_SECONDS = 10, STOP_GRACE_SECONDS = 3 };
 enum { SETTLE_NAPS = 300, NAP_MICROSECONDS = 100000, OUTCOME_COUNT = 3 };
 
 /* In the order of the final states. */
@@ -62,6 +62,12 @@ static bool download(Builder *builder, Region *region, Error *error)
     bool ok = sources_download(region->sources, builder->http, &failures, error);
     region->download_failures += failures;
     return ok;
+}
+
+/* A region with shards is built by `shard`, and here only on request. */
+static bool is_watched(const Region *region)
+{
+    return region->settings->options.sharding.count == 0;
 }
 
 static bool is_due(Builder *builder, Region *region, Cause *cause)
@@ -122,18 +128,6 @@ static bool build_region(Run *run, json_t *report)
     return ok;
 }
 
-static void tidy_store(const Builder *builder, const Region *region)
-{
-    const LogField *fields = LOG_FIELDS({"region", name_of(region)});
-    GcResult result;
-    Error error;
-    if (!collect_garbage(region->settings->publisher.store, name_of(region), *builder->options.gc, &result, &error))
-        log_write(LOG_WARNING, fields, "gc failed: %s", error.message);
-    else if (result.bytes)
-        log_write(LOG_INFO, fields, "gc deleted %zu snapshots and %zu objects, %" PRIu64 " bytes", result.snapshots,
-                  result.objects, result.bytes);
-}
-
 static void end_job(Job *job, bool ok, const json_t *report)
 {
     const char *id = json_string_value(json_object_get(report, "snapshot_id"));
@@ -156,6 +150,7 @@ static void run_job(Builder *builder, Job *job)
     Run run = {builder, region, job, .stream_pace.interval = 0.25, .log_pace.interval = LOG_SECONDS};
     json_auto_t *report = json_object();
     bool ok = build_region(&run, report);
+    log_feeds_that_end(name_of(region), report);
     end_job(job, ok, report);
     region->must_retry = job->error.status == ULTRA_IO;
     size_t outcome = job->state - JOB_STATE(PUBLISHED);
@@ -163,7 +158,7 @@ static void run_job(Builder *builder, Job *job)
     if (ok)
         region->last_published = time(NULL);
     if (ok && builder->options.gc)
-        tidy_store(builder, region);
+        tidy_store(&region->settings->publisher, *builder->options.gc);
     log_write(ok || job->error.status == ULTRA_CANCELLED ? LOG_INFO : LOG_ERROR,
               LOG_FIELDS(about, cause, {"outcome", outcome_names[outcome]}, {"snapshot", job->snapshot.hex}),
               "build %u ended%s%s", job->id, ok ? "" : ": ", job->error.message);
@@ -180,7 +175,7 @@ static void *work(void *context)
             run_job(builder, &job);
         for (size_t r = 0; r < builder->region_count && !jobs_are_closed(builder->jobs); r++) {
             Job job = {.region = r};
-            if (is_due(builder, &builder->regions[r], &job.cause))
+            if (is_watched(&builder->regions[r]) && is_due(builder, &builder->regions[r], &job.cause))
                 jobs_add(builder->jobs, &job);
         }
     }
@@ -195,12 +190,13 @@ Builder *builder_new(Config *config, Jobs *jobs, BuilderOptions options)
                          .jobs = jobs,
                          .regions = g_new(Region, config->region_count),
                          .region_count = config->region_count,
-                         .http = http_client_new((HttpPatience){DOWNLOAD_ATTEMPTS, DOWNLOAD_STALL_SECONDS}),
+                         .http = http_client_new(DOWNLOAD_PATIENCE),
                          .ended = g_async_queue_new()};
     for (size_t r = 0; r < config->region_count; r++) {
         Settings *settings = &config->regions[r];
         builder->regions[r] = (Region){settings, sources_new(settings, options.downloads), .zone = "UTC"};
-        jobs_add(jobs, &(Job){.region = r, .cause = CAUSE_START});
+        if (is_watched(&builder->regions[r]))
+            jobs_add(jobs, &(Job){.region = r, .cause = CAUSE_START});
     }
     return builder;
 }

@@ -36,7 +36,7 @@ static bool set_value(const Flag *flag, const json_t *value, Error *error)
 
 static bool set_key(Settings *settings, const char *key, const json_t *value, Error *error)
 {
-    const Flag flags[] = {INPUT_FLAGS(*settings), GUARD_FLAGS(settings->publisher)};
+    const Flag flags[] = {INPUT_FLAGS(*settings), GUARD_FLAGS(settings->publisher), SHARDS_FLAG(*settings)};
     g_autoptr(GString) known = g_string_new(NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(flags); i++) {
         if (g_str_equal(flags[i].name, key))

@@ -9,6 +9,7 @@
 #include "common/signals.h"
 #include "preprocessor/service/admin.h"
 #include "preprocessor/service/builder.h"
+#include "preprocessor/service/sources.h"
 
 enum { QUEUE_LIMIT = 64, GRACE_SECONDS = 5 };
 
@@ -93,8 +94,7 @@ int serve_command(int argc, char **argv)
         region->publisher.announcer = announcer;
         region->publisher.cache.folder = store_folder(store) ? NULL : cache;
     }
-    g_autofree char *usual = cache_default_folder();
-    g_autofree char *downloads = g_build_filename(cache ? cache : usual, "downloads", NULL);
+    g_autofree char *downloads = sources_folder(cache);
     options.downloads = downloads;
     options.gc = collects ? &gc : NULL;
     bool ok = run(&config, options, rpc, metrics, &error);

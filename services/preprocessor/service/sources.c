@@ -43,6 +43,12 @@ static void add_source(Sources *sources, Settings *settings, const char **path, 
     ARRAY_PUSH(sources->all, source);
 }
 
+char *sources_folder(const char *cache)
+{
+    g_autofree char *usual = cache_default_folder();
+    return g_build_filename(cache ? cache : usual, "downloads", NULL);
+}
+
 Sources *sources_new(Settings *settings, const char *folder)
 {
     Sources *sources = g_new0(Sources, 1);

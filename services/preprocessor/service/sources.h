@@ -4,7 +4,12 @@
 #include "common/http.h"
 #include "preprocessor/service/config.h"
 
+#define DOWNLOAD_PATIENCE ((HttpPatience){3, 30}) /* attempts, and seconds that a transfer may stall */
+
 typedef struct Sources Sources;
+
+/* Where downloads go, below a --cache that may be NULL. The caller frees the text. */
+char *sources_folder(const char *cache);
 
 /* Points each URL in `settings` at its local copy, which will lie below `folder`. */
 Sources *sources_new(Settings *settings, const char *folder);

@@ -1,0 +1,195 @@
+/* The slices that the store lacks: computed whole, or in shards that are then merged. */
+#include "preprocessor/shards.h"
+#include "preprocessor/state.h"
+#include "snapshot/sample.h"
+#include "timetable/mirror.h"
+
+typedef struct {
+    size_t day, profile;
+    TimeKind kind;
+    Digest recipe;
+} SliceJob;
+
+/* Progress over all slices to be built, each weighted by its stop events. */
+typedef struct {
+    Build *build;
+    ARRAY(SliceJob) jobs;
+    double start, finished, current, total;
+} SliceWork;
+
+static BuildTrips *trips_of(const Build *build, const SliceJob *job)
+{
+    return &build->days.at[job->day].trips[job->kind];
+}
+
+static bool wants_shortcuts(const Build *build, const SliceJob *job)
+{
+    return job->kind == DEPART_AT || build->options->has_arrive_by_shortcuts;
+}
+
+static bool wants_extras(const Build *build, const SliceJob *job)
+{
+    return job->kind == DEPART_AT && build->options->for_all_engines;
+}
+
+static double weight_of(const Build *build, const SliceJob *job)
+{
+    return wants_shortcuts(build, job) ? (double)trips_of(build, job)->stop_events : 0;
+}
+
+static bool find_slice(SliceWork *work, SliceJob job)
+{
+    Build *build = work->build;
+    BuildTrips *trips = trips_of(build, &job);
+    job.recipe = digest_of_format("slice %d %d %s %s %d %d %d", FORMAT_VERSION, PREPROCESSING_REVISION,
+                                  build->profiles[job.profile].object.digest.hex, trips->timetable.digest.hex,
+                                  job.kind == ARRIVE_BY, wants_shortcuts(build, &job), wants_extras(build, &job));
+    json_auto_t *facts = NULL;
+    if (!shelf_recall(build->shelf, job.recipe, &trips->slices[job.profile], &facts, build->error))
+        return false;
+    Slice slice;
+    SliceTotals *totals = &build->slices[job.kind];
+    if (facts && shelf_view(build->shelf, &trips->slices[job.profile], &slice_schema, &slice, build->error)) {
+        totals->reused++;
+        totals->event_shortcuts += (uint64_t)json_integer_value(json_object_get(facts, "event_shortcuts"));
+    } else {
+        ARRAY_PUSH(work->jobs, job);
+        work->total += weight_of(build, &job);
+    }
+    return true;
+}
+
+static bool on_slice_progress(void *context, uint64_t done, uint64_t total)
+{
+    const SliceWork *work = context;
+    double fraction = (work->finished + work->current * (double)done / (double)MAX(total, 1)) / MAX(work->total, 1);
+    double left = fraction > 0 ? (seconds_now() - work->start) * (1 - fraction) / fraction : -1;
+    return tell_progress(work->build, (Progress){"shortcuts", fraction, left});
+}
+
+static bool timetable_of(const Build *build, const SliceJob *job, Timetable *timetable)
+{
+    if (!import_timetable(build, job->day, job->kind, timetable))
+        return false;
+    if (job->kind == ARRIVE_BY) {
+        Timetable real = *timetable;
+        timetable_mirror(timetable, &real, &build->profiles[job->profile].index.streets.graph);
+        schema_free(&timetable_schema, &real);
+    }
+    return true;
+}
+
+static Work machine_for(SliceWork *work)
+{
+    return (Work){.threads = work->build->options->threads, .progress = on_slice_progress, .context = work};
+}
+
+static ShardedSlice sharded(const Build *build, const SliceJob *job, const Timetable *timetable)
+{
+    return (ShardedSlice){job->recipe, timetable, &build->profiles[job->profile].index.walks};
+}
+
+static bool store_shard(SliceWork *work, const SliceJob *job)
+{
+    Build *build = work->build;
+    if (!wants_shortcuts(build, job))
+        return true;
+    Timetable timetable = {0};
+    Work machine = machine_for(work);
+    double start = seconds_now();
+    bool ok = timetable_of(build, job, &timetable) && shard_store(build, sharded(build, job, &timetable), &machine);
+    build->slices[job->kind].shortcut_seconds += seconds_now() - start;
+    schema_free(&timetable_schema, &timetable);
+    return ok;
+}
+
+static bool merge_slice(Build *build, const SliceJob *job, Slice *slice, SliceStats *stats)
+{
+    ShardedSlice wanted = sharded(build, job, &slice->timetable);
+    Shortcuts shortcuts;
+    if (!shards_merge(build, wanted, &shortcuts))
+        return FAIL_IN(build->error, "the slice of %s", date_text(build->first_date + (Date)job->day).text);
+    double start = seconds_now();
+    slice_index(slice, &shortcuts, wanted.walks, build->options->threads);
+    *stats = (SliceStats){.index_seconds = seconds_now() - start, .event_shortcuts = shortcuts.boardings.count};
+    shortcuts_fini(&shortcuts);
+    return true;
+}
+
+static bool compute_slice(SliceWork *work, const SliceJob *job, SliceStats *stats)
+{
+    Build *build = work->build;
+    const Walks *walks = &build->profiles[job->profile].index.walks;
+    Timetable timetable = {0};
+    if (!timetable_of(build, job, &timetable))
+        return false;
+    Slice slice = {.timetable = timetable};
+    Work machine = machine_for(work);
+    bool ok = true;
+    if (!wants_shortcuts(build, job))
+        slice_index(&slice, NULL, walks, machine.threads);
+    else if (build->options->sharding.merges)
+        ok = merge_slice(build, job, &slice, stats);
+    else
+        ok = slice_build(&slice, &timetable, walks, &machine, stats, build->error);
+    if (ok && wants_extras(build, job))
+        slice_add_extras(&slice, walks);
+    ok =
+        ok && shelf_put(build->shelf, &slice_schema, &slice, &trips_of(build, job)->slices[job->profile], build->error);
+    schema_free(&slice_schema, &slice);
+    return ok;
+}
+
+/* The recipe comes last, so every slice that a later build reuses has passed its samples, as it is stored. */
+static bool store_slice(SliceWork *work, const SliceJob *job)
+{
+    Build *build = work->build;
+    const StreetIndex *index = &build->profiles[job->profile].index;
+    const ObjectName *name = &trips_of(build, job)->slices[job->profile];
+    SliceStats stats = {0};
+    if (!compute_slice(work, job, &stats))
+        return false;
+    SliceTotals *totals = &build->slices[job->kind];
+    totals->shortcut_seconds += stats.shortcut_seconds;
+    build->seconds.index += stats.index_seconds;
+    totals->event_shortcuts += stats.event_shortcuts;
+    totals->built++;
+
+    double start = seconds_now();
+    Slice stored;
+    if (!shelf_view(build->shelf, name, &slice_schema, &stored, build->error) ||
+        !slice_passes_samples(&index->streets.graph, &index->walks, &stored, USUAL_SAMPLES, build->error))
+        return FAIL_IN(build->error, "the slice of %s", date_text(build->first_date + (Date)job->day).text);
+    build->seconds.samples += seconds_now() - start;
+    json_auto_t *facts = json_pack("{sI}", "event_shortcuts", (json_int_t)stats.event_shortcuts);
+    return shelf_remember(build->shelf, job->recipe, name, facts, build->error);
+}
+
+static bool run_jobs(SliceWork *work, bool (*run)(SliceWork *work, const SliceJob *job))
+{
+    work->start = seconds_now();
+    work->finished = 0;
+    for (size_t j = 0; j < work->jobs.count; j++) {
+        work->current = weight_of(work->build, &work->jobs.at[j]);
+        if (!on_slice_progress(work, 0, 1) || !run(work, &work->jobs.at[j]))
+            return false;
+        work->finished += work->current;
+    }
+    return true;
+}
+
+bool store_slices(Build *build)
+{
+    SliceWork work = {.build = build};
+    bool ok = true;
+    for (size_t d = 0; d < build->days.count; d++)
+        for (TimeKind kind = 0; kind < TIME_KINDS; kind++)
+            for (size_t p = 0; ok && p < build->options->profile_count; p++)
+                ok = build->days.at[d].trips[kind].first_alike != d ||
+                     find_slice(&work, (SliceJob){.day = d, .profile = p, .kind = kind});
+    ok = ok && (!build->options->sharding.computes || run_jobs(&work, store_shard));
+    build->shard_deadline = seconds_now() + build->options->sharding.wait_seconds;
+    ok = ok && (!build_publishes(build) || run_jobs(&work, store_slice));
+    ARRAY_FREE(work.jobs);
+    return ok;
+}
