@@ -1,5 +1,6 @@
 /* ultractl bench: times the search alone, from vertex ids to the Pareto set, on one thread. */
 #include "base/cpu.h"
+#include "ctl/bench_kinds.h"
 #include "ctl/commands.h"
 #include "ctl/network.h"
 #include "ctl/timing.h"
@@ -70,6 +71,7 @@ int bench_command(int argc, char **argv)
     g_auto(Network) network = NETWORK_DEFAULTS;
     const char *queries = NULL, *answers = NULL, *engine = "tb", *cpu = "auto";
     int passes = 5;
+    bool times_kinds = false;
     const Flag flags[] = {
         NETWORK_FLAGS(network),
         {"queries", "FILE", "a table of source,target,departure", .text = &queries, .required = true},
@@ -77,6 +79,8 @@ int bench_command(int argc, char **argv)
         {"engine", "NAME", "the search to time: " ENGINE_NAMES, .text = &engine},
         {"passes", "N", "run all queries this often, and report the best pass", .integer = &passes, .min = 1,
          .max = 10000},
+        {"kinds", NULL, "time arrive-by, windows, a matrix, all vertices and a filter against depart-at",
+         .on = &times_kinds},
         {"cpu", "PATH", "auto, avx512, avx2 or plain", .text = &cpu},
         {0},
     };
@@ -86,6 +90,8 @@ int bench_command(int argc, char **argv)
     const Engine *chosen = engine_named(engine, &error);
     if (!chosen)
         usage_error("--engine: %s", error.message);
+    if (times_kinds && chosen != &tb_engine)
+        usage_error("--kinds picks its own engines: leave out --engine");
     if (!cpu_path_choose(cpu, &error))
         usage_error("--cpu: %s", error.message);
 
@@ -97,7 +103,9 @@ int bench_command(int argc, char **argv)
     search_bind(bench.query, chosen, &network.profile->walks, network.slice, NULL);
     bool ok = bench.queries.count || FAIL(&error, ULTRA_INVALID, "%s has no queries", queries);
     ok = ok && (!answers || table_write(answers, write_answers, &bench, &error));
-    if (ok)
+    if (ok && times_kinds)
+        ok = bench_kinds(&network, &bench.queries, passes, &error);
+    else if (ok)
         report_best_pass(&bench, engine, passes);
     search_free(bench.query);
     ARRAY_FREE(bench.queries);

@@ -21,6 +21,7 @@ bool network_open(Network *network, Error *error)
     for (size_t i = 0; i < snapshot->profiles.count; i++) {
         network->profile = &snapshot->profiles.at[i];
         network->slice = &day->slices[i];
+        network->arrive_by_slice = &snapshot->arrive_by_days.at[day - snapshot->days.at].slices[i];
         if (!network->profile_name || g_str_equal(network->profile_name, network->profile->name))
             return true;
     }

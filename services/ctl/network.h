@@ -11,7 +11,7 @@ typedef struct {
     /* Set by network_open. */
     UltraSnapshot *snapshot;
     const SnapshotProfile *profile;
-    const Slice *slice;
+    const Slice *slice, *arrive_by_slice;
 } Network;
 
 // clang-format off

@@ -4,6 +4,7 @@
 Parts:
   builds         time per phase, memory and sizes, on one thread
   queries        query times; uses a store that --keep holds, and builds only where there is none
+  kinds          arrive-by, windows, a matrix, all vertices and a filter against depart-at; --keep holds its store
   threads        two threads against one
   cpus           AVX-512, AVX2 and plain code
   growth         a generated country against its tenth
@@ -99,6 +100,27 @@ class Network:
             "answers checked": len(right),
         }
 
+    def kind_figures(self) -> dict[str, float]:
+        """From a store of its own, since a plain network has no arrive-by shortcuts unless they are asked for."""
+        store = self.work / "store-arrive-by"
+        if not (store / "default/channels/live").exists():
+            flags = [f"--network={self.folder}", f"--store={store}", "--arrive-by=tb"]
+            run_measured([str(BIN / "ultra-preprocessor"), "build", *flags])
+        flags = [f"--store={store}", f"--queries={self.folder}/queries.csv", "--kinds"]
+        timings = json.loads(subprocess.check_output([BIN / "ultractl", "bench", *flags]))
+        figures = {"depart-at, µs": timings["depart_at_us"]}
+        titles = {"arrive_by": "arrive-by", "window": "one-hour window", "all_vertices": "all vertices"}
+        for kind, title in (titles | {"filtered": "filtered on MR"}).items():
+            figures |= {f"{title}, µs": timings[kind]["mean_us"], f"{title}, times depart-at": timings[kind]["ratio"]}
+        matrix = timings["matrix"]
+        return figures | {
+            "matrix, origins and destinations": matrix["side"],
+            "matrix, ms": matrix["total_us"] / 1000,
+            "matrix, pairs sampled": matrix["sampled_pairs"],
+            "matrix, one pair, µs": matrix["pair_us"],
+            "matrix, times as fast as its pairs": matrix["times_as_fast"],
+        }
+
 
 def builds(networks: list[Network]) -> Table:
     return {network.name: network.build_figures(1) for network in networks}
@@ -106,6 +128,10 @@ def builds(networks: list[Network]) -> Table:
 
 def queries(networks: list[Network]) -> Table:
     return {network.name: network.query_figures() for network in networks}
+
+
+def kinds(networks: list[Network]) -> Table:
+    return {network.name: network.kind_figures() for network in networks}
 
 
 def threads(networks: list[Network]) -> Table:
@@ -163,6 +189,7 @@ def compare(table: Table, other: Path) -> Table:
 TABLES: dict[str, tuple[Callable[[list[Network]], Table], str, list[str]]] = {
     "builds": (builds, "Builds, on one thread", CITIES),
     "queries": (queries, "Queries, on one thread", CITIES),
+    "kinds": (kinds, "Kinds of query, on one thread", CITIES[:1]),
     "threads": (threads, "Two threads against one", CITIES),
     "cpus": (cpus, "CPU paths, on one thread", CITIES[:3]),
     "growth": (growth, "Growth, built on two threads", list(COUNTRY_SCALES)),
