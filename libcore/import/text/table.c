@@ -75,7 +75,7 @@ static size_t count_known_columns(const Table *table, const CsvRecord *record)
 static char guess_delimiter(Reader *reader, size_t length)
 {
     char best = 0;
-    size_t most = MIN(reader->table->required_columns, 2) - 1;
+    size_t most = reader->table->required_columns >= 2;
     for (const char *delimiter = ",;\t|"; *delimiter; delimiter++) {
         g_autofree char *line = g_strndup(reader->cursor, length);
         char *cursor = line;
@@ -119,7 +119,8 @@ static bool find_header(Reader *reader)
         return reader->table->is_optional ||
                FAIL(reader->row.error, ULTRA_INVALID, "%s: the file is empty", reader->row.file);
     GString *wanted = g_string_new(reader->table->columns[0]);
-    for (size_t column = 1; column < reader->table->required_columns; column++)
+    size_t shown = reader->table->required_columns ? reader->table->required_columns : MAX_COLUMNS;
+    for (size_t column = 1; column < shown && reader->table->columns[column]; column++)
         g_string_append_printf(wanted, ",%s", reader->table->columns[column]);
     g_autofree char *header = g_string_free(wanted, FALSE);
     reader->row.line = first_title;
