@@ -11,7 +11,7 @@ build=(
 )
 test=(
     clang libclang-rt-14-dev libcmocka-dev libomp-dev openssl osmium-tool strace
-    python3-grpc-tools python3-grpcio python3-protobuf python3-pytest python3-swift
+    python3-grpc-tools python3-grpcio python3-protobuf python3-pytest python3-shapely python3-swift
 )
 lint=(clang-format clang-tidy libomp-dev mypy npm python3-venv shellcheck)
 package=(dpkg-dev file man-db)

@@ -23,6 +23,9 @@ typedef struct {
     DayFilter filter;
 } Binding;
 
+/* The planner's own, for other searches on its thread. Binding it anew ends its answer. */
+Binding *planner_binding(UltraPlanner *planner);
+
 void binding_init(Binding *binding);
 void binding_fini(Binding *binding);
 

@@ -31,14 +31,20 @@ static bool find_end(End *end, const Catalog *catalog, const Streets *streets, c
     return platforms.count > 0 || snap_end(end, streets, location_of(catalog, location), heading, error);
 }
 
-bool end_resolve(End *end, const Catalog *catalog, const Streets *streets, const UltraPlace *place, Heading heading,
-                 Error *error)
+bool end_find(End *end, const Catalog *catalog, const Streets *streets, const UltraPlace *place, Heading heading,
+              Error *error)
 {
-    const char *field = heading == LEAVING ? "origin" : "destination";
     end->is_snapped = false;
     end->anchors.count = 0;
     if (place->stop_id)
-        return find_end(end, catalog, streets, place->stop_id, heading, error) || FAIL_IN(error, "%s.stop_id", field);
-    return snap_end(end, streets, (UltraLocation){"", "", "", place->position}, heading, error) ||
-           FAIL_IN(error, "%s.position", field);
+        return find_end(end, catalog, streets, place->stop_id, heading, error);
+    return snap_end(end, streets, (UltraLocation){"", "", "", place->position}, heading, error);
+}
+
+bool end_resolve(End *end, const Catalog *catalog, const Streets *streets, const UltraPlace *place, Heading heading,
+                 Error *error)
+{
+    return end_find(end, catalog, streets, place, heading, error) ||
+           FAIL_IN(error, "%s.%s", heading == LEAVING ? "origin" : "destination",
+                   place->stop_id ? "stop_id" : "position");
 }

@@ -12,7 +12,10 @@ typedef struct {
     ARRAY(Anchor) anchors; /* kept from one request to the next, for its memory */
 } End;
 
-/* The error names the request's field: the origin is the end that one is LEAVING. */
+bool end_find(End *end, const Catalog *catalog, const Streets *streets, const UltraPlace *place, Heading heading,
+              Error *error);
+
+/* The same, but the error names the request's field: the origin is the end that one is LEAVING. */
 bool end_resolve(End *end, const Catalog *catalog, const Streets *streets, const UltraPlace *place, Heading heading,
                  Error *error);
 

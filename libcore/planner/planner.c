@@ -30,6 +30,11 @@ void ultra_planner_free(UltraPlanner *planner)
     g_free(planner);
 }
 
+Binding *planner_binding(UltraPlanner *planner)
+{
+    return &planner->binding;
+}
+
 bool ultra_planner_set_engine(UltraPlanner *planner, const char *name, UltraError *error)
 {
     const Engine *engine = engine_named(name, error);

@@ -110,6 +110,11 @@ static Walker leave_dead_ends(const Streets *streets, const Snap *snap, Points *
     return walker;
 }
 
+StreetId snap_main_street(const Streets *streets, const Snap *snap)
+{
+    return leave_dead_ends(streets, snap, NULL).foothold.street;
+}
+
 static Span span_of(double seconds, double metres)
 {
     return (Span){(Seconds)MIN(seconds + 0.5, MAX_SECONDS), metres};

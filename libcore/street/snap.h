@@ -37,6 +37,9 @@ typedef struct {
 /* False if there is no street within MAX_SNAP_METRES. */
 bool snap_position(const Streets *streets, Point position, Snap *snap);
 
+/* The position's street, or the one that its dead end branches off. */
+StreetId snap_main_street(const Streets *streets, const Snap *snap);
+
 Gates snap_gates(const Streets *streets, const Snap *snap, Heading heading);
 
 /* The way between a position and one of its gates' bends. Its points are appended from the position outwards. */

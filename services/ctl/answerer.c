@@ -38,7 +38,7 @@ void response_free(void *response)
     protobuf_c_message_free_unpacked(response, NULL);
 }
 
-static void *unpack_and_free(Wire *wire, const ProtobufCMessageDescriptor *type)
+void *response_of_wire(Wire *wire, const ProtobufCMessageDescriptor *type)
 {
     void *message = protobuf_c_message_unpack(type, NULL, wire->count, wire->at);
     g_assert(message);
@@ -46,7 +46,7 @@ static void *unpack_and_free(Wire *wire, const ProtobufCMessageDescriptor *type)
     return message;
 }
 
-static void *call(Answerer *answerer, RpcRequest request, Error *error)
+void *answerer_call(Answerer *answerer, RpcRequest request, Error *error)
 {
     request.timeout = answerer->timeout;
     void *reply = rpc_client_call(answerer->client, &request, error);
@@ -61,14 +61,14 @@ RouteResponse *answerer_route(Answerer *answerer, const UltraRequest *request, E
     if (answerer->client) {
         RouteMessage out;
         request_write(&out, request, answerer->region);
-        return call(answerer, (RpcRequest){ROUTE_PATH, &out.message.base, .reply = type}, error);
+        return answerer_call(answerer, (RpcRequest){ROUTE_PATH, &out.message.base, .reply = type}, error);
     }
     UltraAnswer answer;
     if (!ultra_route(answerer->planner, answerer->snapshot, request, &answer, error))
         return NULL;
     Wire wire = {0};
     reply_route(&wire, answerer->snapshot, &answer);
-    return unpack_and_free(&wire, type);
+    return response_of_wire(&wire, type);
 }
 
 static void keep_only(DescribeResponse *response, const char *region)
@@ -90,11 +90,11 @@ DescribeResponse *answerer_describe(Answerer *answerer, Error *error)
         Wire wire = {0};
         reply_region(&wire, answerer->snapshot);
         reply_version(&wire);
-        return unpack_and_free(&wire, type);
+        return response_of_wire(&wire, type);
     }
     Ultra__V1__DescribeRequest request = ULTRA__V1__DESCRIBE_REQUEST__INIT;
     g_autoptr(DescribeResponse) response =
-        call(answerer, (RpcRequest){DESCRIBE_PATH, &request.base, .reply = type}, error);
+        answerer_call(answerer, (RpcRequest){DESCRIBE_PATH, &request.base, .reply = type}, error);
     if (response && answerer->region)
         keep_only(response, answerer->region);
     if (response && !response->n_regions) {

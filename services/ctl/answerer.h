@@ -3,6 +3,7 @@
 
 #include "common/router/request.h"
 #include "common/rpc/client.h"
+#include "common/rpc/wire.h"
 
 typedef Ultra__V1__RouteResponse RouteResponse;
 typedef Ultra__V1__DescribeResponse DescribeResponse;
@@ -41,6 +42,10 @@ RouteResponse *answerer_route(Answerer *answerer, const UltraRequest *request, E
 
 /* With --region, the reply has that region alone. It always has at least one. */
 DescribeResponse *answerer_describe(Answerer *answerer, Error *error);
+
+/* For other methods: the reply of a server, and that of a local answer, whose wire is freed. */
+void *answerer_call(Answerer *answerer, RpcRequest request, Error *error);
+void *response_of_wire(Wire *wire, const ProtobufCMessageDescriptor *type);
 
 void response_free(void *response);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(RouteResponse, response_free)

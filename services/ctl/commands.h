@@ -4,6 +4,9 @@
 #include "common/flags.h"
 
 int route_command(int argc, char **argv);
+int stops_command(int argc, char **argv);
+int isochrone_command(int argc, char **argv);
+int matrix_command(int argc, char **argv);
 int describe_command(int argc, char **argv);
 int bench_command(int argc, char **argv);
 int load_command(int argc, char **argv);

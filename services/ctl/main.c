@@ -3,6 +3,9 @@
 
 static const Command commands[] = {
     {"route", "print the journeys between two places", route_command},
+    {"stops", "find stops by name or position", stops_command},
+    {"isochrone", "print the areas within reach of a place", isochrone_command},
+    {"matrix", "print the travel times between many places", matrix_command},
     {"describe", "list regions with their dates, bounds and snapshots", describe_command},
     {"bench", "time the search on one thread", bench_command},
     {"load", "measure a server's throughput and latency", load_command},

@@ -7,16 +7,10 @@
 #include "ctl/commands.h"
 #include "ctl/itinerary.h"
 #include "ctl/option_flags.h"
+#include "ctl/route.h"
+#include "ctl/stop_names.h"
 
-/* A time as the user gave it. Unless it is exact, it means nothing without the region's zone. */
-typedef struct {
-    bool is_exact, has_date;
-    int64_t instant;
-    Date date;
-    Seconds clock;
-} Moment;
-
-static UltraPlace parse_place(const char *flag, const char *text)
+UltraPlace parse_place(const char *flag, const char *text)
 {
     if (g_str_has_prefix(text, "stop:") && text[strlen("stop:")])
         return (UltraPlace){.stop_id = text + strlen("stop:")};
@@ -24,8 +18,11 @@ static UltraPlace parse_place(const char *flag, const char *text)
     UltraPosition position = {.lat = g_ascii_strtod(text, &comma)};
     if (comma != text && *comma == ',')
         position.lon = g_ascii_strtod(comma + 1, &end);
-    if (!end || end == comma + 1 || *end)
-        usage_error("%s: \"%s\" is neither LAT,LON nor stop:ID", flag, text);
+    bool is_position = end && end != comma + 1 && !*end;
+    if (!is_position && is_stop_name(text))
+        return (UltraPlace){.stop_id = ""};
+    if (!is_position)
+        usage_error("%s: \"%s\" is not " PLACE_FORMS, flag, text);
     if (!(fabs(position.lat) <= 90 && fabs(position.lon) <= 180))
         usage_error("%s: \"%s\" is not on earth: latitude is from -90 to 90, and longitude from -180 to 180", flag,
                     text);
@@ -62,7 +59,17 @@ static Moment parse_moment(const char *flag, const char *text)
     return moment;
 }
 
-static bool resolve(Answerer *answerer, const Moment *moment, int64_t *instant, Error *error)
+Moment parse_either_moment(const char *depart, const char *arrive)
+{
+    if (arrive && flag_was_typed("arrive") == flag_was_typed("depart") && !g_str_equal(depart, "now"))
+        usage_error("give --depart or --arrive, not both");
+    bool arrive_by = arrive && (flag_was_typed("arrive") || !flag_was_typed("depart"));
+    Moment moment = arrive_by ? parse_moment("--arrive", arrive) : parse_moment("--depart", depart);
+    moment.arrive_by = arrive_by;
+    return moment;
+}
+
+bool resolve_moment(Answerer *answerer, const Moment *moment, int64_t *instant, Error *error)
 {
     *instant = moment->instant;
     if (moment->is_exact)
@@ -90,8 +97,8 @@ int route_command(int argc, char **argv)
     int window_minutes = 0;
     bool as_json = false;
     const Flag flags[] = {
-        {"from", "PLACE", "LAT,LON or stop:ID", .text = &from, .required = true},
-        {"to", "PLACE", "LAT,LON or stop:ID", .text = &to, .required = true},
+        {"from", "PLACE", PLACE_FORMS, .text = &from, .required = true},
+        {"to", "PLACE", PLACE_FORMS, .text = &to, .required = true},
         {"depart", "TIME", "[YYYY-MM-DD] HH:MM[:SS], in the region's time unless Z or an offset follows",
          .text = &depart},
         {"arrive", "TIME", "arrive by this time, in place of --depart", .text = &arrive},
@@ -107,15 +114,15 @@ int route_command(int argc, char **argv)
     flags_parse(&(Usage){.summary = "Prints the best journeys for each number of rides.", .flags = flags}, argc, argv);
     request.origin = parse_place("--from", from);
     request.destination = parse_place("--to", to);
-    if (arrive && flag_was_typed("arrive") == flag_was_typed("depart") && !g_str_equal(depart, "now"))
-        usage_error("give --depart or --arrive, not both");
-    request.arrive_by = arrive && (flag_was_typed("arrive") || !flag_was_typed("depart"));
-    Moment moment = request.arrive_by ? parse_moment("--arrive", arrive) : parse_moment("--depart", depart);
+    Moment moment = parse_either_moment(depart, arrive);
+    request.arrive_by = moment.arrive_by;
     request.window_seconds = (uint32_t)window_minutes * 60;
     request.options = options_of_flags(&options);
 
     Error error;
-    if (!answerer_open(&answerer, &error) || !resolve(&answerer, &moment, &request.time, &error))
+    if (!answerer_open(&answerer, &error) || !resolve_moment(&answerer, &moment, &request.time, &error) ||
+        !resolve_name(&answerer, "--from", from, &request.origin, &error) ||
+        !resolve_name(&answerer, "--to", to, &request.destination, &error))
         return command_failed(&error);
     g_autoptr(RouteResponse) response = answerer_route(&answerer, &request, &error);
     if (!response)

@@ -8,6 +8,7 @@
 #include "common/router/request.h"
 #include "common/rpc/decode.h"
 #include "google/protobuf/empty.pb-c.h"
+#include "query/analyst.h"
 
 /* How far beyond its stops a region is tried for a request that names none: about 50 km. */
 static const double REGION_MARGIN_DEGREES = 0.5;
@@ -70,6 +71,12 @@ static Worker *worker_for(Router *router, const RpcCall *call)
     return worker;
 }
 
+Desk router_desk(Router *router, const RpcCall *call)
+{
+    Worker *worker = worker_for(router, call);
+    return (Desk){router->shards, planner_binding(worker->planner), &worker->reply};
+}
+
 static bool plan_in(Shard *shard, Worker *worker, const UltraRequest *request, Error *error)
 {
     const UltraSnapshot *snapshot = shard_borrow(shard);
@@ -116,6 +123,16 @@ static char *list_regions(Shards shards)
     return g_string_free(names, FALSE);
 }
 
+Shard *region_named(Shards shards, const char *region, Error *error)
+{
+    Shard *shard = shards_find(shards, region);
+    if (shard)
+        return shard;
+    g_autofree char *names = list_regions(shards);
+    error_set(error, ULTRA_NOT_FOUND, "region: there is no \"%.100s\"; this server has %s", region, names);
+    return NULL;
+}
+
 /* If none can answer, the error is that of the first region that found the places, or else of the first tried. */
 static bool plan_in_any(Shards shards, Worker *worker, const UltraRequest *request, Error *error)
 {
@@ -141,11 +158,8 @@ static bool plan(Shards shards, const char *region, Worker *worker, const UltraR
         return plan_in_any(shards, worker, request, error);
     if (!*region)
         return plan_in(&shards.at[0], worker, request, error);
-    Shard *shard = shards_find(shards, region);
-    if (shard)
-        return plan_in(shard, worker, request, error);
-    g_autofree char *names = list_regions(shards);
-    return FAIL(error, ULTRA_NOT_FOUND, "region: there is no \"%.100s\"; this server has %s", region, names);
+    Shard *shard = region_named(shards, region, error);
+    return shard && plan_in(shard, worker, request, error);
 }
 
 static char *place_text(const UltraPlace *place)
@@ -297,5 +311,6 @@ const RpcMethod router_methods[] = {
     {ROUTE_STREAM_PATH, &ultra__v1__route_request__descriptor, route_stream, .streams = true, .takes_turns = true,
      .listens = true},
     {DESCRIBE_PATH, &ultra__v1__describe_request__descriptor, .handler = describe},
+    ANALYST_METHODS,
     {0},
 };

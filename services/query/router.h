@@ -2,6 +2,8 @@
 #pragma once
 
 #include "common/rpc/server.h"
+#include "common/rpc/wire.h"
+#include "planner/binding.h"
 #include "query/shard.h"
 
 typedef struct Router Router;
@@ -17,3 +19,15 @@ bool router_set_engine(Router *router, const char *name, Error *error);
 
 /* Logs every Route call with its places, which are personal data. Call it before the server starts. */
 void router_log_requests(Router *router);
+
+/* What a handler works with, until it returns. The reply starts empty. */
+typedef struct {
+    Shards shards;
+    Binding *binding;
+    Wire *reply;
+} Desk;
+
+Desk router_desk(Router *router, const RpcCall *call);
+
+/* The error lists the regions that there are. */
+Shard *region_named(Shards shards, const char *region, Error *error);

@@ -70,7 +70,7 @@ def test_the_manual_lists_the_servers_flags():
         ("ultractl route --from stop:a --to stop:b", "--server or --store"),
         ("ultractl describe --store s --server 127.0.0.1:0", "not both"),
         ("ultractl describe --server nowhere", "HOST:PORT"),
-        ("ultractl route --store s --from harbour --to stop:b", "LAT,LON"),
+        ("ultractl route --store s --from 41.1;8.6 --to stop:b", "LAT,LON"),
         ("ultractl route --store s --from nan,0 --to stop:b", "--from"),
         ("ultractl route --store s --from stop:a --to stop:b --depart 2024-02-30T08:00", "--depart"),
         ("ultractl bench --store s --queries q --engine warp", "warp"),

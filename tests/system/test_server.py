@@ -95,7 +95,9 @@ def test_reflection_gives_a_complete_schema(town_server, version):
     listed, found, missing = reflect(town_server.client, asked, version)
     services = {service.name for service in listed.list_services_response.service}
     assert {name for name in services if "reflection" not in name} == {
+        "ultra.v1.AnalysisService",
         "ultra.v1.RouterService",
+        "ultra.v1.StopService",
         "grpc.health.v1.Health",
     }
     pool = descriptor_pool.DescriptorPool()

@@ -95,16 +95,16 @@ bool request_read(const Ultra__V1__RouteRequest *message, UltraRequest *request,
            request_read_options(message->options, &request->options, error);
 }
 
-static Ultra__V1__Place *write_place(RouteMessage *out, size_t end, const UltraPlace *place)
+Ultra__V1__Place *request_write_place(PlaceMessage *out, const UltraPlace *place)
 {
-    Ultra__V1__Place *message = &out->places[end];
+    Ultra__V1__Place *message = &out->message;
     ultra__v1__place__init(message);
     if (place->stop_id) {
         message->place_case = ULTRA__V1__PLACE__PLACE_STOP_ID;
         message->stop_id = (char *)place->stop_id;
     } else {
         message->place_case = ULTRA__V1__PLACE__PLACE_POSITION;
-        message->position = &out->positions[end];
+        message->position = &out->position;
         ultra__v1__position__init(message->position);
         message->position->lat = place->position.lat;
         message->position->lon = place->position.lon;
@@ -137,8 +137,8 @@ void request_write(RouteMessage *out, const UltraRequest *request, const char *r
     ultra__v1__route_request__init(&out->message);
     google__protobuf__timestamp__init(&out->time);
     out->time.seconds = request->time;
-    out->message.origin = write_place(out, 0, &request->origin);
-    out->message.destination = write_place(out, 1, &request->destination);
+    out->message.origin = request_write_place(&out->origin, &request->origin);
+    out->message.destination = request_write_place(&out->destination, &request->destination);
     out->message.time_case =
         request->arrive_by ? ULTRA__V1__ROUTE_REQUEST__TIME_ARRIVE_BY : ULTRA__V1__ROUTE_REQUEST__TIME_DEPART_AT;
     *(request->arrive_by ? &out->message.arrive_by : &out->message.depart_at) = &out->time;

@@ -19,7 +19,12 @@ bool request_read_duration(const Google__Protobuf__Duration *message, const char
                            uint32_t *seconds, Error *error);
 bool request_read_options(const Ultra__V1__Options *message, UltraOptions *options, Error *error);
 
-/* These two hold a message and all that it points to, so they must not be copied. */
+/* These hold a message and all that it points to, so they must not be copied. */
+typedef struct {
+    Ultra__V1__Place message;
+    Ultra__V1__Position position;
+} PlaceMessage;
+
 typedef struct {
     Ultra__V1__Options message;
     Ultra__V1__Mode modes[ULTRA_OTHER_MODE];
@@ -28,13 +33,13 @@ typedef struct {
 
 typedef struct {
     Ultra__V1__RouteRequest message;
-    Ultra__V1__Place places[2];
-    Ultra__V1__Position positions[2];
+    PlaceMessage origin, destination;
     Google__Protobuf__Timestamp time;
     Google__Protobuf__Duration window;
     OptionsMessage options;
 } RouteMessage;
 
+Ultra__V1__Place *request_write_place(PlaceMessage *out, const UltraPlace *place);
 Ultra__V1__Options *request_write_options(OptionsMessage *out, const UltraOptions *options);
 
 /* The message points into the request's texts. `region` may be NULL. */

@@ -1,0 +1,67 @@
+/* Requests are checked here first, so that one that is too long for a server is told which limit it is past. */
+#include "ctl/inquiries.h"
+
+#include "common/analysis/answers.h"
+
+static char *region_of(const Answerer *answerer)
+{
+    return (char *)(answerer->region ? answerer->region : "");
+}
+
+StopsResponse *answerer_search_stops(Answerer *answerer, Ultra__V1__SearchStopsRequest *request, Error *error)
+{
+    const ProtobufCMessageDescriptor *type = &ultra__v1__search_stops_response__descriptor;
+    request->region = region_of(answerer);
+    StopQuery query;
+    if (!stop_query_read(request, &query, error))
+        return NULL;
+    if (answerer->client)
+        return answerer_call(answerer, (RpcRequest){SEARCH_STOPS_PATH, &request->base, .reply = type}, error);
+    StopMatches matches = {0};
+    stops_search(&answerer->snapshot->catalog, answerer->snapshot->region, &query, &matches);
+    Wire wire = {0};
+    answer_stops(&wire, &matches);
+    ARRAY_FREE(matches);
+    return response_of_wire(&wire, type);
+}
+
+IsochroneResponse *answerer_isochrone(Answerer *answerer, Ultra__V1__IsochroneRequest *request, Error *error)
+{
+    const ProtobufCMessageDescriptor *type = &ultra__v1__isochrone_response__descriptor;
+    request->region = region_of(answerer);
+    IsochroneQuery query;
+    if (!isochrone_query_read(request, &query, error))
+        return NULL;
+    if (answerer->client)
+        return answerer_call(answerer, (RpcRequest){ISOCHRONE_PATH, &request->base, .reply = type}, error);
+    Wire wire = {0};
+    bool ok = answer_isochrone(&wire, planner_binding(answerer->planner), answerer->snapshot, &query, error);
+    return ok ? response_of_wire(&wire, type) : NULL;
+}
+
+bool answerer_matrix(Answerer *answerer, Ultra__V1__MatrixRequest *request, RpcReceiver *receive, void *context,
+                     Error *error)
+{
+    const ProtobufCMessageDescriptor *type = &ultra__v1__matrix_response__descriptor;
+    request->region = region_of(answerer);
+    g_auto(MatrixQuery) query = {0};
+    if (!matrix_query_read(request, &query, error))
+        return false;
+    if (answerer->client) {
+        RpcRequest call = {MATRIX_PATH, &request->base, type, answerer->timeout};
+        return rpc_client_stream(answerer->client, &call, receive, context, error) ||
+               FAIL_IN(error, "%s", answerer->server);
+    }
+    MatrixJob *job = matrix_job_new(&query);
+    MatrixStep step = MATRIX_WORKING;
+    while (step != MATRIX_FAILED && !matrix_job_is_done(job)) {
+        Wire wire = {0};
+        step = answer_matrix_step(&wire, planner_binding(answerer->planner), answerer->snapshot, job, error);
+        if (step == MATRIX_HAS_ROW) {
+            g_autoptr(MatrixResponse) row = response_of_wire(&wire, type);
+            receive(&row->base, context);
+        }
+    }
+    matrix_job_free(job);
+    return step != MATRIX_FAILED;
+}

@@ -1,0 +1,38 @@
+#include "ctl/survey_flags.h"
+
+#include <stdio.h>
+
+void survey_flags_parse(SurveyFlags *survey)
+{
+    survey->moment = parse_either_moment(survey->depart, survey->arrive);
+    UltraOptions options = options_of_flags(&survey->options);
+    request_write_options(&survey->options_message, &options);
+}
+
+bool survey_flags_open(SurveyFlags *survey, Answerer *answerer, Error *error)
+{
+    return answerer_open(answerer, error) && resolve_moment(answerer, &survey->moment, &survey->time.seconds, error);
+}
+
+size_t numbers_of_flag(const char *flag, const FlagList *list, uint32_t most, uint32_t *numbers)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        guint64 number;
+        if (!g_ascii_string_to_unsigned(list->at[i], 10, 1, most, &number, NULL))
+            usage_error("%s: \"%s\" is not a whole number from 1 to %u", flag, list->at[i], most);
+        numbers[i] = (uint32_t)number;
+    }
+    return sort_distinct(numbers, list->count, sizeof *numbers, compare_uint32);
+}
+
+void print_csv_field(const char *text)
+{
+    g_autofree char *printable = text_printable(text);
+    if (!strpbrk(printable, ",\"")) {
+        fputs(printable, stdout);
+        return;
+    }
+    g_autoptr(GString) quoted = g_string_new(printable);
+    g_string_replace(quoted, "\"", "\"\"", 0);
+    printf("\"%s\"", quoted->str);
+}

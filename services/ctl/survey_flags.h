@@ -1,0 +1,39 @@
+/* What the isochrone and matrix commands share: the flags for a time, a profile and options, and their messages. */
+#pragma once
+
+#include "ctl/option_flags.h"
+#include "ctl/route.h"
+
+/* It must not be copied. */
+typedef struct {
+    /* Set by flags. */
+    const char *depart, *arrive, *profile;
+    OptionFlags options;
+    /* Set by survey_flags_parse. */
+    Moment moment;
+    OptionsMessage options_message;
+    /* Set by survey_flags_open. */
+    Google__Protobuf__Timestamp time;
+} SurveyFlags;
+
+// clang-format off
+#define SURVEY_DEFAULTS {.depart = "now", .time = GOOGLE__PROTOBUF__TIMESTAMP__INIT}
+#define SURVEY_FLAGS(survey) \
+    {"depart", "TIME", "as for route", .text = &(survey).depart}, \
+    {"arrive", "TIME", "arrive by this time, in place of --depart", .text = &(survey).arrive}, \
+    {"profile", "NAME", "how to move between rides", .text = &(survey).profile}, \
+    OPTION_FLAGS((survey).options)
+// clang-format on
+
+/* Exits with a usage error on a mistake. */
+void survey_flags_parse(SurveyFlags *survey);
+
+/* Opens the answerer, which knows the time zone. */
+bool survey_flags_open(SurveyFlags *survey, Answerer *answerer, Error *error);
+
+/* A flag's whole numbers from 1 to `most`, rising and distinct, for `numbers` of MAX_FLAG_VALUES. Returns their count.
+ */
+size_t numbers_of_flag(const char *flag, const FlagList *list, uint32_t most, uint32_t *numbers);
+
+/* One field of a CSV file, on stdout. */
+void print_csv_field(const char *text);
