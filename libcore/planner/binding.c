@@ -34,7 +34,9 @@ static const SnapshotProfile *default_profile(const UltraSnapshot *snapshot, con
 const SnapshotProfile *profile_find(const UltraSnapshot *snapshot, const char *name, const UltraOptions *options,
                                     Error *error)
 {
-    const SnapshotProfile *profile = name ? profile_named(snapshot, name) : default_profile(snapshot, options);
+    if (!name)
+        return default_profile(snapshot, options);
+    const SnapshotProfile *profile = profile_named(snapshot, name);
     Profile parsed;
     if (!profile && profile_parse(name, &parsed, error))
         profile = profile_named(snapshot, profile_name(parsed).text);
