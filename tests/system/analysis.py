@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from api import MORNING, Client, Place, generated, router_pb2
+from api import MORNING, Client, Place, generated, place, router_pb2
 from programs import PATIENCE
 
 analysis_pb2 = generated("ultra.v1.analysis_pb2")
@@ -16,10 +16,6 @@ WAYS_TO_ASK = {
     "no trams": ("depart_at", {"avoid_modes": ["MODE_TRAM"]}, "mr"),
     "arrive-by, slow changes": ("arrive_by", {"change_time": {"seconds": 600}}, "mr"),
 }
-
-
-def place(given: Place) -> dict[str, object]:
-    return {"stop_id": given} if isinstance(given, str) else {"position": {"lat": given[0], "lon": given[1]}}
 
 
 def corner(column: float, row: float) -> tuple[float, float]:

@@ -48,12 +48,13 @@ def connect(address: str, credentials: Any = None) -> Any:
     return grpc.insecure_channel(address, options)
 
 
+def place(given: Place) -> dict[str, object]:
+    return {"stop_id": given} if isinstance(given, str) else {"position": {"lat": given[0], "lon": given[1]}}
+
+
 def route_request(
     origin: Place = "harbour", destination: Place = "observatory", depart: str = MORNING, **fields: object
 ) -> Any:
-    def place(given: Place) -> dict[str, object]:
-        return {"stop_id": given} if isinstance(given, str) else {"position": {"lat": given[0], "lon": given[1]}}
-
     time = {"seconds": int(datetime.fromisoformat(depart).timestamp())}
     return router_pb2.RouteRequest(origin=place(origin), destination=place(destination), depart_at=time, **fields)
 

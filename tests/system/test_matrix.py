@@ -4,7 +4,9 @@ import csv
 import json
 import math
 import shutil
+from contextlib import suppress
 
+import grpc
 import pytest
 from analysis import EIGHT, NO_JOURNEY, WAYS_TO_ASK, corner, matrix, quickest
 from api import MORNING, refusal
@@ -29,6 +31,15 @@ def test_each_cell_is_routes_quickest_journey(town_server, way):
     rows = list(matrix(client, starts, PLACES, kind, options=options))
     assert [(row.row, row.engine) for row in rows] == [(i, engine) for i in range(len(starts))]
     assert [list(zip(row.seconds, row.trips, strict=True)) for row in rows] == [expected[a] for a in starts]
+
+
+def test_cells_keep_to_one_way_streets(serve, tmp_path):
+    build(tmp_path, *town_flags(), "--profile", "walk", "--profile", "car")
+    client, places = serve(tmp_path).client, [corner(6, 4.3), corner(6, 4.7)]
+    for kind in "depart_at", "arrive_by":
+        cells = [row.seconds for row in matrix(client, places, places, kind, profile="car")]
+        assert cells == [[quickest(client, (a, b), kind, profile="car")[0] for b in places] for a in places]
+        assert cells[0][1] != cells[1][0]
 
 
 @pytest.mark.parametrize(("kind", "step"), [("depart_at", 60), ("arrive_by", -60)])
@@ -93,6 +104,22 @@ def test_the_largest_matrix_lets_routes_by_and_stops_when_cancelled(serve, town_
     assert server.metric("ultra_calls_total", method=METHOD) == 0
     rows.cancel()
     wait_until(lambda: server.metric("ultra_calls_total", method=METHOD, code="CANCELLED"), "the matrix to stop")
+
+
+def test_only_so_many_matrices_are_open_at_once(serve, town_store):
+    server = serve(town_store, "--threads", 1)
+    streams = [matrix(server.client, MANY[:2500], ["harbour"], window={"seconds": 4 * 3600}) for _ in range(64)]
+    assert all(next(stream).seconds for stream in streams)
+    code, message = refusal(list, matrix(server.client, PLACES, PLACES))
+    assert code == "RESOURCE_EXHAUSTED" and "64 matrices" in message
+    for stream in streams:
+        stream.cancel()
+
+    def is_served():
+        with suppress(grpc.RpcError):
+            return list(matrix(server.client, PLACES, PLACES))
+
+    wait_until(is_served, "room for a matrix")
 
 
 def test_an_unread_matrix_holds_no_snapshot_and_goes_on_with_the_newest(serve, town_store, tmp_path):
