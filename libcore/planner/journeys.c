@@ -28,8 +28,8 @@ void journeys_begin(Journeys *journeys, JourneyScope scope)
     journeys->scope = scope;
     journeys->journeys.count = journeys->legs.count = journeys->links.count = 0;
     journeys->rides.count = journeys->calls.count = journeys->text.count = 0;
-    walk_legs_begin(&journeys->walk_legs,
-                    (WalkScope){scope.streets, scope.walks, scope.origin, scope.destination, &journeys->text});
+    walk_legs_begin(&journeys->walk_legs, (WalkScope){scope.streets, scope.walks, scope.origin, scope.destination,
+                                                      scope.search, &journeys->text});
 }
 
 static const Route *route_of(const JourneyScope *scope, Ride ride)

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "planner/walk_legs.h"
-#include "query/question.h"
 #include "timetable/day.h"
 
 typedef struct {
@@ -12,6 +11,7 @@ typedef struct {
     const Streets *streets;
     const Walks *walks;
     const End *origin, *destination;
+    const Search *search;
     int64_t time; /* that a journey with no ride starts at, or ends at */
     bool arrive_by;
 } JourneyScope;

@@ -79,6 +79,7 @@ bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const Ult
                                             .walks = &profile->walks,
                                             .origin = &planner->origin,
                                             .destination = &planner->destination,
+                                            .search = planner->binding.search,
                                             .time = request->time,
                                             .arrive_by = request->arrive_by});
     bool has_window = request->window_seconds > 0;

@@ -95,17 +95,19 @@ static double draw_path(WalkLegs *walk_legs, Polyline *line, const Path *path, W
 static bool work_out(WalkLegs *walk_legs, WalkEnds ends, WalkLeg *walk)
 {
     const WalkScope *scope = &walk_legs->scope;
-    Anchor from_stop = {ends.from, 0}, to_stop = {ends.to, 0};
-    Place from = ends.from == REQUEST_END ? end_place(scope->origin) : (Place){&from_stop, 1};
-    Place to = ends.to == REQUEST_END ? end_place(scope->destination) : (Place){&to_stop, 1};
     Seconds direct = ends.from == REQUEST_END && ends.to == REQUEST_END ? walk_legs_direct_seconds(walk_legs) : NEVER;
 
     *walk = (WalkLeg){.asked = ends, .found = ends, .seconds = direct, .polyline = scope->text->count};
     Polyline line = {.text = scope->text};
+    const Climb *up = ends.from == REQUEST_END ? search_origin_climb(scope->search)
+                                               : path_climb_from(walk_legs->finder, scope->walks, ends.from);
+    const Climb *down = ends.to == REQUEST_END ? search_destination_climb(scope->search)
+                                               : path_climb_to(walk_legs->finder, scope->walks, ends.to);
     Path path;
     double metres;
-    if (path_find(walk_legs->finder, scope->walks, from, to, &path) && path.seconds < direct) {
-        WalkEnds vertices = {from.anchors[path.from_anchor].vertex, to.anchors[path.to_anchor].vertex};
+    if (path_find(walk_legs->finder, scope->walks, up, down, &path) && path.seconds < direct) {
+        WalkEnds vertices = {ends.from == REQUEST_END ? scope->origin->anchors.at[path.from_anchor].vertex : ends.from,
+                             ends.to == REQUEST_END ? scope->destination->anchors.at[path.to_anchor].vertex : ends.to};
         walk->found.from = scope->origin->is_snapped ? ends.from : vertices.from;
         walk->found.to = scope->destination->is_snapped ? ends.to : vertices.to;
         walk->seconds = path.seconds;

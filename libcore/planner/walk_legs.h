@@ -2,6 +2,7 @@
 #pragma once
 
 #include "planner/end.h"
+#include "query/search.h"
 #include "street/path.h"
 
 /* In place of a stop: the request's origin where a walk starts, and its destination where one ends. */
@@ -23,6 +24,7 @@ typedef struct {
     const Streets *streets;
     const Walks *walks;
     const End *origin, *destination;
+    const Search *search; /* which has been asked about these ends before any walk is wanted */
     PolylineText *text;
 } WalkScope;
 

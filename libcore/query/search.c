@@ -171,6 +171,16 @@ Pareto search_route(Search *search, const Question *question)
     return (Pareto){search->outcomes.at, search->outcomes.count};
 }
 
+const Climb *search_origin_climb(const Search *search)
+{
+    return search->slice->timetable.is_mirrored ? &search->down : &search->up;
+}
+
+const Climb *search_destination_climb(const Search *search)
+{
+    return search->slice->timetable.is_mirrored ? &search->up : &search->down;
+}
+
 const Ride *search_rides(Search *search, size_t outcome)
 {
     const Timetable *timetable = &search->slice->timetable;

@@ -38,5 +38,9 @@ Pareto search_route(Search *search, const Question *question);
  * other outcome comes with the last moment, or for arrive-by the first, that gets it. */
 Pareto search_window(Search *search, const Question *question, Seconds window);
 
+/* The upward searches of the last question's places, from which its first and last walks can be unpacked. */
+const Climb *search_origin_climb(const Search *search);
+const Climb *search_destination_climb(const Search *search);
+
 /* The rides of one outcome, as many as it has trips. They board, change and alight where walking is least. */
 const Ride *search_rides(Search *search, size_t outcome);

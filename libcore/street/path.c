@@ -73,17 +73,27 @@ static void unpack(PathFinder *finder, const Hierarchy *hierarchy)
     }
 }
 
-bool path_find(PathFinder *finder, const Walks *walks, Place from, Place to, Path *path)
+const Climb *path_climb_from(PathFinder *finder, const Walks *walks, StopId stop)
+{
+    walks_climb_from(walks, &finder->up, (Place){&(Anchor){stop, 0}, 1});
+    return &finder->up;
+}
+
+const Climb *path_climb_to(PathFinder *finder, const Walks *walks, StopId stop)
+{
+    walks_climb_to(walks, &finder->down, (Place){&(Anchor){stop, 0}, 1});
+    return &finder->down;
+}
+
+bool path_find(PathFinder *finder, const Walks *walks, const Climb *up, const Climb *down, Path *path)
 {
     const Hierarchy *hierarchy = &walks->hierarchy;
-    walks_climb_from(walks, &finder->up, from);
-    walks_climb_to(walks, &finder->down, to);
-    Meeting peak = climbs_meet(&finder->up, &finder->down);
+    Meeting peak = climbs_meet(up, down);
     if (peak.seconds == NEVER)
         return false;
-    size_t to_anchor = descend(&finder->pieces, &finder->down, peak.down, &hierarchy->backward, &walks->backward);
+    size_t to_anchor = descend(&finder->pieces, down, peak.down, &hierarchy->backward, &walks->backward);
     reverse_from(&finder->pieces, 0);
-    size_t from_anchor = descend(&finder->pieces, &finder->up, peak.up, &hierarchy->forward, &walks->forward);
+    size_t from_anchor = descend(&finder->pieces, up, peak.up, &hierarchy->forward, &walks->forward);
     unpack(finder, hierarchy);
     *path = (Path){peak.seconds, from_anchor, to_anchor, finder->edges.at, finder->edges.count};
     return true;

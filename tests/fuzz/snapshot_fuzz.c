@@ -115,7 +115,10 @@ static void ask_queries(const UltraSnapshot *snapshot)
     for (size_t pair = 0; pair < places * places; pair++) {
         UltraRequest request = {place_of(&snapshot->catalog, pair / places),
                                 place_of(&snapshot->catalog, pair % places),
-                                .time = snapshot->days.at[0].day.midnight + (int64_t)(pair % 3 / 2) * 7 * 3600};
+                                .time = snapshot->days.at[0].day.midnight + (int64_t)(pair % 3 / 2) * 7 * 3600,
+                                .arrive_by = pair % 5 % 2,
+                                .window_seconds = pair % 7 ? 0 : 3600,
+                                .options.change_seconds = pair % 11 % 4 ? 0 : 300};
         UltraAnswer answer;
         Error error = {0};
         if (!ultra_route(planner, snapshot, &request, &answer, &error))

@@ -78,15 +78,22 @@ static void assert_path_is_real(const Graph *graph, Anchor from, Anchor to, cons
 static void check_paths(Scene *scene)
 {
     PathFinder *finder = path_finder_new();
+    Climb up, down;
+    climb_init(&up);
+    climb_init(&down);
     for (int i = 0; i < PLACES; i++) {
         Anchor starts[MOST_RANDOM_ANCHORS], ends[MOST_RANDOM_ANCHORS];
         Place from = random_place(&scene->network, starts), to = random_place(&scene->network, ends);
         Path path;
-        bool found = path_find(finder, &scene->walks, from, to, &path);
+        walks_climb_from(&scene->walks, &up, from);
+        walks_climb_to(&scene->walks, &down, to);
+        bool found = path_find(finder, &scene->walks, &up, &down, &path);
         assert_int_equal(found ? path.seconds : NEVER, brute_force_walk(&scene->brute, from, to));
         if (found)
             assert_path_is_real(&scene->network.graph, starts[path.from_anchor], ends[path.to_anchor], &path);
     }
+    climb_fini(&up);
+    climb_fini(&down);
     path_finder_free(finder);
 }
 
