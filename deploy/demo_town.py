@@ -3,8 +3,9 @@
 
 The town is a grid of streets, 4 km by 2 km, with a river down the middle and two bridges. Trams and
 buses run every day from 2020 to 2040, on Lisbon's clocks. From the stop "harbour" (40.0002,-8.0000) to
-"observatory" (40.0182,-7.9530) at 08:00, one can walk, take one slow bus, or change to get there sooner.
-The station "central" has the platforms "central-1" and "central-2". Equal options give equal bytes.
+"observatory" (40.0182,-7.9530) at 08:00, one can walk, take tram T1 and walk on, or change to tram T2
+and get there sooner. The station "central" has the platforms "central-1" and "central-2". Equal options
+give equal bytes.
 """
 
 import argparse
