@@ -7,7 +7,7 @@ build=(
     grpc-proto protobuf-c-compiler protobuf-compiler
     libcurl4-openssl-dev libdeflate-dev libglib2.0-dev libgrpc-dev libjansson-dev
     libmicrohttpd-dev libnng-dev libosmpbf-dev libprotobuf-c-dev libprotobuf-dev libssl-dev
-    libzip-dev
+    libjs-leaflet libzip-dev
 )
 test=(
     clang libclang-rt-14-dev libcmocka-dev libomp-dev openssl osmium-tool strace
@@ -15,9 +15,10 @@ test=(
 )
 lint=(clang-format clang-tidy libomp-dev mypy npm python3-venv shellcheck)
 package=(dpkg-dev file man-db)
+browser=(chromium chromium-driver fonts-dejavu-core python3-selenium)
 
 usage() {
-    echo "usage: $0 [build] [test] [lint] [package]    (default: build)"
+    echo "usage: $0 [build] [test] [lint] [package] [browser]    (default: build)"
 }
 
 is_installed() {
@@ -33,6 +34,7 @@ for group in "${@:-build}"; do
         test) wanted+=("${test[@]}") ;;
         lint) wanted+=("${lint[@]}") ;;
         package) wanted+=("${package[@]}") ;;
+        browser) wanted+=("${browser[@]}") ;;
         -h | --help) usage; exit 0 ;;
         *) usage >&2; exit 2 ;;
     esac

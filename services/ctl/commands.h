@@ -8,6 +8,7 @@ int stops_command(int argc, char **argv);
 int isochrone_command(int argc, char **argv);
 int matrix_command(int argc, char **argv);
 int describe_command(int argc, char **argv);
+int map_command(int argc, char **argv);
 int bench_command(int argc, char **argv);
 int load_command(int argc, char **argv);
 int export_command(int argc, char **argv);

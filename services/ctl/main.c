@@ -7,6 +7,7 @@ static const Command commands[] = {
     {"isochrone", "print the areas within reach of a place", isochrone_command},
     {"matrix", "print the travel times between many places", matrix_command},
     {"describe", "list regions with their dates, bounds and snapshots", describe_command},
+    {"map", "serve a page with journeys and isochrones on a map", map_command},
     {"bench", "time the search on one thread", bench_command},
     {"load", "measure a server's throughput and latency", load_command},
     {"export", "write one date as a plain network", export_command},

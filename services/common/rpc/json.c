@@ -107,6 +107,11 @@ static json_t *json_of_message(const ProtobufCMessage *message)
     return object;
 }
 
+json_t *rpc_json(const ProtobufCMessage *message)
+{
+    return json_of_message(message);
+}
+
 void rpc_print_json(const ProtobufCMessage *message)
 {
     json_auto_t *json = json_of_message(message);

@@ -1,0 +1,169 @@
+// Ties the form to the map: any change asks the server again, and the newest answer is shown.
+import {call, turns} from "./api.js";
+import {Chart} from "./chart.js";
+import {Clock, duration, instantOf, timestampOf} from "./clock.js";
+import {byId, count, element, styled} from "./dom.js";
+import {PlaceBox} from "./search.js";
+import {timeline} from "./timeline.js";
+
+const BAND_COLORS = ["#f9d949", "#7fcb62", "#25a18e", "#33709c", "#57478f"];
+const ENDS = ["origin", "destination"];
+
+const nextTurn = turns();
+const boxes = {};
+let chart, region, clock;
+
+const value = id => byId(id).value;
+const wantsIsochrones = () => byId("view-isochrones").checked;
+const hint = text => element("p.hint", text);
+const show = (...elements) => byId("answer").replaceChildren(...elements);
+const apiPlace = ({stopId, position}) => (stopId ? {stopId} : {position});
+
+function showError(error) {
+  byId("error").hidden = !error;
+  byId("error").textContent = error?.message ?? "";
+}
+
+function showHint(text) {
+  chart.clearAnswer();
+  show(hint(text));
+}
+
+function betterFirst(one, other) {
+  const arrives = instantOf(one.arrival) - instantOf(other.arrival);
+  const leaves = instantOf(other.departure) - instantOf(one.departure);
+  return value("direction") === "arriveBy" ? leaves || arrives : arrives || leaves;
+}
+
+function showJourneys(reply) {
+  const {journeys} = reply;
+  if (!journeys.length) return showHint("There is no way to get there at this time.");
+  const {elements, open} = timeline(reply, clock, value("date"), choose);
+  function choose(index) {
+    open(index);
+    chart.showJourneys(journeys, journeys[index]);
+  }
+  show(...elements);
+  choose(journeys.indexOf([...journeys].sort(betterFirst)[0]));
+}
+
+function showIsochrones({geojson, stops}) {
+  const {features} = JSON.parse(geojson);
+  chart.showAreas(features, BAND_COLORS);
+  const bands = features.map(({properties: {seconds}}, i) => element("li",
+    styled(element("i"), {background: BAND_COLORS[i]}),
+    element("b", duration(seconds / 60)),
+    element("small", count(stops.filter(stop => stop.seconds <= seconds).length, "stop"))));
+  const direction = value("direction") === "arriveBy" ? "to" : "from";
+  show(hint(`Travel time ${direction} A, with waiting.`), element("ul.legend", ...bands));
+}
+
+// Returns a function that shows the answer.
+async function answer() {
+  const [origin, destination] = ENDS.map(end => boxes[end].place);
+  if (!origin) return () => showHint("Click the map or search for a stop to set A.");
+  if (!destination && !wantsIsochrones()) return () => showHint("Now set B. Both pins can be dragged.");
+  if (!value("date") || !value("time")) return () => showHint("Pick a date and a time.");
+  if (byId("date").validity.rangeUnderflow || byId("date").validity.rangeOverflow) await checkDate();
+  const time = timestampOf(clock.instant(value("date"), value("time")));
+  const request = {[value("direction")]: time, region: region.name, profile: value("profile")};
+  if (wantsIsochrones()) {
+    const cutoffSeconds = BAND_COLORS.map((_, i) => (60 * value("limit") * (i + 1)) / BAND_COLORS.length);
+    const reply = await call("Isochrone", {...request, place: apiPlace(origin), cutoffSeconds});
+    return () => showIsochrones(reply);
+  }
+  const ends = {origin: apiPlace(origin), destination: apiPlace(destination)};
+  const reply = await call("Route", {...request, ...ends, window: value("window") || undefined});
+  return () => showJourneys(reply);
+}
+
+async function ask() {
+  const isNewest = nextTurn();
+  document.body.classList.toggle("isochrones", wantsIsochrones());
+  chart.showPin("origin", boxes.origin.place);
+  chart.showPin("destination", wantsIsochrones() ? null : boxes.destination.place);
+  byId("answer").ariaBusy = true;
+  try {
+    const showAnswer = await answer();
+    if (!isNewest()) return;
+    showError(null);
+    showAnswer();
+    chart.reveal();
+  } catch (error) {
+    if (!isNewest()) return;
+    showError(error);
+    chart.clearAnswer();
+    show();
+  }
+  byId("answer").ariaBusy = false;
+}
+
+function setPlace(end, place) {
+  boxes[end].show(place);
+  ask();
+}
+
+function fillChoice(id, names) {
+  byId(id).replaceChildren(...names.map(name => new Option(name, name)));
+  byId(id).hidden = names.length < 2;
+}
+
+function showCoverage({firstDate, lastDate, snapshotId}) {
+  Object.assign(byId("date"), {min: firstDate, max: lastDate});
+  byId("about").textContent = `${firstDate} to ${lastDate} · snapshot ${snapshotId}`;
+}
+
+// The server may have moved on to a newer snapshot since the page was loaded.
+async function checkDate() {
+  const {regions} = await call("Describe", {});
+  showCoverage(regions.find(({name}) => name === region.name) ?? region);
+  const {validity, min, max} = byId("date");
+  if (!validity.valid) throw new Error(`The timetable covers ${min} to ${max}. Pick one of those dates.`);
+}
+
+function setRegion(chosen) {
+  region = chosen;
+  clock = new Clock(region.timeZone);
+  const now = clock.read(Date.now() / 1000);
+  const isCovered = region.firstDate <= now.date && now.date <= region.lastDate;
+  byId("date").value = isCovered ? now.date : region.firstDate;
+  byId("time").value = isCovered ? now.time : "08:00";
+  byId("region").value = region.name;
+  byId("zone").textContent = `Times in ${region.timeZone}`;
+  showCoverage(region);
+  fillChoice("profile", region.profiles);
+  for (const end of ENDS) boxes[end].show(null);
+  chart.showRegion(region);
+  ask();
+}
+
+async function findStops(name) {
+  const {stops} = await call("SearchStops", {name, near: chart.centre(), limit: 8, region: region.name});
+  return stops.map(stop => stop.location);
+}
+
+function swap() {
+  const origin = boxes.origin.place;
+  boxes.origin.show(boxes.destination.place);
+  setPlace("destination", origin);
+}
+
+async function start() {
+  const settings = await (await fetch("settings.json")).json();
+  const {regions} = await call("Describe", {});
+  chart = new Chart(byId("map"), settings, {
+    onPick: place => setPlace(boxes.origin.place && !wantsIsochrones() ? "destination" : "origin", place),
+    onDrag: setPlace,
+    onError: showError,
+  });
+  for (const end of ENDS)
+    boxes[end] = new PlaceBox(byId(end), {find: findStops, onPick: place => setPlace(end, place), onError: showError});
+  for (const id of ["view-journeys", "view-isochrones", "direction", "date", "time", "window", "limit", "profile"])
+    byId(id).addEventListener("change", ask);
+  byId("swap").addEventListener("click", swap);
+  byId("region").addEventListener("change", () => setRegion(regions[byId("region").selectedIndex]));
+  fillChoice("region", regions.map(({name}) => name));
+  setRegion(regions.find(({name}) => name === settings.region) ?? regions[0]);
+}
+
+start().catch(showError);
