@@ -145,7 +145,7 @@ def test_errors_are_readable_and_go_away(page):
     assert not page.find("#error").is_displayed()
     assert page.texts(".journey")
     page.pick("destination", "10,10")
-    assert re.search("no street", page.find("#error").text, re.IGNORECASE)
+    assert page.find("#error").text.startswith("Point B: there is no street within")
     assert all("400 (Bad Request)" in complaint for complaint in page.complaints())
 
 

@@ -3,7 +3,10 @@
 function sentence(message) {
   if (/^\S+: UNAVAILABLE: /.test(message)) return `The query server cannot answer now. (${message})`;
   if (/^\S+: DEADLINE_EXCEEDED: /.test(message)) return "The query server took longer than --timeout allows.";
-  const text = message.replace(/^[A-Z_]+: /, "");
+  const text = message
+    .replace(/^[A-Z_]+: /, "")
+    .replace(/^(origin|place)[\w.]*: /, "Point A: ")
+    .replace(/^destination[\w.]*: /, "Point B: ");
   return text[0].toUpperCase() + text.slice(1);
 }
 

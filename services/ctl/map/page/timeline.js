@@ -99,7 +99,8 @@ export function timeline(reply, clock, date, onChoose) {
       card.querySelector(".steps")?.remove();
     });
     cards[chosen].append(drawing.steps(reply.journeys[chosen]));
-    cards[chosen].firstChild.scrollIntoView({block: "nearest"});
+    // Its steps if there is room, and its bar in any case.
+    for (const part of [cards[chosen], cards[chosen].firstChild]) part.scrollIntoView({block: "nearest"});
   }
   return {elements: [drawing.axis(), ...cards], open};
 }
