@@ -67,9 +67,11 @@ static bool wait_for_shard(Build *build, ShardedSlice slice, Share share, Shortc
 bool shards_merge(Build *build, ShardedSlice slice, Shortcuts *shortcuts)
 {
     uint32_t count = (uint32_t)build->options->sharding.count;
-    g_autofree Shortcuts *views = g_new0(Shortcuts, count);
-    for (uint32_t index = 0; index < count; index++)
-        if (!wait_for_shard(build, slice, (Share){index, count}, &views[index]))
-            return false;
-    return shortcuts_merge(shortcuts, views, count, build->error);
+    Shortcuts *views = g_new0(Shortcuts, count);
+    bool ok = true;
+    for (uint32_t index = 0; ok && index < count; index++)
+        ok = wait_for_shard(build, slice, (Share){index, count}, &views[index]);
+    ok = ok && shortcuts_merge(shortcuts, views, count, build->error);
+    g_free(views);
+    return ok;
 }

@@ -1,8 +1,11 @@
 """The mirrored slices of a snapshot: when they get shortcuts, their reuse, and the checks on them."""
 
+import json
 import shutil
 
+import pytest
 from forgery import Forger
+from inline_feed import TUESDAY, leg_text, write_feed
 from stores import ctl, history, report_of
 from town import build, town_flags
 
@@ -22,6 +25,15 @@ def test_feeds_get_arrive_by_shortcuts_unless_they_are_turned_off(tmp_path):
     assert without["counts"]["arrive_by_event_shortcuts"] == without["seconds"]["arrive_by_shortcuts"] == 0
     assert without["counts"]["event_shortcuts"] == usual["counts"]["event_shortcuts"]
     assert "FAILED" not in ctl(tmp_path, "verify").stdout
+
+
+@pytest.mark.parametrize("engine", ["tb", "mr"])
+def test_an_arrival_just_after_the_first_midnight_begins_the_evening_before(tmp_path, engine):
+    feed = write_feed(tmp_path / "feed", "t MON: A 22:00:00, B 22:30:00", "u TUE: B 00:05:00, C 00:15:00")
+    build(tmp_path / "store", "--gtfs", feed, "--from", TUESDAY, "--days", 1, "--arrive-by", engine)
+    question = ["--from", "stop:A", "--to", "stop:C", "--arrive", f"{TUESDAY} 00:20", "--json"]
+    [journey] = json.loads(ctl(tmp_path / "store", "route", *question).stdout)["journeys"]
+    assert list(map(leg_text, journey["legs"])) == ["t A 22:00 B 22:30", "u B 00:05 C 00:15"]
 
 
 def test_a_plain_network_gets_them_only_if_asked(town_store, tmp_path):

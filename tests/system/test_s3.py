@@ -53,10 +53,8 @@ def test_a_prefix_may_hold_any_text(bucket):
 def test_a_builder_with_an_empty_cache_reuses_the_stores_work(filled):
     counts = report_of("--store", filled.url, *town_flags(), "--from", "2024-10-31", env=filled.env)["counts"]
     assert (counts["streets_built"], counts["slices_built"]) == (0, 0)
-    assert (
-        len([one for one in filled.requests if one.method == "PUT" and "/objects/" in one.path.replace("locks/o", "")])
-        == 1
-    )
+    writes = [one for one in filled.requests if one.method == "PUT" and "/objects/" in one.path.replace("locks/o", "")]
+    assert len(writes) == 2  # the new date's day, for each kind of time
 
 
 def test_verify_sees_damage_behind_a_sound_cache_and_a_rebuild_repairs_it(filled):
