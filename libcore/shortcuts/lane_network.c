@@ -38,6 +38,7 @@ static void convert_route_stops(LaneNetwork *network)
                                                     stop.allows & CAN_BOARD ? row : EMPTY_ROW, arrivals, departures});
         ARRAY_PUSH(network->hops, timetable_hop_to(timetable, at));
     }
+    ARRAY_RESIZE(network->route_stops, network->route_stops.count + STOPS_AHEAD);
     schema_free(&columns_schema, &columns);
 }
 

@@ -5,6 +5,9 @@
 #include "shortcuts/sweep.h"
 #include "timetable/columns.h"
 
+/* A scan fetches what so many route stops ahead need. As many empty ones follow the last. */
+enum { STOPS_AHEAD = 6 };
+
 /* Both columns give witness labels. The departures are early, and the arrivals late, by the stop's buffers. */
 typedef struct {
     RowId alight_row, board_row;

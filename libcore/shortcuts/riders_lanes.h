@@ -17,7 +17,8 @@ typedef struct {
 
 LANES_INLINE Riders riders_waiting(const Label *times, int32_t trip_count)
 {
-    return (Riders){lanes_splat(0), times, trip_count, trip_count, false};
+    int32_t base = MAX(trip_count - (LANES - 1), 0);
+    return (Riders){lanes_splat(trip_count - base), times, base, trip_count, false};
 }
 
 LANES_INLINE Lanes riders_trips(const Riders *riders)
@@ -38,22 +39,28 @@ LANES_INLINE Lanes riders_times(const Riders *riders, Column column)
     return lanes_add(riders_look(riders, column, 0), lanes_splat(column.shift));
 }
 
+/* For each lane, the first of sixteen times that is not before `ready`, or else the last. Times past `end` are not
+ * read. */
+LANES_INLINE Lanes first_in_window(const Label *window, Lanes end, Lanes ready)
+{
+    Lanes found = lanes_splat(0);
+#pragma GCC unroll 4
+    for (int32_t step = LANES / 2; step > 0; step /= 2) {
+        Lanes probe = lanes_min(lanes_add(found, lanes_splat(step - 1)), end);
+        found = lanes_select(lanes_less(lanes_pick(window, probe), ready), lanes_add(found, lanes_splat(step)), found);
+    }
+    return found;
+}
+
 /* Moves some lanes to the first trip that leaves no earlier than `ready`, and the window with them. */
 LANES_INLINE void riders_seek(Riders *riders, Column column, Lanes ready, Mask moving)
 {
     const Label *times = riders->times + column.first;
     Lanes trips = riders_trips(riders);
-    int32_t first = 0;
     do {
-        first = (int32_t)count_earlier(times, (uint32_t)riders->trip_count,
-                                       lanes_least(lanes_select(moving, ready, lanes_splat(NEVER))));
-        Lanes found = lanes_splat(0), end = lanes_splat(riders->trip_count - first);
-#pragma GCC unroll 4
-        for (int32_t step = LANES / 2; step > 0; step /= 2) {
-            Lanes probe = lanes_min(lanes_add(found, lanes_splat(step - 1)), end);
-            found = lanes_select(lanes_less(lanes_pick(times + first, probe), ready),
-                                 lanes_add(found, lanes_splat(step)), found);
-        }
+        Label earliest = lanes_least(lanes_select(moving, ready, lanes_splat(NEVER)));
+        int32_t first = (int32_t)count_earlier(times, (uint32_t)riders->trip_count, earliest);
+        Lanes found = first_in_window(times + first, lanes_splat(riders->trip_count - first), ready);
         trips = lanes_select(moving, lanes_add(found, lanes_splat(first)), trips);
         moving = mask_and(moving, lanes_less(lanes_splat(times[MIN(first + LANES - 1, riders->trip_count)]), ready));
     } while (mask_any(moving));
@@ -67,13 +74,16 @@ LANES_INLINE void riders_seek(Riders *riders, Column column, Lanes ready, Mask m
  * usual case, and takes no branch. */
 LANES_INLINE Mask riders_board(Riders *riders, Column departures, Lanes labels)
 {
+    const Label *window = riders->times + departures.first + riders->base;
     Lanes ready = lanes_sub(labels, lanes_splat(departures.shift));
     Mask gained = lanes_at_most(ready, riders_look(riders, departures, 1));
-    Mask further =
-        mask_or(lanes_at_most(ready, riders_look(riders, departures, 2)), lanes_equal(riders->index, lanes_splat(0)));
-    if (__builtin_expect(mask_any(mask_and(gained, further)), 0))
+    Mask leaving = lanes_at_most(ready, lanes_splat(window[-1]));
+    Mask further = mask_or(leaving, mask_and(gained, lanes_at_most(ready, riders_look(riders, departures, 2))));
+    if (__builtin_expect(!mask_any(further), 1))
+        riders->index = lanes_select(gained, lanes_sub(riders->index, lanes_splat(1)), riders->index);
+    else if (mask_any(leaving) || riders->is_spread)
         riders_seek(riders, departures, ready, gained);
     else
-        riders->index = lanes_select(gained, lanes_sub(riders->index, lanes_splat(1)), riders->index);
+        riders->index = lanes_select(gained, first_in_window(window, riders->index, ready), riders->index);
     return gained;
 }

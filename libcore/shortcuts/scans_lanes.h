@@ -114,6 +114,10 @@ LANES_INLINE void scan_route(const Batch *batch, const Route *route, bool may_ha
     Riders riders = riders_waiting(network->times.at, route->trip_count);
     Lanes tags = batch->witness, boarded_at = lanes_splat(0);
     for (int32_t position = 0, last = route->stop_count - 1; position < last; position++) {
+        const LaneStop *ahead = &stops[position + STOPS_AHEAD];
+        __builtin_prefetch(before + ahead->board_row);
+        __builtin_prefetch(rows + ahead->alight_row);
+        __builtin_prefetch(riders.times + ahead->departures.first + riders.base);
         Lanes labels = lanes_load(before + stops[position].board_row);
         Mask gained = riders_board(&riders, stops[position].departures, labels);
         if (may_have_candidates) {
