@@ -164,6 +164,8 @@ Object *object_open(const char *folder, const ObjectName *name, Error *error)
     void *bytes = map_file(path, name->size, error);
     if (!bytes)
         return NULL;
+    /* Queries jump about, so they gain from huge pages where the file system has them. */
+    madvise(bytes, name->size, MADV_HUGEPAGE);
     Object *object = g_atomic_rc_box_new(Object);
     *object = (Object){*name, bytes};
     /* Hashing also faults every page in, so that no query has to. */

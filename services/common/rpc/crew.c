@@ -1,8 +1,6 @@
 /* `lock` only keeps a call for all from being missed. A calm server's polling thread never takes it. */
 #include "common/rpc/crew.h"
 
-#include <stdbool.h>
-
 enum {
     /* The longest that a slow handler keeps other calls, health checks among them, from being seen. */
     LOOKOUT_GAP = 10 * G_TIME_SPAN_MILLISECOND,
@@ -35,7 +33,7 @@ void crew_leave(Crew *crew)
     atomic_fetch_sub(&crew->polling, 1);
 }
 
-static bool is_crowded(const Crew *crew)
+bool crew_is_crowded(const Crew *crew)
 {
     return g_get_monotonic_time() < crew->crowded_until;
 }
@@ -43,11 +41,11 @@ static bool is_crowded(const Crew *crew)
 void crew_rest(Crew *crew)
 {
     size_t polling = crew->polling;
-    if (polling == 1 || is_crowded(crew) || !atomic_compare_exchange_strong(&crew->polling, &polling, polling - 1))
+    if (polling == 1 || crew_is_crowded(crew) || !atomic_compare_exchange_strong(&crew->polling, &polling, polling - 1))
         return;
     g_mutex_lock(&crew->watch);
     g_mutex_lock(&crew->lock);
-    while (crew->polling && !is_crowded(crew))
+    while (crew->polling && !crew_is_crowded(crew))
         g_cond_wait_until(&crew->called, &crew->lock, g_get_monotonic_time() + LOOKOUT_GAP);
     crew_join(crew);
     g_mutex_unlock(&crew->lock);

@@ -7,6 +7,7 @@
 
 #include <glib.h>
 #include <stdatomic.h>
+#include <stdbool.h>
 
 typedef struct {
     atomic_size_t polling;             /* threads that neither rest nor run a handler */
@@ -28,3 +29,6 @@ void crew_rest(Crew *crew);
 
 /* Makes every thread poll for a while. */
 void crew_call_all(Crew *crew);
+
+/* Whether calls have lately overlapped. */
+bool crew_is_crowded(const Crew *crew);

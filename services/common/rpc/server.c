@@ -19,13 +19,26 @@ enum {
     GOODBYE_MICROSECONDS = 250000,
 };
 
+/* A core that goes idle between two calls is slow to wake, and in a virtual machine often comes back with cold caches.
+ */
+static grpc_event next_event(const RpcServer *server)
+{
+    int spin = crew_is_crowded(&server->crew) ? 0 : server->options.spin_microseconds;
+    for (int64_t end = g_get_monotonic_time() + spin; g_get_monotonic_time() < end;) {
+        grpc_event event = grpc_completion_queue_next(server->events, gpr_inf_past(GPR_CLOCK_MONOTONIC), NULL);
+        if (event.type != GRPC_QUEUE_TIMEOUT)
+            return event;
+    }
+    return grpc_completion_queue_next(server->events, rpc_deadline_in(0), NULL);
+}
+
 static void *poll_events(void *context)
 {
     RpcServer *server = context;
     crew_join(&server->crew);
     for (;;) {
         crew_rest(&server->crew);
-        grpc_event event = grpc_completion_queue_next(server->events, rpc_deadline_in(0), NULL);
+        grpc_event event = next_event(server);
         if (event.type == GRPC_QUEUE_SHUTDOWN)
             break;
         if (event.tag == server) {

@@ -40,6 +40,7 @@ typedef struct {
     void *context;
     int workers;               /* handlers that may run at once */
     int queue_limit;           /* calls that may wait; more get RESOURCE_EXHAUSTED */
+    int spin_microseconds;     /* how long a calm server looks for its next event before it sleeps */
     double max_connection_age; /* seconds until a client is asked to connect again; 0 for never */
 } RpcServerOptions;
 
