@@ -1,0 +1,39 @@
+"""The README's steps by hand, and the links of all pages. Its two scripts have tests and steps of their own."""
+
+import json
+import re
+import socket
+import subprocess
+
+import pytest
+from programs import PATIENCE, ROOT, environment
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_the_steps_by_hand_plan_journeys(tmp_path):
+    steps = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        steps = steps.replace("50051", str(free.getsockname()[1]))
+    # A loaded machine may need more than the reader's second.
+    server = re.search(r"--listen (\S+)", steps)[1]
+    steps = steps.replace("sleep 1", f"for _ in $(seq 300); do ultractl describe --server {server} && break; sleep 0.1; done")
+    for folder in ("build", "deploy"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    script = f"trap 'kill $!; wait' EXIT\n{steps}"
+    done = subprocess.run(
+        ["bash", "-ec", script], cwd=tmp_path, env=environment({}), capture_output=True, text=True, timeout=2 * PATIENCE
+    )
+    assert done.returncode == 0, done.stderr
+    assert "tram T2 to Observatory" in done.stdout and "Hospital [hospital]" in done.stdout
+    assert json.loads((tmp_path / "reach.geojson").read_text())["features"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
