@@ -8,6 +8,7 @@
 enum {
     MAX_PACKING_RATIO = 200, /* for files past SMALL_FILE_BYTES; real feeds stay under 50 */
     SMALL_FILE_BYTES = 16 << 20,
+    MAX_TABLE_LINES = 100000000, /* that are not empty */
     MAX_LINE_BYTES = 256 << 10,
     MAX_FIELD_BYTES = 1024, /* in the columns that are read */
     MAX_TEXT_MIB = 768,

@@ -178,12 +178,12 @@ static bool read_event(void *context, const Row *row)
         return ROW_FAIL(row, ULTRA_INVALID, "time runs backwards; a trip's rows must be in order");
     if (++current_trip(loader)->call_count > MAX_CALLS_PER_TRIP)
         return ROW_FAIL(row, ULTRA_TOO_LARGE, "the trip is past the limit of %d stops", MAX_CALLS_PER_TRIP);
-    if (trips->calls.count == MAX_EVENTS_PER_DAY)
-        return ROW_FAIL(row, ULTRA_TOO_LARGE, "past the limit of %d stop events in a day", MAX_EVENTS_PER_DAY);
     call.allows = (board ? CAN_BOARD : 0) | (alight ? CAN_ALIGHT : 0);
     ARRAY_PUSH(trips->calls, call);
     return true;
 }
+
+_Static_assert(MAX_TABLE_LINES <= MAX_EVENTS_PER_DAY, "the limit on lines bounds the stop events");
 
 static bool load(Loader *loader, const Source *source)
 {

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import struct
 import zipfile
 
@@ -44,6 +45,42 @@ def test_names_the_dates_of_a_feed_that_starts_later_or_has_expired(tmp_path):
     assert "the feed covers 2021-01-01 to 2021-04-30" in refused.stderr
 
 
+def test_warns_of_a_feed_that_runs_on_none_of_the_dates_that_it_covers(tmp_path):
+    busy, idle = write_feed(tmp_path / "busy", TRIP), write_feed(tmp_path / "idle", "t MON: A 8:00, B 8:10")
+    done = run("ultra-preprocessor", "check", "--gtfs", busy, "--gtfs", idle, "--from", TUESDAY, "--days", 6)
+    assert "1 x feed_idle: feed idle covers 2021-01-04 to 2021-12-27, but runs no trip from 2021-06-01" in done.stdout
+
+
+def refusal(*arguments):
+    return run("ultra-preprocessor", "check", "--from", TUESDAY, *arguments, code=1).stderr
+
+
+def test_says_what_a_wrong_file_is(tmp_path):
+    feed = write_feed(tmp_path / "feed", TRIP)
+    packed = shutil.make_archive(str(tmp_path / "download/inner/bus"), "zip", feed)
+    assert "this is a zip file, such as a timetable" in refusal("--gtfs", feed, "--osm", packed)
+    assert "if the tables are in bus.zip" in refusal("--gtfs", tmp_path / "download/inner")
+    twice = shutil.make_archive(str(tmp_path / "twice"), "zip", tmp_path / "download")
+    assert "if the tables are in inner/bus.zip" in refusal("--gtfs", twice)
+    for content, words in {b"": "is empty", b"<html>": "a web page", b"\0\0\0\r\n\tOSMHeader": "an OSM PBF"}.items():
+        (tmp_path / "wrong.zip").write_bytes(content)
+        assert words in refusal("--gtfs", tmp_path / "wrong.zip")
+
+
+@pytest.mark.parametrize("saved", ["stops.csv", "frequencies.txt.csv"])
+def test_a_table_under_a_spreadsheets_name_is_not_passed_over(tmp_path, saved):
+    feed = write_feed(tmp_path / "feed", TRIP, frequencies="t,8:00,9:00,600")
+    table = saved.split(".")[0] + ".txt"
+    (feed / table).rename(feed / saved)
+    assert f"{table}: the file is missing, but there is {saved}" in refusal("--gtfs", feed)
+
+
+def test_tells_a_misspelt_heading_from_a_blank_field(tmp_path):
+    table = write_feed(tmp_path / "feed", TRIP) / "stop_times.txt"
+    table.write_text(table.read_text().replace("stop_id", "stopid"))
+    assert "line 2: it needs a column stop_id, which the header lacks" in refusal("--gtfs", table.parent)
+
+
 def test_thousands_of_stops_in_one_spot_get_a_sparse_graph(tmp_path):
     crowd = range(3000)
     trips = [f"t{stop}: A 8:00, s{stop} 8:10, s{stop + 1} 8:11, C 8:20" for stop in crowd[::100]]
@@ -75,6 +112,12 @@ def endless_trip(folder):
     return write_feed(folder, TRIP, stop_times="".join(f"t,{sequence},A,8:00\n" for sequence in range(70000)))
 
 
+def endless_table(folder):
+    with open(write_feed(folder, TRIP) / "stop_times.txt", "a") as table:
+        table.writelines(["t\n" * 1_000_000] * 100)
+    return folder
+
+
 PAST_A_LIMIT = {
     "zip bomb": (zip_bomb, "limit of 200 times its packed size"),
     "zip bomb that lies": (lambda folder: zip_bomb(folder, 1 << 20), "longer than the size that it declares"),
@@ -82,6 +125,7 @@ PAST_A_LIMIT = {
     "headway of 10 s": (lambda folder: all_day(folder, 10), "limit of 100000000 stop events"),
     "time": (lambda folder: write_feed(folder, "t: A 8:00, B 99999:00:00"), "limit of 720 hours"),
     "stops": (endless_trip, "limit of 65533 stops"),
+    "lines": (endless_table, "stop_times.txt: it is past the limit of 100000000 lines"),
     "line": (lambda folder: write_feed(folder, TRIP, routes="R" * (8 << 20)), "limit of 262144 bytes for a line"),
     "field": (lambda folder: write_feed(folder, TRIP, routes="R" * 2000), "limit of 1024 bytes for a field"),
     "pathway": (lambda folder: write_feed(folder, TRIP, pathways="A,B,1,90000"), "limit of 100 km or one day"),
@@ -97,6 +141,7 @@ def test_input_past_a_limit_is_refused_by_name_in_little_memory(tmp_path, case):
         _, status, usage = os.wait4(process.popen.pid, 0)
         process.popen.returncode = os.waitstatus_to_exitcode(status)
         process.wait(code=1)
+    shutil.rmtree(tmp_path / "feed")
     assert limit in process.output
     assert usage.ru_maxrss * 1024 < 1e9
     assert not list(tmp_path.glob("store/*/channels/*"))

@@ -86,7 +86,7 @@ static void files_that_hold_no_streets_are_refused(G_GNUC_UNUSED void **state)
     g_autofree char *missing = g_strconcat(motorway.path, ".gone", NULL);
     assert_refused(missing, ULTRA_NOT_FOUND, "No such file");
     g_autoptr(GByteArray) empty = g_byte_array_sized_new(1);
-    assert_bytes_refused(empty, ULTRA_INVALID, "not an OSM PBF file");
+    assert_bytes_refused(empty, ULTRA_INVALID, "the file is empty");
 }
 
 static void a_cut_or_damaged_download_is_refused_with_the_place(G_GNUC_UNUSED void **state)
@@ -202,6 +202,62 @@ static long peak_kilobytes(void)
     return usage.ru_maxrss;
 }
 
+/* A block with one pedestrian way or multipolygon, whose nodes or member ways number `count`. */
+static GByteArray *long_element(ElementKind kind, size_t count)
+{
+    enum { STRINGS = 1, GROUP, KEYS = 2, VALUES, REFS = 8, MEMBER_IDS, MEMBER_TYPES, NOISE_STEP = 50 };
+    g_autoptr(GRand) random = g_rand_new_with_seed(1);
+    g_autofree uint8_t *list = memset(g_malloc(count), 1, count);
+    GByteArray *element = g_byte_array_new(), *strings = g_byte_array_new();
+    put_bytes(element, KEYS, "\1\3", 2);
+    put_bytes(element, VALUES, "\2\4", 2);
+    if (kind == OSM_RELATION)
+        put_bytes(element, MEMBER_TYPES, list, count);
+    for (size_t i = 0; i < count; i += NOISE_STEP)
+        list[i] = (uint8_t)g_rand_int_range(random, 0, 128);
+    put_bytes(element, kind == OSM_WAY ? REFS : MEMBER_IDS, list, count);
+    const char *texts[] = {"", "highway", "pedestrian", "type", "multipolygon"};
+    for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
+        put_bytes(strings, 1, texts[i], strlen(texts[i]));
+    g_autoptr(GByteArray) group = wrapped(GROUP, wrapped(kind, element));
+    return g_byte_array_append(wrapped(STRINGS, strings), group->data, group->len);
+}
+
+static void assert_blocks_refused(GByteArray *block, int copies, const char *limit)
+{
+    g_autoptr(GByteArray) file = bytes_of(MAP, (MapForm){0});
+    put_blocks(file, block, block->len, copies);
+    g_byte_array_unref(block);
+    assert_bytes_refused(file, ULTRA_TOO_LARGE, limit);
+}
+
+/* Their ids would take 1.6 GB. */
+static void too_many_nodes_on_all_ways_are_refused_before_they_are_held(G_GNUC_UNUSED void **state)
+{
+    enum { NODES = 100000 };
+    long before = peak_kilobytes();
+    assert_blocks_refused(long_element(OSM_WAY, NODES), MAX_WAY_NODES / NODES, "limit of 200000000 nodes on all ways");
+    assert_in_range(peak_kilobytes() - before, 0, 100000);
+}
+
+static void too_many_outlines_are_refused(G_GNUC_UNUSED void **state)
+{
+    assert_blocks_refused(long_element(OSM_RELATION, 100000), 100, "limit of 10000000 outlines");
+}
+
+static void too_many_strings_in_a_block_are_refused(G_GNUC_UNUSED void **state)
+{
+    GByteArray *strings = g_byte_array_new();
+    put_bytes(strings, 1, "", 0);
+    const guint one = strings->len;
+    for (guint size = one; size < one << 22; size *= 2) {
+        g_byte_array_set_size(strings, 2 * size);
+        memcpy(strings->data + size, strings->data, size);
+    }
+    put_bytes(strings, 1, "", 0);
+    assert_blocks_refused(wrapped(1, strings), 1, "limit of 4194304 strings");
+}
+
 /* Holding so much as an id for each of ten million nodes would take 80 MB. */
 static void memory_follows_the_streets_kept(G_GNUC_UNUSED void **state)
 {
@@ -228,6 +284,9 @@ int main(void)
         cmocka_unit_test(a_cut_or_damaged_download_is_refused_with_the_place),
         cmocka_unit_test(sizes_past_the_limits_are_refused_unread),
         cmocka_unit_test(a_way_past_the_limit_of_nodes_is_refused),
+        cmocka_unit_test(too_many_nodes_on_all_ways_are_refused_before_they_are_held),
+        cmocka_unit_test(too_many_strings_in_a_block_are_refused),
+        cmocka_unit_test(too_many_outlines_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

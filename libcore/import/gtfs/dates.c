@@ -63,6 +63,14 @@ static char *describe(const Feed *feed, size_t index)
                            date_text(feed->dates.at[index].first).text, date_text(feed->dates.at[index].last).text);
 }
 
+static bool has_trips_between(const Feed *feed, uint32_t feed_index, Date from, Date until)
+{
+    for (Date date = from; date <= until; date++)
+        if (feed_trips_on(feed, feed_index, date))
+            return true;
+    return false;
+}
+
 bool feed_check_dates(const Feed *feed, Date from, uint32_t days, Report *report, Error *error)
 {
     if (days < 1 || days > MAX_DAYS)
@@ -74,7 +82,11 @@ bool feed_check_dates(const Feed *feed, Date from, uint32_t days, Report *report
         DateRange range = feed->dates.at[i];
         g_autofree char *covers = describe(feed, i);
         g_string_append_printf(ranges, "%s%s", i ? "; " : "", covers);
-        is_covered |= range.first <= until && range.last >= from;
+        bool overlaps = range.first <= until && range.last >= from;
+        is_covered |= overlaps;
+        if (overlaps && !has_trips_between(feed, (uint32_t)i, from, until))
+            report_warn(report, "feed_idle", NULL, 0, "%s, but runs no trip from %s to %s", covers,
+                        date_text(from).text, date_text(until).text);
         if (range.first > from)
             report_warn(report, "feed_starts_later", NULL, 0, "%s, so its trips are missing before then", covers);
         if (range.last < until)

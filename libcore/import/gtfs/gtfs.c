@@ -26,6 +26,15 @@ static void report_unused_files(Loader *loader)
     }
 }
 
+static char *warnings_in_one_line(const Report *report)
+{
+    g_autofree char *summary = report_summary(report);
+    g_auto(GStrv) lines = g_strsplit(g_strchomp(summary), "\n", -1);
+    for (char **line = lines; *line; line++)
+        g_strchug(*line);
+    return g_strjoinv("; ", lines);
+}
+
 /* A feed that has only trips on demand still gives its stops, for the dates of its calendars. */
 static bool find_dates(Loader *loader)
 {
@@ -37,9 +46,9 @@ static bool find_dates(Loader *loader)
     report_count(loader->report, "trips_read", loader->trips.count);
     report_count(loader->report, "trips_dropped", loader->trips.count - kept);
     if (!kept && !flex) {
-        g_autofree char *causes = loader->report ? report_summary(loader->report) : g_strdup("");
+        g_autofree char *causes = loader->report ? warnings_in_one_line(loader->report) : g_strdup("");
         return FAIL(loader->error, ULTRA_INVALID, "none of the %zu trips in trips.txt can be used%s%s",
-                    loader->trips.count, *causes ? ": " : "", g_strstrip(g_strdelimit(causes, "\n", ' ')));
+                    loader->trips.count, *causes ? ": " : "", causes);
     }
     DateRange dates = schedule_dates(loader->schedule, loader->index, kept > 0);
     ARRAY_PUSH(loader->region->feed->dates, dates);

@@ -1,5 +1,7 @@
 #include "import/osm/extract.h"
 
+#include <inttypes.h>
+
 #include "base/geo.h"
 #include "base/sort.h"
 #include "import/osm/pbf.h"
@@ -10,7 +12,7 @@ enum { NODE_LAT = 8, NODE_LON, DENSE_TAGS };
 enum { WAY_REFS = 8, WAY_LATS, WAY_LONS };
 enum { MEMBER_IDS = 9, MEMBER_TYPES, MEMBER_IS_WAY = 1 };
 
-enum { MAX_AREA_MEMBERS = 10 * 1000 * 1000 };
+enum { MAX_AREA_MEMBERS = 10 * 1000 * 1000, MAX_NODES_PER_WAY = 100000 };
 
 typedef struct {
     int64_t way;
@@ -24,6 +26,7 @@ typedef struct {
     Extract *extract;
     ARRAY(Member) members; /* by way */
     uint32_t area_count;
+    size_t counted_refs;
     ARRAY(uint64_t) ref_ids;
     ARRAY(OsmNode) ref_places; /* per ref, as far as ways carry locations */
     ARRAY(uint64_t) node_ids;  /* sorted */
@@ -102,11 +105,9 @@ static bool visit_relation(void *context, ElementKind kind G_GNUC_UNUSED, Wire e
     return true;
 }
 
-static bool visit_way(void *context, ElementKind kind G_GNUC_UNUSED, Wire element, Error *error)
+/* With no nodes yet. Its speed is 0 if the profile cannot use it. */
+static Way read_way(Reader *reader, Wire element, WireField fields[ELEMENT_FIELDS])
 {
-    enum { MAX_NODES_PER_WAY = 100000 };
-    Reader *reader = context;
-    WireField fields[ELEMENT_FIELDS];
     Tags tags;
     read_element(&reader->pbf, element, fields, &tags);
     Way way = {(int64_t)fields[ID].value, (uint32_t)reader->ref_ids.count, 0, way_rule(&tags, reader->profile), NO_ID};
@@ -118,12 +119,30 @@ static bool visit_way(void *context, ElementKind kind G_GNUC_UNUSED, Wire elemen
         way.area = member->area;
         way.rule = way.rule.metres_per_hour ? way.rule : member->rule;
     }
+    return way;
+}
+
+static bool count_way(void *context, ElementKind kind G_GNUC_UNUSED, Wire element, Error *error)
+{
+    Reader *reader = context;
+    WireField fields[ELEMENT_FIELDS];
+    if (read_way(reader, element, fields).rule.metres_per_hour)
+        reader->counted_refs += wire_count_varints(fields[WAY_REFS].bytes);
+    return reader->counted_refs <= MAX_WAY_NODES ||
+           FAIL(error, ULTRA_TOO_LARGE, "the streets are past the limit of %d nodes on all ways", MAX_WAY_NODES);
+}
+
+static bool visit_way(void *context, ElementKind kind G_GNUC_UNUSED, Wire element, Error *error)
+{
+    Reader *reader = context;
+    WireField fields[ELEMENT_FIELDS];
+    Way way = read_way(reader, element, fields);
     if (!way.rule.metres_per_hour)
         return true;
     for (int64_t id = 0, lat = 0, lon = 0; wire_size(fields[WAY_REFS].bytes); way.ref_count++) {
-        if (way.ref_count == MAX_NODES_PER_WAY || reader->ref_ids.count == MAX_WAY_NODES)
-            return FAIL(error, ULTRA_TOO_LARGE, "the streets are past the limit of %d nodes on a way or %d in all",
-                        MAX_NODES_PER_WAY, MAX_WAY_NODES);
+        if (way.ref_count == MAX_NODES_PER_WAY)
+            return FAIL(error, ULTRA_TOO_LARGE, "way %" PRId64 " is past the limit of %d nodes on a way", way.id,
+                        MAX_NODES_PER_WAY);
         id = wire_delta(&fields[WAY_REFS].bytes, id);
         ARRAY_PUSH(reader->ref_ids, (uint64_t)id);
         if (fields[WAY_LATS].number) {
@@ -215,6 +234,9 @@ static bool read_passes(Reader *reader, Error *error)
     if (!pbf_visit(&reader->pbf, 1 << OSM_RELATION, visit_relation, reader, error))
         return false;
     ARRAY_SORT(reader->members, compare_members);
+    /* A way's node takes a byte at least. A file with room for too many is counted before any of them takes memory. */
+    if (reader->pbf.unpacked_total > MAX_WAY_NODES && !pbf_visit(&reader->pbf, 1 << OSM_WAY, count_way, reader, error))
+        return false;
     if (!pbf_visit(&reader->pbf, 1 << OSM_WAY, visit_way, reader, error))
         return false;
     ARRAY_SORT(reader->extract->ways, compare_ways);

@@ -32,6 +32,7 @@ static bool unpack(Pbf *pbf, BlockPlace place, Wire *block, Error *error)
     WireField fields[BLOB_FIELDS];
     wire_fields(blob, fields, BLOB_FIELDS);
     *block = fields[BLOB_RAW].bytes;
+    pbf->unpacked_total += wire_size(*block);
     if (fields[BLOB_RAW].number || pbf->is_broken)
         return !pbf->is_broken || FAIL(error, ULTRA_INVALID, "it is damaged");
     if (!fields[BLOB_ZLIB].number)
@@ -99,6 +100,10 @@ static bool check_signature(Pbf *pbf, Error *error)
         return true;
     if (memmem(start, size, "<?xml", strlen("<?xml")) || memmem(start, size, "<osm", strlen("<osm")))
         return FAIL(error, ULTRA_INVALID, "this is XML, not an OSM PBF file; convert it with: " CONVERT);
+    if (!size)
+        return FAIL(error, ULTRA_INVALID, "the file is empty");
+    if (size >= 2 && memcmp(start, "PK", 2) == 0)
+        return FAIL(error, ULTRA_INVALID, "this is a zip file, such as a timetable; streets come from an OSM PBF file");
     return FAIL(error, ULTRA_INVALID, "this is not an OSM PBF file; convert other OSM formats with: " CONVERT);
 }
 

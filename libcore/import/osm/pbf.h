@@ -27,7 +27,7 @@ typedef struct {
     struct libdeflate_decompressor *inflater;
     ARRAY(BlockPlace) places;
     ARRAY(uint8_t) packed, unpacked;
-    uint64_t unpacked_total;
+    uint64_t unpacked_total; /* in the latest pass */
     /* The block that is being read. */
     ARRAY(Wire) strings;
     ARRAY(uint8_t) string_notes; /* per string, zero at first, for the visitor's use */

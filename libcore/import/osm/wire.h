@@ -57,6 +57,14 @@ static inline int64_t wire_delta(Wire *wire, int64_t previous)
     return (int64_t)((uint64_t)previous + (uint64_t)wire_signed(wire_varint(wire)));
 }
 
+static inline size_t wire_count_varints(Wire list)
+{
+    size_t count = 0;
+    for (const uint8_t *at = list.at; at < list.end; at++)
+        count += *at < 0x80;
+    return count;
+}
+
 /* False at the end of the message. */
 static inline bool wire_next(Wire *wire, WireField *field)
 {

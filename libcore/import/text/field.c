@@ -17,7 +17,10 @@ bool row_has_values(const Row *row, size_t count)
 {
     for (size_t column = 0; column < count; column++)
         if (!*row->fields[column])
-            return ROW_FAIL(row, ULTRA_INVALID, "%s is blank", row->columns[column]);
+            return row->absent_columns & 1U << column
+                       ? ROW_FAIL(row, ULTRA_INVALID, "it needs a column %s, which the header lacks",
+                                  row->columns[column])
+                       : ROW_FAIL(row, ULTRA_INVALID, "%s is blank", row->columns[column]);
     return true;
 }
 

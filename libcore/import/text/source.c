@@ -13,6 +13,7 @@ struct Source {
     zip_t *zip;        /* NULL for a folder */
     uint64_t zip_size; /* bounds what an entry may claim as its packed size */
     GHashTable *paths; /* name -> path, on disk or in the zip file */
+    char *inner_zip;   /* of the zip files within, the first by name; or NULL */
 };
 
 struct Stream {
@@ -33,6 +34,16 @@ static bool add_file(Source *source, const char *name, const char *path, Error *
     return FAIL(error, ULTRA_INVALID, "two files are called %s; remove one", name);
 }
 
+static void note_inner_zip(Source *source, const char *path)
+{
+    const char *ending = strrchr(path, '.');
+    if (!ending || g_ascii_strcasecmp(ending, ".zip") != 0 ||
+        (source->inner_zip && strcmp(source->inner_zip, path) < 0))
+        return;
+    g_free(source->inner_zip);
+    source->inner_zip = g_strdup(path);
+}
+
 static bool list_folder(Source *source, const char *folder, Error *error)
 {
     g_autoptr(GError) cause = NULL;
@@ -41,6 +52,7 @@ static bool list_folder(Source *source, const char *folder, Error *error)
         return FAIL(error, ULTRA_IO, "%s", cause->message);
     for (const char *name = g_dir_read_name(listing); name; name = g_dir_read_name(listing)) {
         g_autofree char *path = g_build_filename(folder, name, NULL);
+        note_inner_zip(source, name);
         if (!g_file_test(path, G_FILE_TEST_IS_DIR) && !add_file(source, name, path, error))
             return false;
     }
@@ -82,23 +94,38 @@ static bool find_landmark(zip_t *zip, const char *landmark, const char **found, 
     return !rival || FAIL(error, ULTRA_INVALID, "it holds both %s and %s; give each feed on its own", rival, *found);
 }
 
+/* Names the files that are often given in place of a zip file. */
+static bool refuse_as_zip(const char *path, int code, Error *error)
+{
+    char start[32];
+    size_t size = 0;
+    g_autoptr(Stream) stream = stream_open(path, error);
+    if (stream && stream_read(stream, start, sizeof start, &size, error) && !size)
+        return FAIL(error, ULTRA_INVALID, "the file is empty");
+    if (memmem(start, size, "OSMHeader", strlen("OSMHeader")))
+        return FAIL(error, ULTRA_INVALID, "this is an OSM PBF file, which holds streets and no timetable");
+    if (size && start[0] == '<')
+        return FAIL(error, ULTRA_INVALID, "this is a web page or XML, not a zip file");
+    zip_error_t cause;
+    zip_error_init_with_code(&cause, code);
+    error_set(error, ULTRA_INVALID, "not a folder or a whole zip file (%s)", zip_error_strerror(&cause));
+    zip_error_fini(&cause);
+    return false;
+}
+
 static bool list_zip(Source *source, const char *path, const char *landmark, Error *error)
 {
     int code;
     source->zip = zip_open(path, ZIP_RDONLY, &code);
-    if (!source->zip) {
-        zip_error_t cause;
-        zip_error_init_with_code(&cause, code);
-        error_set(error, ULTRA_INVALID, "not a folder or a whole zip file (%s)", zip_error_strerror(&cause));
-        zip_error_fini(&cause);
-        return false;
-    }
+    if (!source->zip)
+        return refuse_as_zip(path, code, error);
     const char *found = "";
     if (!find_landmark(source->zip, landmark, &found, error))
         return false;
     size_t depth, length = folder_length(found, &depth);
     for (zip_int64_t index = 0; index < zip_get_num_entries(source->zip, 0); index++) {
         const char *entry = entry_path(source->zip, index);
+        note_inner_zip(source, entry);
         if (folder_length(entry, &depth) == length && strncmp(entry, found, length) == 0 &&
             !add_file(source, entry + length, entry, error))
             return false;
@@ -131,12 +158,25 @@ void source_free(Source *source)
     if (source->zip)
         zip_discard(source->zip);
     g_hash_table_unref(source->paths);
+    g_free(source->inner_zip);
     g_free(source);
 }
 
 bool source_has(const Source *source, const char *name)
 {
     return g_hash_table_contains(source->paths, name);
+}
+
+const char *source_namesake(const Source *source, const char *name)
+{
+    static const char *const endings[] = {".csv", ".tsv", ".txt.csv", ".txt.txt", ".xlsx", ".xls", ".ods"};
+    for (size_t i = 0; i < G_N_ELEMENTS(endings); i++) {
+        g_autofree char *other = g_strdup_printf("%.*s%s", (int)strcspn(name, "."), name, endings[i]);
+        void *found;
+        if (g_hash_table_lookup_extended(source->paths, other, &found, NULL))
+            return found;
+    }
+    return NULL;
 }
 
 GList *source_names(const Source *source)
@@ -188,11 +228,24 @@ Stream *stream_open(const char *path, Error *error)
     return open_file(&stream, path, error) ? g_memdup2(&stream, sizeof stream) : NULL;
 }
 
+static void explain_missing(const Source *source, const char *name, Error *error)
+{
+    const char *namesake = source_namesake(source, name);
+    if (namesake)
+        error_set(error, ULTRA_NOT_FOUND, "the file is missing, but there is %s; save that as CSV under the name %s",
+                  namesake, name);
+    else if (source->inner_zip)
+        error_set(error, ULTRA_NOT_FOUND, "the file is missing; if the tables are in %s, give that file itself",
+                  source->inner_zip);
+    else
+        error_set(error, ULTRA_NOT_FOUND, "the file is missing");
+}
+
 Stream *source_stream(const Source *source, const char *name, Error *error)
 {
     const char *path = g_hash_table_lookup(source->paths, name);
     if (!path) {
-        error_set(error, ULTRA_NOT_FOUND, "the file is missing");
+        explain_missing(source, name, error);
         return NULL;
     }
     if (!source->zip)
@@ -208,6 +261,11 @@ void stream_free(Stream *stream)
     else
         zip_fclose(stream->entry);
     g_free(stream);
+}
+
+uint64_t stream_bytes_left(const Stream *stream)
+{
+    return stream->bytes_left;
 }
 
 /* libzip checks an entry's checksum only on the read that finds nothing more. */

@@ -142,8 +142,11 @@ static bool read_header(Reader *reader)
                 return ROW_FAIL(&reader->row, ULTRA_INVALID, "two columns are called %s", name);
             reader->places[column] = place;
         }
-        if (column < reader->table->required_columns && reader->places[column] == SIZE_MAX)
+        if (reader->places[column] != SIZE_MAX)
+            continue;
+        if (column < reader->table->required_columns)
             return ROW_FAIL(&reader->row, ULTRA_INVALID, "the header has no column %s", name);
+        reader->row.absent_columns |= 1U << column;
     }
     return true;
 }
@@ -220,10 +223,42 @@ bool table_read_stream(const Table *table, Stream *stream, const Reading *readin
     return done;
 }
 
+/* Counts the lines with text that end after text[0]. It has no branch, so that the compiler makes vectors of it. */
+static uint32_t count_lines(const char *text, size_t count)
+{
+    uint32_t lines = 0;
+    for (size_t i = 0; i < count; i++)
+        lines += (uint32_t)((text[i] != '\n') & (text[i] != '\r') & ((text[i + 1] == '\n') | (text[i + 1] == '\r')));
+    return lines;
+}
+
+/* A table with room for too many lines is read twice, so that it is refused before any row takes memory. */
+static bool check_length(const Source *source, const char *name, Error *error)
+{
+    g_autoptr(Stream) stream = source_stream(source, name, error);
+    if (!stream || stream_bytes_left(stream) / strlen("x\n") <= MAX_TABLE_LINES)
+        return stream != NULL;
+    Decoder decoder = {.stream = stream};
+    char text[1 + DECODED_BYTES] = "\n"; /* first comes the last byte of the piece before */
+    size_t lines = 0;
+    for (size_t count; lines <= MAX_TABLE_LINES && !decoder.ended; text[0] = text[count]) {
+        if (!decoder_read(&decoder, text + 1, &count, error)) {
+            decoder_fini(&decoder);
+            return false;
+        }
+        lines += count_lines(text, count);
+    }
+    decoder_fini(&decoder);
+    return lines <= MAX_TABLE_LINES ||
+           FAIL(error, ULTRA_TOO_LARGE, "it is past the limit of %d lines for a table", MAX_TABLE_LINES);
+}
+
 bool table_read(const Table *table, const Source *source, const Reading *reading)
 {
-    if (table->is_optional && !source_has(source, table->name))
+    if (table->is_optional && !source_has(source, table->name) && !source_namesake(source, table->name))
         return true;
+    if (!check_length(source, table->name, reading->error))
+        return FAIL_IN(reading->error, "%s", reading->file);
     g_autoptr(Stream) stream = source_stream(source, table->name, reading->error);
     return stream ? table_read_stream(table, stream, reading) : FAIL_IN(reading->error, "%s", reading->file);
 }

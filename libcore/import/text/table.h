@@ -12,6 +12,7 @@ typedef struct {
     uint32_t line;
     const char *const *columns;
     const char *fields[MAX_COLUMNS]; /* by column; empty if the file lacks it. They last until the next row. */
+    uint32_t absent_columns;         /* a bit for each that the header lacks */
     Report *report;
     Error *error;
 } Row;
