@@ -82,14 +82,25 @@ static void print_warning(FILE *out, const json_t *warning, bool names_profile)
     fprintf(out, "  %s\n", shown);
 }
 
+static void print_stops(FILE *out, const json_t *counts, const json_t *warnings)
+{
+    bool has_streets = true;
+    for (size_t i = 0; i < json_array_size(warnings); i++)
+        has_streets &= !g_str_equal(text_of(json_array_get(warnings, i), "code"), "no_streets");
+    fprintf(out, "Stops           %.0f, ", number_of(counts, "stops"));
+    if (has_streets)
+        fprintf(out, "of which %.0f not linked to a street\n", number_of(counts, "stops_not_linked"));
+    else
+        fputs("not linked to streets, as none were given\n", out);
+}
+
 void print_summary(FILE *out, const json_t *report)
 {
     if (!json_object_get(report, "days"))
         return;
     const json_t *counts = json_object_get(report, "counts"), *warnings = json_object_get(report, "warnings");
     print_days(out, report);
-    fprintf(out, "Stops           %.0f, of which %.0f not linked to a street\n", number_of(counts, "stops"),
-            number_of(counts, "stops_not_linked"));
+    print_stops(out, counts, warnings);
     fprintf(out, "Trips dropped   %.0f\n", number_of(counts, "trips_dropped"));
     fprintf(out, "Warnings        %s\n", json_array_size(warnings) ? "by count, each with an example" : "none");
     for (size_t i = 0; i < json_array_size(warnings); i++)

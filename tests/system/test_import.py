@@ -29,7 +29,7 @@ def test_check_gives_the_report_of_a_build_and_writes_no_store(tmp_path):
     assert checked_report["warnings"] == built_report["warnings"]
     assert [day["trips"] for day in checked_report["days"]] == [2, 1, 1, 1, 1, 1, 1]
     summary = " ".join(checked.stdout.split())
-    for words in ("2021-06-01 to 2021-06-07", "06-01: 2, 06-02: 1", "not linked", "Trips dropped 1"):
+    for words in ("2021-06-01 to 2021-06-07", "06-01: 2, 06-02: 1", "8, not linked to streets", "Trips dropped 1"):
         assert words in summary
     assert "trip_dropped_time_runs_backwards: stop_times.txt line 7" in summary
 

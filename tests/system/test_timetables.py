@@ -145,3 +145,9 @@ def test_type_five_puts_riders_off_whatever_the_block_says(publish):
     assert publish(*trips, transfers=",,5,,t,u\n").route("A", "D", "07:00") == [
         "t A 08:00 C 08:10, later C 08:30 D 08:40"
     ]
+
+
+@pytest.mark.parametrize("rule", ["B,B,3,300", ",,5,300,in,soon"])
+def test_a_minimum_time_holds_on_a_row_that_forbids_something(publish, rule):
+    trips = ["in: A 8:00, B 8:10", "soon: B 8:12, C 8:20", "later: B 8:15, C 8:30"]
+    assert publish(*trips, transfers=rule).route("A", "C", "08:00") == ["in A 08:00 B 08:10, later B 08:15 C 08:30"]

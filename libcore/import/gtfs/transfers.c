@@ -22,19 +22,6 @@ static CatalogTripId find_trip(const Loader *loader, const Row *row, size_t colu
     return trip == NO_ID ? NO_ID : loader->trips.at[trip].kept_as;
 }
 
-static void add_handover(Loader *loader, const Row *row, bool allowed)
-{
-    Handover handover = {.allowed = allowed};
-    if ((handover.from = find_trip(loader, row, FROM_TRIP)) == NO_ID ||
-        (handover.to = find_trip(loader, row, TO_TRIP)) == NO_ID)
-        return;
-    const Template *templates = loader->schedule->templates.at;
-    if (templates[handover.from].frequency_count || templates[handover.to].frequency_count)
-        ROW_WARN(row, "trip_rule_not_used", "staying on board is not planned for trips in frequencies.txt");
-    else
-        ARRAY_PUSH(loader->schedule->handovers, handover);
-}
-
 static void raise_floor(Transfers *transfers, LocationId location, Seconds time)
 {
     const Location *place = region_location(transfers->loader->region, location);
@@ -45,6 +32,34 @@ static void raise_floor(Transfers *transfers, LocationId location, Seconds time)
     *floor = MAX(*floor, time);
 }
 
+/* Returns whether the row asks for more than the change time. */
+static bool keep_minimum_time(Transfers *transfers, const Row *row, LocationId to, Seconds time)
+{
+    Loader *loader = transfers->loader;
+    if (time <= loader->region->change_time)
+        return false;
+    raise_floor(transfers, to, time);
+    ROW_WARN(row, "transfer_time_widened", "%d s are asked at every change to \"%s\", on top of any walk", time,
+             catalog_text(loader->catalog, region_location(loader->region, to)->id));
+    return true;
+}
+
+static void add_handover(Transfers *transfers, const Row *row, bool allowed, Seconds time)
+{
+    Loader *loader = transfers->loader;
+    Handover handover = {.allowed = allowed};
+    if ((handover.from = find_trip(loader, row, FROM_TRIP)) == NO_ID ||
+        (handover.to = find_trip(loader, row, TO_TRIP)) == NO_ID)
+        return;
+    if (!allowed)
+        keep_minimum_time(transfers, row, first_call_of(loader->schedule, handover.to)->stop, time);
+    const Template *templates = loader->schedule->templates.at;
+    if (templates[handover.from].frequency_count || templates[handover.to].frequency_count)
+        ROW_WARN(row, "trip_rule_not_used", "staying on board is not planned for trips in frequencies.txt");
+    else
+        ARRAY_PUSH(loader->schedule->handovers, handover);
+}
+
 static void add_stop_rule(Transfers *transfers, const Row *row, int32_t type, Seconds time)
 {
     Loader *loader = transfers->loader;
@@ -52,6 +67,7 @@ static void add_stop_rule(Transfers *transfers, const Row *row, int32_t type, Se
     LocationId to = from == NO_ID ? NO_ID : loader_find_location(loader, row, TO);
     if (to == NO_ID)
         return;
+    bool is_widened = keep_minimum_time(transfers, row, to, time);
     if (type == FORBIDDEN) {
         ROW_WARN(row, "transfer_ban_not_enforced", "riders may still be sent from \"%s\" to \"%s\" on foot",
                  row->fields[FROM], row->fields[TO]);
@@ -59,15 +75,10 @@ static void add_stop_rule(Transfers *transfers, const Row *row, int32_t type, Se
     }
     bool is_general =
         !*row->fields[FROM_ROUTE] && !*row->fields[TO_ROUTE] && !*row->fields[FROM_TRIP] && !*row->fields[TO_TRIP];
-    if (time > loader->region->change_time) {
-        raise_floor(transfers, to, time);
-        ROW_WARN(row, "transfer_time_widened", "%d s are asked at every change to \"%s\", on top of any walk", time,
-                 row->fields[TO]);
-    } else if (type == TIMED) {
+    if (!is_widened && type == TIMED)
         ROW_WARN(row, "timed_transfer_not_held", "the change time applies here as anywhere");
-    } else if (!is_general) {
+    else if (!is_widened && !is_general)
         ROW_WARN(row, "trip_rule_not_used", "rules for single lines or trips are not used");
-    }
     if (is_general && from != to)
         ARRAY_PUSH(loader->region->transfers, (Passage){from, to, NO_ID, NEVER, false});
 }
@@ -81,7 +92,7 @@ static bool read_transfer(void *context, const Row *row)
     if (type > LEAVE_VEHICLE)
         ROW_WARN(row, "unknown_transfer_type", "transfer_type %d is not known; the row is not used", type);
     else if (type >= STAY_ON_BOARD)
-        add_handover(transfers->loader, row, type == STAY_ON_BOARD);
+        add_handover(transfers, row, type == STAY_ON_BOARD, time);
     else
         add_stop_rule(transfers, row, type, time);
     return true;
