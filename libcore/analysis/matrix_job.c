@@ -2,6 +2,7 @@
  * Their results wait in a queue until a row has all of its own. */
 #include "analysis/matrix_job.h"
 
+#include "base/zone.h"
 #include "query/matrix.h"
 
 enum { MINUTE = 60 };
@@ -22,6 +23,7 @@ struct MatrixJob {
     ARRAY(ColumnError) column_errors;
     bool has_told_errors;
     Matrix matrix;
+    char *profile;
     const char *engine;
     /* The queue, whose head is the first search of next_row. */
     ARRAY(Reach) reaches; /* per search and found column */
@@ -36,9 +38,10 @@ struct MatrixJob {
 /* What one step works on. */
 typedef struct {
     Binding *binding;
-    const Catalog *catalog;
+    const UltraSnapshot *snapshot;
     const Streets *streets;
     Heading heading; /* at the rows */
+    int64_t time;    /* that of the binding */
 } Turn;
 
 MatrixJob *matrix_job_new(const MatrixQuery *query)
@@ -61,6 +64,7 @@ static void forget_snapshot(MatrixJob *job)
         g_free(job->column_errors.at[i].message);
     if (*job->snapshot_id)
         matrix_fini(&job->matrix);
+    g_clear_pointer(&job->profile, g_free);
     g_queue_clear_full(&job->row_errors, g_free);
     job->columns.count = job->column_errors.count = job->reaches.count = 0;
     job->next_search = job->next_row * job->searches_per_row;
@@ -95,7 +99,8 @@ static void find_columns(MatrixJob *job, const Turn *turn)
     for (uint32_t index = 0; index < job->query->columns.count; index++) {
         FoundColumn column = {.index = index};
         Error error;
-        if (!end_find(&column.end, turn->catalog, turn->streets, &job->query->columns.at[index], heading, &error)) {
+        if (!end_find(&column.end, &turn->snapshot->catalog, turn->streets, &job->query->columns.at[index], heading,
+                      &error)) {
             ARRAY_PUSH(job->column_errors, (ColumnError){index, g_strdup(error.message)});
             continue;
         }
@@ -125,24 +130,35 @@ static void add_direct_walks(const MatrixJob *job, const Turn *turn, const Snap 
     }
 }
 
-/* A row whose place is not found has no results in the queue. */
+static int64_t time_of_search(const MatrixJob *job, size_t search)
+{
+    const Survey *survey = &job->query->survey;
+    return survey->time + (int64_t)(search % job->searches_per_row) * (survey->arrive_by ? -MINUTE : MINUTE);
+}
+
+/* A batch ends at midnight, as it has one date's timetable. A row whose place is not found has no results in the queue.
+ */
 static void run_searches(MatrixJob *job, const Turn *turn)
 {
     const MatrixQuery *query = job->query;
     Start starts[LANES];
     size_t count = 0, last = query->rows.count * job->searches_per_row;
+    Date date = zone_date(turn->snapshot->zone, turn->time);
     for (size_t tried = 0; tried < LANES && job->next_search < last; tried++) {
+        int64_t time = time_of_search(job, job->next_search);
+        if (time != turn->time && zone_date(turn->snapshot->zone, time) != date)
+            break;
         size_t row = job->next_search / job->searches_per_row, minute = job->next_search % job->searches_per_row;
         Error error;
-        bool is_found =
-            end_find(&job->starts[count], turn->catalog, turn->streets, &query->rows.at[row], turn->heading, &error);
+        bool is_found = end_find(&job->starts[count], &turn->snapshot->catalog, turn->streets, &query->rows.at[row],
+                                 turn->heading, &error);
         if (minute == 0)
             g_queue_push_tail(&job->row_errors, is_found ? NULL : g_strdup(error.message));
         job->next_search += is_found ? 1 : job->searches_per_row;
         if (!is_found)
             continue;
         starts[count] = survey_start(turn->binding, &job->starts[count], query->longest);
-        starts[count++].time += (Seconds)minute * (query->survey.arrive_by ? -MINUTE : MINUTE);
+        starts[count++].time += (Seconds)(time - turn->time);
     }
     size_t first = job->reaches.count, width = job->columns.count;
     ARRAY_RESIZE(job->reaches, first + count * width);
@@ -200,7 +216,7 @@ static MatrixRow take_row(MatrixJob *job)
     size_t error_count = job->has_told_errors ? 0 : job->column_errors.count;
     job->has_told_errors = true;
     return (MatrixRow){job->query,          (uint32_t)job->next_row++, job->error,  job->seconds.at, job->trips.at,
-                       job->percentiles.at, job->column_errors.at,     error_count, job->engine};
+                       job->percentiles.at, job->column_errors.at,     error_count, job->profile,    job->engine};
 }
 
 static bool has_row(const MatrixJob *job)
@@ -208,23 +224,46 @@ static bool has_row(const MatrixJob *job)
     return job->next_search >= (job->next_row + 1) * job->searches_per_row;
 }
 
+/* Binds to the date of one search. Returns the profile, or NULL. */
+static const SnapshotProfile *begin_turn(Turn *turn, const MatrixJob *job, size_t search, Error *error)
+{
+    Survey survey = job->query->survey;
+    survey.time = turn->time = time_of_search(job, search);
+    const SnapshotProfile *profile = survey_bind(&survey, turn->binding, turn->snapshot, error);
+    turn->streets = profile ? &profile->streets : NULL;
+    return profile;
+}
+
+/* Tries both ends of the window, so that it fails before any row. */
+static bool adopt_snapshot(MatrixJob *job, Turn *turn, Error *error)
+{
+    const SnapshotProfile *profile = begin_turn(turn, job, 0, error);
+    if (!profile)
+        return false;
+    const Engine *first_engine = turn->binding->engine;
+    if (!begin_turn(turn, job, job->searches_per_row - 1, error)) {
+        g_autofree char *cause = g_strdup(error->message);
+        return FAIL(error, error->status, "window: at its far end, %s", cause);
+    }
+    forget_snapshot(job);
+    memcpy(job->snapshot_id, turn->snapshot->id, sizeof job->snapshot_id);
+    job->engine = engine_name(first_engine == &mr_engine ? first_engine : turn->binding->engine);
+    job->profile = g_strdup(profile->name);
+    find_columns(job, turn);
+    return true;
+}
+
 MatrixStep matrix_job_step(MatrixJob *job, Binding *binding, const UltraSnapshot *snapshot, MatrixRow *row,
                            Error *error)
 {
-    bool is_new = !g_str_equal(job->snapshot_id, snapshot->id);
-    if (is_new || !has_row(job)) {
-        const SnapshotProfile *profile = survey_bind(&job->query->survey, binding, snapshot, error);
-        if (!profile)
+    Turn turn = {binding, snapshot, .heading = survey_heading(&job->query->survey)};
+    if (!g_str_equal(job->snapshot_id, snapshot->id)) {
+        if (!adopt_snapshot(job, &turn, error))
             return MATRIX_FAILED;
-        Turn turn = {binding, &snapshot->catalog, &profile->streets, survey_heading(&job->query->survey)};
-        if (is_new) {
-            forget_snapshot(job);
-            memcpy(job->snapshot_id, snapshot->id, sizeof job->snapshot_id);
-            job->engine = engine_name(binding->engine);
-            find_columns(job, &turn);
-        } else {
-            run_searches(job, &turn);
-        }
+    } else if (!has_row(job)) {
+        if (!begin_turn(&turn, job, job->next_search, error))
+            return MATRIX_FAILED;
+        run_searches(job, &turn);
     }
     if (!has_row(job))
         return MATRIX_WORKING;

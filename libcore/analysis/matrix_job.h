@@ -32,7 +32,7 @@ typedef struct {
     const Seconds *percentiles;       /* a run of columns for each of the query's */
     const ColumnError *column_errors; /* only with a snapshot's first row */
     size_t column_error_count;
-    const char *engine;
+    const char *profile, *engine;
 } MatrixRow;
 
 typedef struct MatrixJob MatrixJob;

@@ -22,12 +22,16 @@ static const SnapshotProfile *profile_named(const UltraSnapshot *snapshot, const
     return NULL;
 }
 
-static const SnapshotProfile *default_profile(const UltraSnapshot *snapshot, const UltraOptions *options)
+static const SnapshotProfile *wheelchair_profile(const UltraSnapshot *snapshot, Error *error)
 {
-    for (size_t p = 0; options->wheelchair && p < snapshot->profiles.count; p++)
+    for (size_t p = 0; p < snapshot->profiles.count; p++)
         if (g_str_has_prefix(snapshot->profiles.at[p].name, "wheelchair"))
             return &snapshot->profiles.at[p];
-    return &snapshot->profiles.at[0];
+    error_set(error, ULTRA_NOT_FOUND,
+              "options.wheelchair: this snapshot has no wheelchair profile; build it with --profile wheelchair, or ask "
+              "for the profile %s, which may take steps",
+              snapshot->profiles.at[0].name);
+    return NULL;
 }
 
 /* Any spelling of a profile will do: "walk:4.5" is "walk". */
@@ -35,7 +39,7 @@ const SnapshotProfile *profile_find(const UltraSnapshot *snapshot, const char *n
                                     Error *error)
 {
     if (!name)
-        return default_profile(snapshot, options);
+        return options->wheelchair ? wheelchair_profile(snapshot, error) : &snapshot->profiles.at[0];
     const SnapshotProfile *profile = profile_named(snapshot, name);
     Profile parsed;
     if (!profile && profile_parse(name, &parsed, error))
@@ -55,6 +59,7 @@ bool binding_bind(Binding *binding, const UltraSnapshot *snapshot, const Terms *
     if (!day || !options_check(terms->options, error))
         return false;
     const Slice *slice = &day->slices[terms->profile - snapshot->profiles.at];
+    binding->profile = terms->profile;
     binding->day = &day->day;
     binding->timetable = &day->timetable;
     binding->time = (Seconds)(terms->time - day->day.midnight);

@@ -15,6 +15,7 @@ typedef struct {
 /* One thread's. All but `search` describe the last binding. */
 typedef struct {
     Search *search;
+    const SnapshotProfile *profile;
     const Engine *engine;
     const Day *day;
     const Timetable *timetable; /* the real one, also for arrive-by */

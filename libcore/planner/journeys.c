@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/date.h"
+#include "planner/options.h"
 
 void journeys_init(Journeys *journeys)
 {
@@ -47,12 +48,12 @@ static TripPosition trip_at(const JourneyScope *scope, Ride ride, uint32_t posit
     return (TripPosition){route_of(scope, ride)->first_trip + ride.trip, position};
 }
 
-static UltraCall call_at(const JourneyScope *scope, Ride ride, uint32_t position)
+static UltraStopCall call_at(const JourneyScope *scope, Ride ride, uint32_t position)
 {
     EventId event = route_event(route_of(scope, ride), ride.trip, position);
-    return (UltraCall){location_of(scope->catalog, stop_at(scope, ride, position)),
-                       scope->day->midnight + scope->timetable->arrivals.at[event],
-                       scope->day->midnight + scope->timetable->departures.at[event]};
+    return (UltraStopCall){location_of(scope->catalog, stop_at(scope, ride, position)),
+                           scope->day->midnight + scope->timetable->arrivals.at[event],
+                           scope->day->midnight + scope->timetable->departures.at[event]};
 }
 
 /* Riders see no seats: a ride that starts or ends at one does so at the real call beside it. */
@@ -96,14 +97,15 @@ static UltraRide describe_trip(const JourneyScope *scope, DayTrip run)
     const Line *line = &catalog->lines.at[trip->line];
     UltraRide ride = {.trip_id = catalog_text(catalog, trip->id),
                       .headsign = catalog_text(catalog, trip->headsign),
-                      .agency = catalog_text(catalog, catalog->agencies.at[line->agency].name),
+                      .agency_name = catalog_text(catalog, catalog->agencies.at[line->agency].name),
                       .line_id = catalog_text(catalog, line->id),
                       .line_name = catalog_text(catalog, line->name),
                       .line_long_name = catalog_text(catalog, line->long_name),
                       .color = catalog_text(catalog, line->color),
                       .text_color = catalog_text(catalog, line->text_color),
                       .route_type = line->route_type,
-                      .agency_id = catalog_text(catalog, catalog->agencies.at[line->agency].id)};
+                      .agency_id = catalog_text(catalog, catalog->agencies.at[line->agency].id),
+                      .mode = mode_of_route_type(line->route_type)};
     DateText date = date_text(scope->day->date + run.service_day);
     memcpy(ride.service_date, date.text, sizeof ride.service_date);
     return ride;
@@ -123,7 +125,7 @@ static int64_t add_ride(Journeys *journeys, Ride ride, const Ride *before)
         ARRAY_PUSH(journeys->calls, call_at(scope, ride, position));
     ARRAY_PUSH(journeys->rides, described);
 
-    UltraCall first = call_at(scope, ride, ride.board), last = call_at(scope, ride, ride.alight);
+    UltraStopCall first = call_at(scope, ride, ride.board), last = call_at(scope, ride, ride.alight);
     ARRAY_PUSH(journeys->legs, (UltraLeg){.origin = first.location,
                                           .destination = last.location,
                                           .departure = first.departure,

@@ -29,7 +29,7 @@ typedef struct {
     ARRAY(UltraLeg) legs;
     ARRAY(LegLinks) links; /* per leg */
     ARRAY(UltraRide) rides;
-    ARRAY(UltraCall) calls;
+    ARRAY(UltraStopCall) calls;
     Points points;
     PolylineText text;
 } Journeys;

@@ -21,8 +21,8 @@ static bool check_count(UltraIds ids, const char *field, Error *error)
 
 bool options_check(const UltraOptions *options, Error *error)
 {
-    if (options->change_seconds > ULTRA_MAX_CHANGE_SECONDS)
-        return FAIL(error, ULTRA_INVALID, "options.change_time: it is longer than %d s", ULTRA_MAX_CHANGE_SECONDS);
+    if (options->min_change_seconds > ULTRA_MAX_CHANGE_SECONDS)
+        return FAIL(error, ULTRA_INVALID, "options.min_change_time: it is longer than %d s", ULTRA_MAX_CHANGE_SECONDS);
     return check_count(options->avoid_agencies, "avoid_agencies", error) &&
            check_count(options->avoid_lines, "avoid_lines", error);
 }
@@ -104,7 +104,7 @@ bool day_filter_fill(DayFilter *out, const UltraOptions *options, const Catalog 
                      const Timetable *timetable, Error *error)
 {
     Filter *filter = &out->filter;
-    *filter = (Filter){.change_time = (Seconds)options->change_seconds, .first_seat = catalog->first_seat};
+    *filter = (Filter){.change_time = (Seconds)options->min_change_seconds, .first_seat = catalog->first_seat};
     if (options->avoid_modes || options->avoid_agencies.count || options->avoid_lines.count || options->wheelchair) {
         if (!mark_lines(out, options, catalog, error))
             return false;

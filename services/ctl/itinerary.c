@@ -95,8 +95,8 @@ static void describe_ride(GString *text, const Ultra__V1__Ride *ride)
                                                   : line->id);
     if (*ride->headsign)
         g_string_append_printf(text, " to %s", ride->headsign);
-    if (*ride->agency)
-        g_string_append_printf(text, " (%s)", ride->agency);
+    if (*ride->agency_name)
+        g_string_append_printf(text, " (%s)", ride->agency_name);
     g_string_append_printf(text, ", %zu stop%s", ride->n_stops_passed + 1, ride->n_stops_passed ? "s" : "");
 }
 

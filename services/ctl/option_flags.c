@@ -20,7 +20,7 @@ UltraOptions options_of_flags(const OptionFlags *flags)
     UltraOptions options = {.max_trips = (uint32_t)flags->max_trips,
                             .avoid_agencies = {flags->agencies.at, flags->agencies.count},
                             .avoid_lines = {flags->lines.at, flags->lines.count},
-                            .change_seconds = (uint32_t)flags->change_seconds,
+                            .min_change_seconds = (uint32_t)flags->min_change_seconds,
                             .wheelchair = flags->wheelchair};
     for (size_t i = 0; i < flags->modes.count; i++)
         options.avoid_modes |= 1U << parse_mode(flags->modes.at[i]);

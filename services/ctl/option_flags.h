@@ -4,7 +4,7 @@
 #include "common/flags.h"
 
 typedef struct {
-    int max_trips, change_seconds;
+    int max_trips, min_change_seconds;
     FlagList modes, agencies, lines;
     bool wheelchair;
 } OptionFlags;
@@ -17,9 +17,9 @@ typedef struct {
     {"avoid-mode", "MODE", MODE_NAMES, .list = &(options).modes}, \
     {"avoid-agency", "ID", "take no rides with this agency", .list = &(options).agencies}, \
     {"avoid-line", "ID", "take no rides on this line", .list = &(options).lines}, \
-    {"wheelchair", NULL, "use no trips or stops that are marked as inaccessible", .on = &(options).wheelchair}, \
+    {"wheelchair", NULL, "take no steps, and no trips or stops marked as inaccessible", .on = &(options).wheelchair}, \
     {"min-change-time", "SECONDS", "the least time to spare between two rides", \
-     .integer = &(options).change_seconds, .max = ULTRA_MAX_CHANGE_SECONDS}
+     .integer = &(options).min_change_seconds, .max = ULTRA_MAX_CHANGE_SECONDS}
 // clang-format on
 
 /* The result points into the flags. Exits with a usage error for an unknown mode. */

@@ -118,7 +118,7 @@ static void ask_queries(const UltraSnapshot *snapshot)
                                 .time = snapshot->days.at[0].day.midnight + (int64_t)(pair % 3 / 2) * 7 * 3600,
                                 .arrive_by = pair % 5 % 2,
                                 .window_seconds = pair % 7 ? 0 : 3600,
-                                .options.change_seconds = pair % 11 % 4 ? 0 : 300};
+                                .options.min_change_seconds = pair % 11 % 4 ? 0 : 300};
         UltraAnswer answer;
         Error error = {0};
         if (!ultra_route(planner, snapshot, &request, &answer, &error))

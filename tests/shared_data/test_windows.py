@@ -23,7 +23,7 @@ def porto() -> Iterator[QueryServer]:
 
 @pytest.mark.parametrize(
     ("engine", "errands", "options"),
-    [("tb", 20, {}), ("mr", 5, {"avoid_lines": ["205", "500"], "change_time": {"seconds": 180}})],
+    [("tb", 20, {}), ("mr", 5, {"avoid_lines": ["205", "500"], "min_change_time": {"seconds": 180}})],
 )
 def test_a_journey_can_be_made_at_its_departure_and_not_a_second_later(
     porto: QueryServer, engine: str, errands: int, options: Any

@@ -14,7 +14,7 @@ WAYS_TO_ASK = {
     "arrive-by": ("arrive_by", {}, "tb"),
     "one ride": ("depart_at", {"max_trips": 1}, "tb"),
     "no trams": ("depart_at", {"avoid_modes": ["MODE_TRAM"]}, "mr"),
-    "arrive-by, slow changes": ("arrive_by", {"change_time": {"seconds": 600}}, "mr"),
+    "arrive-by, slow changes": ("arrive_by", {"min_change_time": {"seconds": 600}}, "mr"),
 }
 
 

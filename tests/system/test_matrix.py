@@ -29,7 +29,7 @@ def test_each_cell_is_routes_quickest_journey(town_server, way):
     client, starts = town_server.client, PLACES + PLACES[::-1]  # more than one batch of lanes
     expected = {a: [quickest(client, (a, b), kind, options=options) for b in PLACES] for a in PLACES}
     rows = list(matrix(client, starts, PLACES, kind, options=options))
-    assert [(row.row, row.engine) for row in rows] == [(i, engine) for i in range(len(starts))]
+    assert [(row.row, row.engine, row.profile) for row in rows] == [(i, engine, "walk") for i in range(len(starts))]
     assert [list(zip(row.seconds, row.trips, strict=True)) for row in rows] == [expected[a] for a in starts]
 
 
@@ -58,6 +58,22 @@ def test_percentiles_rank_the_minutes_of_the_window(town_server, kind, step):
     assert rows[0].percentiles[0].seconds[0] > 0 and rows[0].percentiles[-1].seconds[0] == NO_JOURNEY
 
 
+def test_a_window_takes_each_minute_from_its_own_date(serve, tmp_path):
+    build(tmp_path, *town_flags("--shift", 6 * 3600), "--horizon", 0)
+    client, midnight, minutes = serve(tmp_path).client, EIGHT + 16 * 3600, 40
+    asked = {"window": {"seconds": 60 * minutes}, "percentiles": [10, 50, 100]}
+    for kind, step in ("depart_at", 60), ("arrive_by", -60):
+        first, starts = midnight - 5 * step, ["harbour", SEA, "central"]
+        rows = list(matrix(client, starts, ["observatory"], kind, **asked, **{kind: {"seconds": first}}))
+        for row in 0, 2:
+            ends = starts[row], "observatory"
+            times = sorted(quickest(client, ends, kind, first + step * minute)[0] for minute in range(minutes))
+            assert [percentile.seconds[0] for percentile in rows[row].percentiles] == [times[3], times[19], times[39]]
+        beyond = {kind: {"seconds": first + 24 * 60 * step}}
+        code, message = refusal(list, matrix(client, starts, starts, kind, **asked, **beyond))
+        assert code == "OUT_OF_RANGE" and message.startswith("window")
+
+
 def test_a_place_that_is_not_found_fails_alone(town_server):
     lost, found = matrix(town_server.client, [SEA, "harbour"], ["atlantis", "observatory", SEA])
     assert "no street within" in lost.error and not lost.seconds
@@ -74,6 +90,8 @@ def test_a_place_that_is_not_found_fails_alone(town_server):
         ([], PLACES, {}, "origins: there are 0"),
         ([*MANY, SEA], MANY, {}, "origins: there are 5001"),
         (PLACES, [*MANY, SEA], {}, "destinations: there are 5001"),
+        (["x" * 110] * 5000, ["x" * 110] * 5000, {}, "bytes are more than 1048576"),
+        (["x" * 100] * 5000, ["x" * 100] * 5000, {"cutoff_seconds": 50000}, "cutoff_seconds: 50000"),
         (PLACES, ["harbour", (91, 0)], {}, "destinations[1].position.lat"),
         (PLACES, PLACES, {"window": {"seconds": 4 * 3600 + 60}}, "window: it is not from 0 to 14400"),
         (PLACES, PLACES, {"window": {"seconds": 90}}, "whole number of minutes"),

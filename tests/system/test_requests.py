@@ -20,7 +20,9 @@ def lines_of(reply):
     return {leg.ride.line.id for journey in reply.journeys for leg in journey.legs if leg.HasField("ride")}
 
 
-@pytest.mark.parametrize("options", [{}, {"avoid_lines": ["T2"]}, {"change_time": {"seconds": 400}, "max_trips": 2}])
+@pytest.mark.parametrize(
+    "options", [{}, {"avoid_lines": ["T2"]}, {"min_change_time": {"seconds": 400}, "max_trips": 2}]
+)
 @pytest.mark.parametrize("time", [EIGHT, MIDNIGHT - 600, MIDNIGHT + 600])
 def test_arrive_by_windows_and_pages_agree_with_depart_at(town_server, time, options):
     errand = Errand(town_server.client.router, route_request(WEST, EAST, options=options))
@@ -60,15 +62,15 @@ def test_fractions_of_a_second_never_make_a_rider_late(town_server):
     ("options", "flags", "engine", "lines"),
     [
         ({"max_trips": 1}, ["--max-trips", 1], "tb", {"T1"}),
-        ({"wheelchair": True}, ["--wheelchair"], "tb", {"T1", "T2"}),
+        ({"wheelchair": True}, ["--wheelchair", "--profile", "walk"], "tb", {"T1", "T2"}),
         ({"avoid_modes": ["MODE_TRAM"]}, ["--avoid-mode", "tram"], "mr", {"10"}),
         ({"avoid_agencies": ["demo"]}, ["--avoid-agency", "demo"], "mr", set()),
         ({"avoid_lines": ["T1", "T2"]}, ["--avoid-line", "T1", "--avoid-line", "T2"], "mr", {"10"}),
-        ({"change_time": {"seconds": 1800}}, ["--min-change-time", 1800], "mr", {"T1"}),
+        ({"min_change_time": {"seconds": 1800}}, ["--min-change-time", 1800], "mr", {"T1"}),
     ],
 )
 def test_each_option_reaches_the_search(town_server, town_store, options, flags, engine, lines):
-    reply = town_server.client.route(options=options)
+    reply = town_server.client.route(options=options, profile="walk")
     assert (reply.engine, lines_of(reply)) == (engine, lines)
     for source in ("--server", town_server.address), ("--store", town_store):
         printed = run("ultractl", "route", *source, *PLACES, "--depart", f"{FIRST_DATE} 08:00", *flags, "--json")
@@ -92,7 +94,7 @@ def test_ultractl_pages_through_arrivals(town_server):
         ({"window": {"seconds": 2**32 + 60}}, "INVALID_ARGUMENT", "window"),
         ({"window": {"seconds": -1}}, "INVALID_ARGUMENT", "window"),
         ({"window": {"seconds": 60}, "cursor": "next"}, "INVALID_ARGUMENT", "cursor"),
-        ({"options": {"change_time": {"seconds": HOUR + 1}}}, "INVALID_ARGUMENT", "options.change_time"),
+        ({"options": {"min_change_time": {"seconds": HOUR + 1}}}, "INVALID_ARGUMENT", "options.min_change_time"),
         ({"options": {"avoid_modes": [99]}}, "INVALID_ARGUMENT", "options.avoid_modes"),
         ({"options": {"avoid_lines": ["T1"] * 257}}, "INVALID_ARGUMENT", "options.avoid_lines: 257 ids"),
         ({"options": {"avoid_lines": ["T9"]}}, "NOT_FOUND", 'no line "T9"'),

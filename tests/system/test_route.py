@@ -49,7 +49,8 @@ def test_a_ride_carries_what_a_rider_needs(town_server):
     assert (leg.origin.stop_id, leg.origin.name) == ("harbour", "Harbour")
     assert (leg.origin.position.lat, leg.origin.position.lon) == pytest.approx((40.00018, -8), abs=1e-6)
     assert (leg.destination.name, leg.destination.platform) == ("Central Station", "1")
-    assert (leg.ride.service_date, leg.ride.headsign, leg.ride.agency) == (FIRST_DATE, "Stadium", "Demo Town Transit")
+    assert (leg.ride.service_date, leg.ride.headsign) == (FIRST_DATE, "Stadium")
+    assert (leg.ride.agency_id, leg.ride.agency_name) == ("demo", "Demo Town Transit")
     line = router_pb2.Line(id="T1", name="T1", long_name="Harbour - Stadium", color="C8102E", mode="MODE_TRAM")
     assert (leg.ride.line, leg.ride.agency_id) == (line, "demo")
     passed = [(call.location.name, clock(call.arrival), clock(call.departure)) for call in leg.ride.stops_passed]
@@ -117,6 +118,10 @@ def test_ultractl_prints_an_itinerary_in_local_time(tmp_path):
     assert "00:05:00+1d" in ultractl_route("--store", tmp_path, depart="2024-07-01 23:50").stdout
 
 
+def avoiding(count):
+    return dict.fromkeys(("avoid_agencies", "avoid_lines"), ["x" * 100] * count)
+
+
 def with_time(**time):
     request = route_request()
     request.depart_at.CopyFrom(type(request.depart_at)(**time))
@@ -145,8 +150,11 @@ BAD_REQUESTS = {
     "last second": (with_time(seconds=2**63 - 1, nanos=1), "INVALID_ARGUMENT", "depart_at.seconds"),
     "negative nanos": (with_time(nanos=-1), "INVALID_ARGUMENT", "depart_at.nanos"),
     "too much to decode": (b"\x0a\x00" * 8000, "INVALID_ARGUMENT", "bytes to decode"),
-    "too long": (route_request("x" * 20000), "RESOURCE_EXHAUSTED", "16384"),
+    "too long": (route_request("x" * 70000), "INVALID_ARGUMENT", "65536"),
     "unknown stop": (route_request("harbour", "%s%n\n"), "NOT_FOUND", "%s%n"),
+    "all the long ids allowed": (route_request(options=avoiding(256)), "NOT_FOUND", "no agency"),
+    "one id too many": (route_request(options=avoiding(257)), "INVALID_ARGUMENT", "257 ids"),
+    "no way without steps": (route_request(options={"wheelchair": True}), "NOT_FOUND", "no wheelchair profile"),
     "long unknown stop": (route_request("é" * 5000), "NOT_FOUND", "origin"),
     "at sea": (route_request((40, -12)), "NOT_FOUND", "origin"),
     "at the pole": (route_request(WEST, (-90, 180)), "NOT_FOUND", "destination"),

@@ -69,7 +69,7 @@ def test_each_item_fares_as_it_would_alone(town_server):
 
 def test_bytes_that_are_no_request_fail_alone(town_server):
     channel, good = town_server.client.channel, route_request().SerializeToString()
-    too_long = route_request("x" * 20000).SerializeToString()
+    too_long = route_request("x" * 2_000_000).SerializeToString()
     stream = channel.stream_stream(STREAM, response_deserializer=router_pb2.RouteResult.FromString)
     assert [result.failure.code for result in stream(iter([b"\xff", too_long, good]), timeout=PATIENCE)] == [3, 3, 0]
     unary = channel.unary_unary(BATCH, response_deserializer=router_pb2.RouteBatchResponse.FromString)
@@ -79,9 +79,11 @@ def test_bytes_that_are_no_request_fail_alone(town_server):
 
 def test_a_batch_is_limited_in_requests_and_in_its_reply(town_server):
     client = town_server.client
-    longer_than_16_kib = [route_request(options={"avoid_lines": ["T1"] * 20})] * 256
-    assert [result.response.engine for result in batch(client, longer_than_16_kib)] == ["mr"] * 256
+    longer_than_64_kib = [route_request(options={"avoid_lines": ["T1"] * 80})] * 256
+    assert [result.response.engine for result in batch(client, longer_than_64_kib)] == ["mr"] * 256
     assert refusal(batch, client, [route_request()] * 257) == ("INVALID_ARGUMENT", "requests: 257 are more than 256")
+    code, message = refusal(batch, client, [route_request("x" * 5000)] * 256)
+    assert code == "INVALID_ARGUMENT" and "bytes are more than 1048576" in message
     codes = [result.failure.code for result in batch(client, [route_request(window=WHOLE_DAY)] * 40)]
     assert [code for code, _ in itertools.groupby(codes)] == [0, grpc.StatusCode.RESOURCE_EXHAUSTED.value[0]]
 

@@ -88,8 +88,8 @@ static void a_ride_carries_its_names_and_the_stops_passed(G_GNUC_UNUSED void **s
     const UltraRide *ride = leg->ride;
     g_autofree char *names =
         g_strjoin("|", leg->origin.name, leg->origin.platform, leg->destination.name, ride->line_id, ride->line_name,
-                  ride->line_long_name, ride->color, ride->text_color, ride->headsign, ride->agency, ride->service_date,
-                  ride->stops_passed[0].location.name, NULL);
+                  ride->line_long_name, ride->color, ride->text_color, ride->headsign, ride->agency_name,
+                  ride->service_date, ride->stops_passed[0].location.name, NULL);
     assert_string_equal(names, "Aue|3b|Cella|R|7|Ridge line|FF8800|000000|To Cella|Transit|2021-06-01|Bühl");
     assert_int_equal(ride->route_type, 900);
     assert_int_equal(ride->stops_passed_count, 2);

@@ -150,7 +150,8 @@ static void pages_across_midnight_have_each_moments_journeys_once(G_GNUC_UNUSED 
         g_autofree char *night = random_night(seed);
         g_autofree char *feed = g_strconcat(STOPS "A,52,13\nB,52.1,13\nC,52.2,13\nD,52.3,13\nE,52.4,13\n", night, NULL);
         g_auto(InlineRegion) region = inline_region((RegionText){.feed = feed, .days = 2});
-        UltraOptions options = {.change_seconds = seed % 3 == 1 ? 3 * MINUTE : 0, .max_trips = seed % 3 == 2 ? 2 : 0};
+        UltraOptions options = {.min_change_seconds = seed % 3 == 1 ? 3 * MINUTE : 0,
+                                .max_trips = seed % 3 == 2 ? 2 : 0};
         UltraRequest forward = region_request(&region, "A D 23:50"),
                      backward = arriving(&region, "B E 2021-06-02T00:10:00");
         forward.options = backward.options = options;
@@ -192,7 +193,8 @@ static void assert_options(InlineRegion *region, UltraOptions options, const cha
 
 static void options_take_mr_only_when_they_change_the_timetable(G_GNUC_UNUSED void **state)
 {
-    g_auto(InlineRegion) region = inline_region((RegionText){.feed = FAR_STOPS TWO_WAYS "slow,R,ALL,0\n"});
+    g_auto(InlineRegion) region =
+        inline_region((RegionText){.feed = FAR_STOPS TWO_WAYS "slow,R,ALL,0\n", .profiles = "walk wheelchair"});
     assert_options(&region, (UltraOptions){0}, "tb", DIRECT CHANGING);
     assert_options(&region, (UltraOptions){.max_trips = 1}, "tb", DIRECT);
     assert_options(&region, (UltraOptions){.avoid_modes = 1 << ULTRA_FERRY, .wheelchair = true}, "tb", DIRECT CHANGING);
@@ -200,14 +202,15 @@ static void options_take_mr_only_when_they_change_the_timetable(G_GNUC_UNUSED vo
     assert_options(&region, (UltraOptions){.avoid_modes = 1 << ULTRA_BUS}, "mr", "");
     assert_options(&region, (UltraOptions){.avoid_agencies = ONE_ID("W")}, "mr", DIRECT);
     assert_options(&region, (UltraOptions){.avoid_lines = ONE_ID("R")}, "mr", CHANGING);
-    assert_options(&region, (UltraOptions){.change_seconds = 60}, "tb", DIRECT CHANGING);
-    assert_options(&region, (UltraOptions){.change_seconds = 300}, "mr", DIRECT CHANGING);
-    assert_options(&region, (UltraOptions){.change_seconds = 301}, "mr", DIRECT);
+    assert_options(&region, (UltraOptions){.min_change_seconds = 60}, "tb", DIRECT CHANGING);
+    assert_options(&region, (UltraOptions){.min_change_seconds = 300}, "mr", DIRECT CHANGING);
+    assert_options(&region, (UltraOptions){.min_change_seconds = 301}, "mr", DIRECT);
 }
 
 static void a_wheelchair_avoids_marked_trips_and_stops(G_GNUC_UNUSED void **state)
 {
-    g_auto(InlineRegion) trip = inline_region((RegionText){.feed = FAR_STOPS TWO_WAYS "slow,R,ALL,2\n"});
+    g_auto(InlineRegion) trip =
+        inline_region((RegionText){.feed = FAR_STOPS TWO_WAYS "slow,R,ALL,2\n", .profiles = "wheelchair"});
     assert_options(&trip, (UltraOptions){.wheelchair = true}, "mr", CHANGING);
     const char *feed =
         "# stops.txt\nstop_id,stop_lat,stop_lon,wheelchair_boarding\nA,52,13,1\nB,52.1,13,2\nC,52.2,13,\n" TWO_WAYS
@@ -243,7 +246,7 @@ static void refuses_what_is_past_a_limit_or_unknown(G_GNUC_UNUSED void **state)
         {{.window_seconds = 1, .cursor = ""}, ULTRA_INVALID, "cursor:"},
         {{.window_seconds = 1, .cursor = "l12x"}, ULTRA_INVALID, "cursor:"},
         {{.window_seconds = 1, .cursor = "l9223372036854775807"}, ULTRA_OUT_OF_RANGE, "covers 2021-06-01"},
-        {{.options.change_seconds = ULTRA_MAX_CHANGE_SECONDS + 1}, ULTRA_INVALID, "options.change_time"},
+        {{.options.min_change_seconds = ULTRA_MAX_CHANGE_SECONDS + 1}, ULTRA_INVALID, "options.min_change_time"},
         {{.options.avoid_lines.count = ULTRA_MAX_AVOIDED + 1}, ULTRA_INVALID, "options.avoid_lines: 257 ids"},
         {{.options.avoid_lines = ONE_ID("X")}, ULTRA_NOT_FOUND, "there is no line \"X\""},
         {{.options.avoid_agencies = ONE_ID("X")}, ULTRA_NOT_FOUND, "there is no agency \"X\""},

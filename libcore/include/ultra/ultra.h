@@ -12,6 +12,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 typedef enum {
     ULTRA_OK,
     ULTRA_INVALID,      /* bad input or argument */
@@ -70,8 +74,8 @@ typedef struct {
     uint32_t max_trips;   /* 0 for no limit */
     uint32_t avoid_modes; /* a sum of 1 << UltraMode */
     UltraIds avoid_agencies, avoid_lines;
-    uint32_t change_seconds; /* the least time to spare between two rides, if more than the snapshot's */
-    bool wheelchair;         /* no trips or stops that the feed marks as inaccessible */
+    uint32_t min_change_seconds; /* the least time to spare between two rides, if more than the snapshot's */
+    bool wheelchair;             /* no trips or stops marked as inaccessible; the default profile is "wheelchair" */
     uint64_t reserved[6];
 } UltraOptions;
 
@@ -95,18 +99,19 @@ typedef struct {
 typedef struct {
     UltraLocation location;
     int64_t arrival, departure;
-} UltraCall;
+} UltraStopCall;
 
 typedef struct {
-    const char *trip_id, *headsign, *agency;
+    const char *trip_id, *headsign;
+    const char *agency_id, *agency_name;
     const char *line_id, *line_name, *line_long_name;
-    const char *color, *text_color; /* RRGGBB, or empty */
-    int32_t route_type;             /* GTFS's, basic or extended */
-    char service_date[11];          /* YYYY-MM-DD */
-    bool stays_on_board;            /* the vehicle is the one of the ride before */
-    const UltraCall *stops_passed;  /* between the leg's ends */
+    const char *color, *text_color;    /* RRGGBB, or empty */
+    int32_t route_type;                /* GTFS's, basic or extended */
+    UltraMode mode;                    /* the route type's group */
+    char service_date[11];             /* YYYY-MM-DD */
+    bool stays_on_board;               /* the vehicle is the one of the ride before */
+    const UltraStopCall *stops_passed; /* between the leg's ends */
     size_t stops_passed_count;
-    const char *agency_id;
 } UltraRide;
 
 typedef struct {
@@ -150,3 +155,7 @@ bool ultra_planner_set_engine(UltraPlanner *planner, const char *name, UltraErro
 /* The answer lasts until the planner's next call, or until the snapshot is closed. */
 bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const UltraRequest *request, UltraAnswer *answer,
                  UltraError *error);
+
+#ifdef __cplusplus
+}
+#endif

@@ -79,6 +79,7 @@ bool answer_isochrone(Wire *wire, Binding *binding, const UltraSnapshot *snapsho
     Ultra__V1__IsochroneResponse response = ULTRA__V1__ISOCHRONE_RESPONSE__INIT;
     response.snapshot_id = (char *)snapshot->id;
     response.region = (char *)snapshot->region;
+    response.profile = (char *)binding->profile->name;
     response.engine = (char *)engine_name(binding->engine);
     response.stops = stops;
     response.n_stops = isochrone.stops.count;
@@ -129,6 +130,7 @@ MatrixStep answer_matrix_step(Wire *wire, Binding *binding, const UltraSnapshot 
     Ultra__V1__MatrixResponse response = ULTRA__V1__MATRIX_RESPONSE__INIT;
     response.snapshot_id = (char *)snapshot->id;
     response.region = (char *)snapshot->region;
+    response.profile = (char *)row.profile;
     response.engine = (char *)row.engine;
     response.column_errors = errors;
     response.n_column_errors = row.column_error_count;

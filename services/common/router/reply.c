@@ -2,7 +2,6 @@
 #include "common/router/reply.h"
 
 #include "base/geo.h"
-#include "planner/options.h"
 
 static void write_time(Wire *wire, unsigned field, int64_t seconds)
 {
@@ -32,7 +31,7 @@ static void write_location(Wire *wire, unsigned field, const UltraLocation *loca
     wire_close(wire, start);
 }
 
-static void write_stop_call(Wire *wire, unsigned field, const UltraCall *call)
+static void write_stop_call(Wire *wire, unsigned field, const UltraStopCall *call)
 {
     enum { LOCATION = 1, ARRIVAL, DEPARTURE };
     size_t start = wire_open(wire, field);
@@ -52,19 +51,19 @@ static void write_line(Wire *wire, unsigned field, const UltraRide *ride)
     wire_integer(wire, ROUTE_TYPE, ride->route_type);
     wire_text(wire, COLOR, ride->color);
     wire_text(wire, TEXT_COLOR, ride->text_color);
-    wire_integer(wire, MODE, mode_of_route_type(ride->route_type));
+    wire_integer(wire, MODE, ride->mode);
     wire_close(wire, start);
 }
 
 static void write_ride(Wire *wire, unsigned field, const UltraRide *ride)
 {
-    enum { TRIP_ID = 1, SERVICE_DATE, LINE, HEADSIGN, AGENCY, STOPS_PASSED, STAYS_ON_BOARD, AGENCY_ID };
+    enum { TRIP_ID = 1, SERVICE_DATE, LINE, HEADSIGN, AGENCY_NAME, STOPS_PASSED, STAYS_ON_BOARD, AGENCY_ID };
     size_t start = wire_open(wire, field);
     wire_text(wire, TRIP_ID, ride->trip_id);
     wire_text(wire, SERVICE_DATE, ride->service_date);
     write_line(wire, LINE, ride);
     wire_text(wire, HEADSIGN, ride->headsign);
-    wire_text(wire, AGENCY, ride->agency);
+    wire_text(wire, AGENCY_NAME, ride->agency_name);
     for (size_t i = 0; i < ride->stops_passed_count; i++)
         write_stop_call(wire, STOPS_PASSED, &ride->stops_passed[i]);
     wire_integer(wire, STAYS_ON_BOARD, ride->stays_on_board);

@@ -65,8 +65,8 @@ bool request_read_options(const Ultra__V1__Options *message, UltraOptions *optio
             return FAIL(error, ULTRA_INVALID, "options.avoid_modes: %d is not a mode", mode);
         options->avoid_modes |= 1U << mode;
     }
-    return request_read_duration(message->change_time, "options.change_time", ULTRA_MAX_CHANGE_SECONDS,
-                                 &options->change_seconds, error) &&
+    return request_read_duration(message->min_change_time, "options.min_change_time", ULTRA_MAX_CHANGE_SECONDS,
+                                 &options->min_change_seconds, error) &&
            options_check(options, error);
 }
 
@@ -126,9 +126,9 @@ Ultra__V1__Options *request_write_options(OptionsMessage *out, const UltraOption
     message->avoid_lines = (char **)options->avoid_lines.at;
     message->n_avoid_lines = options->avoid_lines.count;
     message->wheelchair = options->wheelchair;
-    google__protobuf__duration__init(&out->change_time);
-    out->change_time.seconds = options->change_seconds;
-    message->change_time = options->change_seconds ? &out->change_time : NULL;
+    google__protobuf__duration__init(&out->min_change_time);
+    out->min_change_time.seconds = options->min_change_seconds;
+    message->min_change_time = options->min_change_seconds ? &out->min_change_time : NULL;
     return message;
 }
 

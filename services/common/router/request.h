@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     Ultra__V1__Options message;
     Ultra__V1__Mode modes[ULTRA_OTHER_MODE];
-    Google__Protobuf__Duration change_time;
+    Google__Protobuf__Duration min_change_time;
 } OptionsMessage;
 
 typedef struct {

@@ -6,7 +6,7 @@
 #include "base/error.h"
 #include "common/rpc/runtime.h"
 
-enum { RPC_ARENA_BYTES = 64 * 1024 };
+enum { RPC_ARENA_BYTES = 128 * 1024 };
 
 /* Holds one decoded message, and needs no setting up or freeing. */
 typedef struct {

@@ -35,8 +35,8 @@ static bool check_length(const RpcCall *call, Error *error)
 {
     const RpcMethod *method = &call->endpoint->method;
     size_t length = call->request ? grpc_byte_buffer_length(call->request) : 0;
-    return length <= RPC_MAX_REQUEST_BYTES || (method->takes_turns && !method->listens) ||
-           FAIL(error, ULTRA_TOO_LARGE, "the request's %zu bytes are more than %d", length, RPC_MAX_REQUEST_BYTES);
+    size_t most = method->takes_turns && !method->listens ? RPC_MAX_LONG_REQUEST_BYTES : RPC_MAX_REQUEST_BYTES;
+    return length <= most || FAIL(error, ULTRA_TOO_LARGE, "the request's %zu bytes are more than %zu", length, most);
 }
 
 static const ProtobufCMessage *request_of(RpcCall *call, RpcArena *arena, Error *error)
@@ -192,7 +192,7 @@ static bool admit(RpcCall *call)
     RpcServer *server = call->server;
     Error error;
     if (!check_length(call, &error)) {
-        rpc_fail(call, GRPC_STATUS_RESOURCE_EXHAUSTED, "%s", error.message);
+        rpc_fail_with(call, &error);
         return false;
     }
     if (!call->endpoint->method.takes_turns)

@@ -97,7 +97,7 @@ static RpcServer *server_new(const RpcServerOptions *options)
         RPC_SETTING(GRPC_ARG_ALLOW_REUSEPORT, 0),
         /* It saves a timer for each call. The pool checks deadlines, and a client cancels at its own. */
         RPC_SETTING(GRPC_ARG_ENABLE_DEADLINE_CHECKS, 0),
-        RPC_SETTING(GRPC_ARG_MAX_RECEIVE_MESSAGE_LENGTH, RPC_MAX_LONG_REQUEST_BYTES),
+        RPC_SETTING(GRPC_ARG_MAX_RECEIVE_MESSAGE_LENGTH, RPC_MAX_MESSAGE_BYTES),
         RPC_SETTING(GRPC_ARG_MAX_CONCURRENT_STREAMS, MAX_STREAMS_PER_CONNECTION),
         RPC_SETTING(GRPC_ARG_MAX_CONNECTION_AGE_MS, age >= 1 && age < INT_MAX ? (int)age : INT_MAX),
         RPC_SETTING(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1),

@@ -11,7 +11,8 @@
 #include "common/rpc/status.h"
 #include "common/rpc/tls.h"
 
-enum { RPC_MAX_REQUEST_BYTES = 16 * 1024, RPC_MAX_LONG_REQUEST_BYTES = 256 * 1024 };
+/* A request past its limit gets INVALID_ARGUMENT. Past RPC_MAX_MESSAGE_BYTES gRPC refuses it before we see it. */
+enum { RPC_MAX_REQUEST_BYTES = 64 << 10, RPC_MAX_LONG_REQUEST_BYTES = 1 << 20, RPC_MAX_MESSAGE_BYTES = 4 << 20 };
 
 typedef struct RpcServer RpcServer;
 typedef struct RpcCall RpcCall;
