@@ -80,7 +80,8 @@ static void print_row(const ProtobufCMessage *reply, void *context)
     g_strlcpy(printer->snapshot_id, row->snapshot_id, sizeof printer->snapshot_id);
     for (size_t i = 0; i < row->n_column_errors; i++)
         warn_of(printer->columns, row->column_errors[i]->column, row->column_errors[i]->message);
-    if (*row->error)
+    /* A file that gives both the rows and the columns has had its warnings. */
+    if (*row->error && !g_str_equal(printer->rows->path, printer->columns->path))
         warn_of(printer->rows, row->row, row->error);
     for (size_t column = 0; column < printer->columns->places.count; column++)
         print_cell(printer, row, column);

@@ -1,4 +1,5 @@
 /* ultractl stops: finds stops by name and position. */
+#include "common/log.h"
 #include "common/rpc/json.h"
 #include "ctl/commands.h"
 #include "ctl/route.h"
@@ -37,6 +38,8 @@ int stops_command(int argc, char **argv)
         answerer_open(&answerer, &error) ? answerer_search_stops(&answerer, &request, &error) : NULL;
     if (!found)
         return command_failed(&error);
+    if (!found->n_stops)
+        log_warning("no stop matches");
     if (as_json)
         rpc_print_json(&found->base);
     else

@@ -170,6 +170,8 @@ def test_ultractl_reads_and_writes_csv(town_server, town_store, tmp_path):
     ]
     assert "origins.csv line 3" in done.stderr and "destinations.csv line 3" in done.stderr
     assert run("ultractl", *question, *window, "--store", town_store).stdout == done.stdout
+    square = run("ultractl", "matrix", "--origins", origins, "--depart", MORNING, "--store", town_store)
+    assert square.stderr.count("origins.csv line 3") == 1
     backward = run("ultractl", *question, "--arrive", "2024-10-30 08:20", "--store", town_store).stdout
     assert backward.splitlines()[1:3] == ['"quay, ""A""",observatory,1200,2', "sea,observatory,,"]
 

@@ -98,3 +98,8 @@ def test_a_server_with_several_regions_picks_by_place(serve, two_regions):
     assert refusal(isochrone, server.client, "atlantis", [60])[0] == "NOT_FOUND"
     code, message = refusal(isochrone, server.client, "A", [60])
     assert code == "OUT_OF_RANGE" and FIRST_DATE in message
+
+
+def test_ultractl_says_when_no_stop_matches(town_store):
+    done = run("ultractl", "stops", "--store", town_store, "--name", "atlantis")
+    assert not done.stdout and "no stop matches" in done.stderr
