@@ -7,6 +7,7 @@ sample.py journey NETWORK              the ends and the departure of a long morn
 
 import csv
 import json
+import math
 import re
 import subprocess
 import sys
@@ -44,26 +45,32 @@ def print_date(preprocessor: str, flags: list[str]) -> None:
     print(next(day["date"] for day in days if 2 * day["trips"] >= most))
 
 
+def degrees_apart(one: dict[str, str], other: dict[str, str]) -> float:
+    return math.hypot(float(one["lat"]) - float(other["lat"]), float(one["lon"]) - float(other["lon"]))
+
+
 def print_journey(network: Path) -> None:
     with open(network / "vertices.csv") as vertices, open(network / "stop_events.csv") as events:
-        stops = {row["vertex"]: row["stop_id"] for row in csv.DictReader(vertices) if row["stop_id"]}
+        stops = {row["vertex"]: row for row in csv.DictReader(vertices) if row["stop_id"]}
         rides = []
         for _, trip in groupby(csv.DictReader(events), key=lambda row: row["trip"]):
-            calls = [row for row in trip if "#" not in stops[row["vertex"]]]  # '#' marks a seat, which is no stop
+            calls = [row for row in trip if "#" not in stops[row["vertex"]]["stop_id"]]  # '#' marks a seat
             first = next((row for row in calls if row["board"] == "1"), None)
             if not first or not 0 <= int(first["departure"]) < 24 * HOUR:
                 continue
             later = [row for row in calls[calls.index(first) :] if row["alight"] == "1"]
-            later = later[: len(later) // 2] if later and later[-1]["vertex"] == first["vertex"] else later  # a loop
             if later:
+                # A trip that comes back near its start is left at its farthest stop, or walking would beat it.
+                distances = [degrees_apart(stops[first["vertex"]], stops[row["vertex"]]) for row in later]
+                farthest = distances.index(max(distances))
                 departure = int(first["departure"])
                 hours_late = (departure - MORNING) // HOUR % 24
-                rides.append((hours_late, -len(later), departure, first, later[-1]))
+                rides.append((hours_late, -farthest, departure, first, later[farthest]))
     if not rides:
         sys.exit("quickstart.sh: no trip starts on that date")
     *_, departure, first, last = min(rides, key=lambda ride: ride[:3])
     for call in (first, last):
-        print("stop:" + unquote(stops[call["vertex"]]))
+        print("stop:" + unquote(stops[call["vertex"]]["stop_id"]))
     print(f"{departure // HOUR:02}:{departure // 60 % 60:02}")
 
 

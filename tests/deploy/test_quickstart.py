@@ -46,6 +46,15 @@ def test_it_finds_a_date_and_a_ride_in_a_feed_that_has_expired(scratch, tmp_path
     assert "1 ride" in itinerary(done.stdout)
 
 
+def test_the_sample_ride_ends_where_its_trip_turns_back(tmp_path):
+    places = [f"{vertex},{lat},13,s{vertex}\n" for vertex, lat in enumerate([50, 50.1, 50.2, 50.001])]
+    calls = [f"t,{vertex},{8 * 3600 + 600 * vertex},1,1\n" for vertex in range(4)]
+    (tmp_path / "vertices.csv").write_text("vertex,lat,lon,stop_id\n" + "".join(places))
+    (tmp_path / "stop_events.csv").write_text("trip,vertex,departure,board,alight\n" + "".join(calls))
+    picked = subprocess.check_output([ROOT / "deploy/sample.py", "journey", tmp_path], text=True)
+    assert picked.split() == ["stop:s0", "stop:s2", "08:00"]
+
+
 def test_it_serves_until_it_is_interrupted(scratch, tmp_path):
     log = tmp_path / "log"
     with log.open("w") as out:
