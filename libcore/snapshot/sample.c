@@ -3,14 +3,23 @@
 #include "query/reference.h"
 #include "query/search.h"
 
-enum { LONGEST_LEAD = 1800, LEAST_SAMPLES = 8, MOST_SAMPLES = 128 };
+enum { LONGEST_LEAD = 1800, LEAST_SAMPLES = 256, MOST_SAMPLES = 2048 };
 
-/* In vertices and stop events, all of which the search without shortcuts may visit. */
-enum { SAMPLE_BUDGET = 8000000 };
+/* In route stops and nodes of the core, all of which MR may visit. */
+enum { SAMPLE_BUDGET = 4000000 };
 
-static int usual_samples(const Graph *graph, const Timetable *timetable)
+/* MR shares the hierarchy and the buckets with ULTRA-TB. The reference shares nothing, but is far slower. */
+enum { SAMPLES_PER_REFERENCE = 64 };
+
+/* In the slice's own time and direction. */
+typedef struct {
+    VertexId from, to;
+    Seconds time;
+} Sample;
+
+static int usual_samples(const Walks *walks, const Timetable *timetable)
 {
-    size_t affordable = SAMPLE_BUDGET / (graph->points.count + timetable->departures.count + 1);
+    size_t affordable = SAMPLE_BUDGET / (walks->hierarchy.core_count + timetable->route_stops.count + 1);
     return (int)CLAMP(affordable, LEAST_SAMPLES, MOST_SAMPLES);
 }
 
@@ -19,20 +28,62 @@ static uint32_t random_below(GRand *random, size_t bound)
     return (uint32_t)(g_rand_int(random) % bound);
 }
 
-/* Stops are a small part of the vertices, but most of what a timetable can get wrong is near them. */
-static Anchor random_anchor(GRand *random, const Graph *graph)
+/* Between any two vertices, at a time when trips run. */
+static Sample sample_anywhere(GRand *random, const Graph *graph, const Timetable *timetable)
 {
-    bool at_stop = graph->stop_count > 0 && g_rand_boolean(random);
-    return (Anchor){random_below(random, at_stop ? graph->stop_count : graph->points.count), 0};
+    Sample sample = {0};
+    sample.from = random_below(random, graph->points.count);
+    sample.to = random_below(random, graph->points.count);
+    if (timetable->departures.count > 0) {
+        sample.time = timetable->departures.at[random_below(random, timetable->departures.count)];
+        sample.time -= (Seconds)random_below(random, LONGEST_LEAD);
+    }
+    return sample;
 }
 
-static Seconds random_time(GRand *random, const Timetable *timetable)
+/* Just catches an event's trip, there or at an earlier stop. */
+static Sample sample_riding_to(GRand *random, const Timetable *timetable, EventId event, StopId to)
 {
-    if (timetable->departures.count == 0)
-        return 0;
-    Seconds departure = timetable->departures.at[random_below(random, timetable->departures.count)];
-    Seconds time = departure - (Seconds)random_below(random, LONGEST_LEAD);
-    return MAX(timetable->is_mirrored ? -time : time, 0);
+    const Route *route = timetable_route_of(timetable, event);
+    uint32_t position = (event - route->first_event) % route->stop_count;
+    uint32_t back = position > 0 ? 1 + random_below(random, position) : 0;
+    StopId from = timetable->route_stops.at[route->first_stop + position - back].stop;
+    return (Sample){from, to, timetable->departures.at[event - back] - timetable_first_buffer(timetable, from)};
+}
+
+/* To a stop of any route. Most such journeys change, so they find shortcuts that are missing. */
+static Sample sample_between_routes(GRand *random, const Timetable *timetable)
+{
+    StopId to = timetable->route_stops.at[random_below(random, timetable->route_stops.count)].stop;
+    return sample_riding_to(random, timetable, random_below(random, timetable->departures.count), to);
+}
+
+/* Along the two trips that a shortcut joins, which finds shortcuts that cannot be walked in time. */
+static Sample sample_over_shortcut(GRand *random, const Slice *slice)
+{
+    const Timetable *timetable = &slice->timetable;
+    uint32_t shortcut = random_below(random, slice->transfers.targets.count);
+    EventId event = 0;
+    for (EventId end = (EventId)timetable->arrivals.count; end - event > 1;) {
+        EventId middle = event + (end - event) / 2;
+        if (slice->transfers.first.at[middle] <= shortcut)
+            event = middle;
+        else
+            end = middle;
+    }
+    RouteStopId target = slice->transfers.targets.at[shortcut];
+    const Route *route = &timetable->routes.at[timetable->route_stops.at[target].route];
+    target += random_below(random, route->first_stop + route->stop_count - target);
+    return sample_riding_to(random, timetable, event, timetable->route_stops.at[target].stop);
+}
+
+static Sample draw_sample(GRand *random, const Graph *graph, const Slice *slice, int number)
+{
+    if (number % 4 == 0 || slice->timetable.departures.count == 0)
+        return sample_anywhere(random, graph, &slice->timetable);
+    if (number % 4 == 1 && slice->transfers.targets.count > 0)
+        return sample_over_shortcut(random, slice);
+    return sample_between_routes(random, &slice->timetable);
 }
 
 static bool pareto_equal(Pareto one, Pareto other)
@@ -46,22 +97,26 @@ bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *s
     if (!slice->has_shortcuts)
         return true;
     if (queries == USUAL_SAMPLES)
-        queries = usual_samples(graph, &slice->timetable);
+        queries = usual_samples(walks, &slice->timetable);
+    bool is_mirrored = slice->timetable.is_mirrored;
     g_autoptr(GRand) random = g_rand_new_with_seed((guint32)slice->timetable.departures.count);
-    ReferenceQuery *reference = slice->timetable.is_mirrored ? NULL : reference_query_new(graph, &slice->timetable);
+    ReferenceQuery *reference = is_mirrored ? NULL : reference_query_new(graph, &slice->timetable);
     Search *query = search_new(), *mr = search_new();
-    if (!reference)
-        search_bind(mr, &mr_engine, walks, slice, NULL);
+    search_bind(mr, &mr_engine, walks, slice, NULL);
     search_bind(query, &tb_engine, walks, slice, NULL);
     bool ok = true;
     for (int i = 0; ok && i < queries && graph->points.count > 0; i++) {
-        Anchor origin = random_anchor(random, graph), destination = random_anchor(random, graph);
-        Question question = {{&origin, 1}, {&destination, 1}, random_time(random, &slice->timetable), NEVER};
-        Pareto expected = reference ? reference_search(reference, &question) : search_route(mr, &question);
+        Sample sample = draw_sample(random, graph, slice, i);
+        Anchor origin = {is_mirrored ? sample.to : sample.from, 0};
+        Anchor destination = {is_mirrored ? sample.from : sample.to, 0};
+        Seconds time = CLAMP(is_mirrored ? -sample.time : sample.time, 0, MAX_SECONDS);
+        Question question = {{&origin, 1}, {&destination, 1}, time, NEVER};
+        Pareto expected = reference && i % SAMPLES_PER_REFERENCE == 0 ? reference_search(reference, &question)
+                                                                      : search_route(mr, &question);
         if (!pareto_equal(search_route(query, &question), expected))
             ok = FAIL(error, ULTRA_CORRUPT,
                       "from vertex %u to vertex %u %s second %d, the answer differs from a search without shortcuts",
-                      origin.vertex, destination.vertex, reference ? "at" : "by", question.time);
+                      origin.vertex, destination.vertex, is_mirrored ? "by" : "at", question.time);
     }
     search_free(query);
     search_free(mr);

@@ -7,8 +7,7 @@
 /* In place of a number of queries: fewer on a larger network, where each takes longer. */
 enum { USUAL_SAMPLES = -1 };
 
-/* The queries depend on the slice alone, and fall at times when its trips run. A mirrored slice is compared with MR,
- * and passes if it has no shortcuts. */
+/* The queries depend on the slice alone, and favour journeys with several rides. A slice with no shortcuts passes. */
 bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, Error *error);
 
 /* Each distinct slice once. */
