@@ -47,6 +47,18 @@ static bool run_and_report(BuildOptions options, const Publisher *publisher, con
     return ok && (written || FAIL_ON_FILE(error, "write", path));
 }
 
+/* For input that flags name. A URL may hold a secret, and so is not shown. */
+static bool finish_with_files(Settings *settings, Error *error)
+{
+    if (!settings_finish(settings, error))
+        return false;
+    bool has_url = settings->options.osm && is_url(settings->options.osm);
+    for (size_t f = 0; f < settings->options.feed_count; f++)
+        has_url = has_url || is_url(settings->feeds[f].path);
+    return !has_url || FAIL(error, ULTRA_INVALID,
+                            "--gtfs and --osm take files: download the URL first, or put it in a config file of serve");
+}
+
 /* `check` takes all of build's flags, so that any build's command line can be tried first. */
 static int build_or_check(bool publishes, const char *summary, int argc, char **argv)
 {
@@ -64,7 +76,7 @@ static int build_or_check(bool publishes, const char *summary, int argc, char **
     flags[0].required = publishes;
     flags_parse(&(Usage){.summary = summary, .flags = flags}, argc, argv);
     Error error;
-    if (!cpu_path_choose(cpu, &error) || !settings_finish(&settings, &error))
+    if (!cpu_path_choose(cpu, &error) || !finish_with_files(&settings, &error))
         usage_error("%s", error.message);
     if (!publishes)
         return run_and_report(settings.options, NULL, report, &error) ? EXIT_SUCCESS : command_failed(&error);
@@ -149,7 +161,7 @@ static int shard_or_merge(Sharding part, const char *summary, int argc, char **a
     enum { FLAGS_OF_SHARD_ONLY = 2 };
     flags_parse(&(Usage){.summary = summary, .flags = flags + (part.computes ? 0 : FLAGS_OF_SHARD_ONLY)}, argc, argv);
     Error error;
-    if (!cpu_path_choose(cpu, &error) || (!path && !settings_finish(&given, &error)))
+    if (!cpu_path_choose(cpu, &error) || (!path && !finish_with_files(&given, &error)))
         usage_error("%s", error.message);
     if (path)
         refuse_config_keys(&given);

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import time
+from datetime import date, timedelta
 
 import pytest
 from forgery import Forger
@@ -94,11 +95,23 @@ def test_weighs_the_loss_feed_by_feed_and_only_on_shared_dates(tmp_path):
     build(tmp_path, *feeds(b=()), "--from=2024-10-31")
 
 
-@pytest.mark.parametrize("time", ["at", "by"])
-def test_refuses_a_snapshot_whose_answers_differ_from_a_search_without_shortcuts(tmp_path, time):
+def test_holds_back_a_snapshot_that_would_leave_today_without_a_timetable(tmp_path):
+    def dates(first):
+        return ["--gtfs", town_files() / "gtfs.zip", "--from", date.today() + timedelta(first), "--days=5"]
+
+    live = build(tmp_path, *dates(-2))
+    for first in (-10, 3):
+        report = report_of("--store", tmp_path, *dates(first), code=1)
+        assert "held back" in report["error"] and "leaves out today" in report["error"]
+    assert history(tmp_path) == [live]
+    ctl(tmp_path, "promote", report["snapshot_id"], "--force")
+    build(tmp_path, *dates(4))
+
+
+@pytest.mark.parametrize("time, speed", [("at", 4), ("at", 5), ("by", 3), ("by", 5)])
+def test_refuses_a_snapshot_whose_answers_differ_from_a_search_without_shortcuts(tmp_path, time, speed):
     """The one profile gets the other's slices: sound to look at, but made for another speed."""
-    flags = ["--gtfs", town_files() / "gtfs.zip", "--from=2024-10-30", "--days=1", "--profile=walk:1"]
-    forger = Forger(tmp_path, build(tmp_path, *flags, "--profile=walk:140"))
+    forger = Forger(tmp_path, build(tmp_path, *town_flags(), "--profile=walk:4.5", f"--profile=walk:{speed}"))
     day = forger.manifest.days[0]
     slices = day.slices if time == "at" else day.arrive_by.slices
     slices[0].CopyFrom(slices[1])
@@ -132,12 +145,26 @@ def test_verify_names_a_damaged_snapshot_and_no_channel_moves_to_it(store, damag
         (["promote", "../live"], "is not a snapshot or channel name"),
         (["rollback", "--channel", "blue"], "no snapshot on channel blue"),
         (["diff", "live", "live", "--profile", "car"], 'there is no "car"'),
-        *(([name, "--region", "nowhere"], "has no region nowhere") for name in ("snapshots", "verify", "gc")),
+        *(([name, "--region", "x"], "has no region x; it holds default") for name in ("snapshots", "verify", "gc")),
     ],
 )
 def test_a_wrong_name_fails_and_changes_nothing(store, three_releases, words, hint):
     assert hint in ctl(store, *words, code=1).stderr
     assert contents(store) == contents(three_releases)
+
+
+@pytest.mark.parametrize("url", ["s3:/bucket/ultra", "S3:bucket", "file:/srv/ultra", "gs://bucket"])
+def test_a_mistyped_url_is_not_taken_for_a_folder(tmp_path, monkeypatch, url):
+    monkeypatch.chdir(tmp_path)
+    assert "is not a store" in run("ultra-preprocessor", "build", "--store", url, *town_flags(), code=1).stderr
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("flag", ["--gtfs=a=", "--osm="])
+def test_a_build_says_what_downloads_a_url_and_does_not_show_it(tmp_path, flag):
+    words = ["build", "--store", tmp_path, *town_flags(), f"{flag}http://127.0.0.1:1/file?key=secret"]
+    refusal = run("ultra-preprocessor", *words, code=2).stderr
+    assert "config file" in refusal and "secret" not in refusal
 
 
 def test_diff_compares_trips_and_answers(store):

@@ -20,13 +20,18 @@ static uint64_t trips_kept(const Manifest *before, size_t feed, const Manifest *
     return before->n_feeds == 1 ? total : 0;
 }
 
+static bool covers(const Manifest *manifest, Date date)
+{
+    return date >= manifest->first_date && (size_t)(date - manifest->first_date) < manifest->n_days;
+}
+
 static bool keeps_its_trips(const Manifest *before, const Manifest *after, int max_loss_percent, Error *error)
 {
     if (before->is_plain_network && after->is_plain_network)
         return true;
     for (size_t day = 0; day < after->n_days; day++) {
         Date date = after->first_date + (Date)day;
-        if (date < before->first_date || (size_t)(date - before->first_date) >= before->n_days)
+        if (!covers(before, date))
             continue;
         for (size_t feed = 0; feed < before->n_feeds; feed++) {
             uint64_t had = before->days[date - before->first_date]->feed_trips[feed];
@@ -39,6 +44,16 @@ static bool keeps_its_trips(const Manifest *before, const Manifest *after, int m
         }
     }
     return true;
+}
+
+/* A wrong --from shares no date with the snapshot before, and so would lose no trips. */
+static bool keeps_today(const Manifest *before, const UltraSnapshot *after, Error *error)
+{
+    Date today = zone_date(after->zone, time(NULL));
+    if (!covers(before, today) || snapshot_day(after, today))
+        return true;
+    return FAIL(error, ULTRA_OUT_OF_RANGE, "it covers %s to %s and so leaves out today, which the channel covers now",
+                date_text(after->first_date).text, date_text(after->last_date).text);
 }
 
 /* The key that is there while a snapshot of these inputs stands rolled back from the channel. */
@@ -87,7 +102,8 @@ static bool passes_guard(const Publisher *publisher, const Channel *channel, con
         log_warning("there are no trips to compare with: %s", error->message);
     if (!before)
         return !store_has_failed(error);
-    return keeps_its_trips(before, snapshot->manifest, publisher->max_loss_percent, error) ||
+    return (keeps_today(before, snapshot, error) &&
+            keeps_its_trips(before, snapshot->manifest, publisher->max_loss_percent, error)) ||
            FAIL_IN(error, "snapshot %s is held back from channel %s (promote it with --force if this is intended)",
                    snapshot->id, publisher->channel);
 }

@@ -1,12 +1,24 @@
 #include "common/store/region.h"
 
-enum { SHORTEST_ID_PREFIX = 4, MAX_RECIPE_BYTES = 1 << 20 };
+enum { SHORTEST_ID_PREFIX = 4, MAX_RECIPE_BYTES = 1 << 20, MOST_HINT_BYTES = 100 };
+
+/* Names those that are there, as --region is easily forgotten. The keys may not allow the listing. */
+static bool fail_on_region(Store *store, const char *region, Error *error)
+{
+    g_auto(StoreEntries) entries = {0};
+    g_autoptr(GString) others = g_string_new(NULL);
+    if (store_list(store, "", &entries, error))
+        for (size_t i = 0; i < entries.count && others->len < MOST_HINT_BYTES; i++)
+            if (entries.at[i].is_folder && name_check("region", entries.at[i].name, error))
+                g_string_append_printf(others, "%s%s", others->len ? ", " : "; it holds ", entries.at[i].name);
+    return FAIL(error, ULTRA_NOT_FOUND, "%s has no region %s%s", store_address(store), region, others->str);
+}
 
 bool region_exists(Store *store, const char *region, Error *error)
 {
     g_auto(StoreEntries) entries = {0};
     return name_check("region", region, error) && store_list(store, region, &entries, error) &&
-           (entries.count > 0 || FAIL(error, ULTRA_NOT_FOUND, "%s has no region %s", store_address(store), region));
+           (entries.count > 0 || fail_on_region(store, region, error));
 }
 
 bool region_read_channel(Store *store, const char *region, const char *name, Channel *channel, Error *error)

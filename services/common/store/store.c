@@ -1,5 +1,12 @@
 #include "common/store/backend.h"
 
+/* Also one that has lost a slash, which would otherwise be published to as a folder. */
+static bool looks_like_url(const char *text)
+{
+    const char *scheme = g_uri_peek_scheme(text);
+    return strstr(text, "://") || g_strcmp0(scheme, "s3") == 0 || g_strcmp0(scheme, "file") == 0;
+}
+
 Store *store_open(const char *url, Error *error)
 {
     if (g_str_has_prefix(url, "s3://"))
@@ -7,7 +14,7 @@ Store *store_open(const char *url, Error *error)
     g_autofree char *path = g_str_has_prefix(url, "file://") ? g_filename_from_uri(url, NULL, NULL) : NULL;
     if (path && (g_str_has_prefix(url, "file:///") || g_str_has_prefix(url, "file://localhost/")))
         return folder_store_open(path, error);
-    if (*url && !strstr(url, "://"))
+    if (*url && !looks_like_url(url))
         return folder_store_open(url, error);
     error_set(error, ULTRA_INVALID, "\"%s\" is not a store: give a folder, file:///path or s3://bucket/prefix", url);
     return NULL;
