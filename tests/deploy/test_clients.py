@@ -1,6 +1,7 @@
 """The clients in deploy/clients, and grpcurl, against real servers."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -25,6 +26,7 @@ def client(request, tmp_path_factory):
     ):
         pytest.skip("there is no Go that can fetch the client's modules")
     subprocess.run([folder / "generate.sh", request.param, ROOT / "proto"], check=True)
+    assert all(list(folder.glob(f"ultra/v1/{schema}*grpc*")) for schema in ("router", "stops", "analysis"))
     if request.param == "python":
         return [sys.executable, folder / "route.py"]
     subprocess.run(["go", "build"], cwd=folder, check=True)
@@ -87,6 +89,12 @@ def test_a_client_takes_one_address_and_names_a_refusal(client, server):
     done = call([*client, server.address], f"{QUESTION}\n{UNKNOWN_STOP}\n")
     assert (done.returncode, done.stdout) == (1, expected_line(server))
     assert "notfound" in done.stderr.lower().replace("_", "") and "atlantis" in done.stderr
+
+
+def test_the_service_config_covers_every_service_of_a_query_server(server):
+    (settings,) = json.loads((ROOT / "deploy/clients/service_config.json").read_text())["methodConfig"]
+    served = set(re.findall(r'method="(ultra\.[\w.]+)/', server.metrics_page()))
+    assert {name["service"] for name in settings["name"]} == served
 
 
 @pytest.mark.skipif(not shutil.which("grpcurl"), reason="grpcurl is not on the PATH")
