@@ -17,6 +17,8 @@ regions: {}
 #    osm: https://example.org/porto.osm.pbf # without it, straight lines join the stops
 #    days: 14
 #    changeTime: 60
+#    horizon: 12                            # hours that a journey may ride outside its date
+#    maxLoss: 30                            # percent of a feed's trips on a date; a build that loses more is held back
 #    profiles: [walk, "bike:15"]
 #    arriveBy: tb                           # or mr, which is slower but needs no second set of shortcuts
 #    shards: 8                              # if set, a Job with this many pods builds the region

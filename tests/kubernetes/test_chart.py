@@ -137,9 +137,9 @@ def test_a_new_feed_restarts_the_preprocessor_and_a_new_store_restarts_all():
 def test_text_stays_text_and_numbers_stay_whole():
     url = "https://example.org/a.zip?key={{.Release.Name}}&b=\"'\\#<é>"
     env = {"A": 'x"\n- name: B $(HOME)', "ULTRA_CACHE_SIZE": 2000000, "ULTRA_THREADS": 3, "XDG_CACHE_HOME": "/x"}
-    objects = render(LEAST | region(gtfs=[url], changeTime=0) | {"query": {"env": env}})
+    objects = render(LEAST | region(gtfs=[url], changeTime=0, maxLoss=0) | {"query": {"env": env}})
     config = json.loads(objects.one("ConfigMap", "ultra-regions")["data"]["regions.json"])
-    assert config == {"regions": {"porto": {"gtfs": [url], "change-time": 0, "channel": "live"}}}
+    assert config == {"regions": {"porto": {"gtfs": [url], "change-time": 0, "max-loss": 0, "channel": "live"}}}
     given = [(variable["name"], variable["value"]) for variable in objects.container("ultra-porto")["env"]]
     assert given == [(name, str(value).replace("$", "$$")) for name, value in env.items()]
 
@@ -157,6 +157,7 @@ def test_text_stays_text_and_numbers_stay_whole():
         (region(shards=0), "/regions/porto/shards"),
         ({"regions": {"x" * 40: {"gtfs": [FEED], "shards": 2}}}, "too long to name a Job"),
         (region(days=401), "/regions/porto/days"),
+        (region(days=3) | {"monitoring": {"enabled": True}}, "days must be more than monitoring.minDaysLeft"),
         (region(query={"replicas": 3}), "replicas"),
         (region(query={"minReplicas": 11}), "regions.porto: query.minReplicas is more than"),
         (region(query={"tls": {"requireClientCertificate": True}}), "needs query.tls.secret"),

@@ -30,7 +30,7 @@ def feeds():
 @pytest.fixture
 def install(bucket, feeds, tmp_path, running):
     def prepare(query=(), **settings):
-        town = {"gtfs": [f"{feeds.url}/gtfs.zip"], "osm": f"{feeds.url}/streets.osm.pbf", "days": 3, **settings}
+        town = {"gtfs": [f"{feeds.url}/gtfs.zip"], "osm": f"{feeds.url}/streets.osm.pbf", "days": 4, **settings}
         values = LEAST | {
             "store": {"url": bucket.url, "endpoint": bucket.env["AWS_ENDPOINT_URL"], "secret": "keys"},
             "regions": {"town": town},
@@ -50,7 +50,9 @@ def answer(client):
 
 
 def test_replicas_wait_for_a_snapshot_serve_it_and_swap_when_the_feed_changes(install, feeds):
-    release = install({"env": {"ULTRA_POLL": 86400}}, changeTime=30, profiles=["walk", "bike:15"])
+    release = install(
+        {"env": {"ULTRA_POLL": 86400}}, changeTime=30, horizon=6, maxLoss=50, profiles=["walk", "bike:15"]
+    )
     replicas = [release.first["ultra-town"].run(), Pod(release, "ultra-town").run()]
     for pod in replicas:
         pod.wait_for("livenessProbe")

@@ -8,7 +8,7 @@ AWS_ENDPOINT_URL: {{ quote . }}
 
 {{/* The config file of `ultra-preprocessor serve`. */}}
 {{- define "ultra.regionsFile" -}}
-{{- $keys := dict "gtfs" "gtfs" "osm" "osm" "days" "days" "changeTime" "change-time" "profiles" "profile" "arriveBy" "arrive-by" "shards" "shards" }}
+{{- $keys := dict "gtfs" "gtfs" "osm" "osm" "days" "days" "changeTime" "change-time" "horizon" "horizon" "maxLoss" "max-loss" "profiles" "profile" "arriveBy" "arrive-by" "shards" "shards" }}
 {{- $regions := dict }}
 {{- range $name, $settings := .Values.regions }}
   {{- $region := dict "channel" (ternary "green" "live" ($settings.green | default false)) }}

@@ -12,6 +12,9 @@ region's `query` values laid over the common ones, and refuses what the values s
   {{- if and $query.tls.requireClientCertificate (not $query.tls.secret) }}
     {{- fail (printf "regions.%s: query.tls.requireClientCertificate needs query.tls.secret" $region) }}
   {{- end }}
+  {{- if and $.Values.monitoring.enabled $settings.days (le (float64 $settings.days) (float64 $.Values.monitoring.minDaysLeft)) }}
+    {{- fail (printf "regions.%s.days must be more than monitoring.minDaysLeft, or its alert would never end" $region) }}
+  {{- end }}
   {{- if and $settings.hostnames (not $.Values.grpcRoute.parentRefs) }}
     {{- fail (printf "regions.%s.hostnames needs grpcRoute.parentRefs" $region) }}
   {{- end }}
