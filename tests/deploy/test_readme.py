@@ -17,7 +17,8 @@ def test_the_steps_by_hand_plan_journeys(tmp_path):
         steps = steps.replace("50051", str(free.getsockname()[1]))
     # A loaded machine may need more than the reader's second.
     server = re.search(r"--listen (\S+)", steps)[1]
-    steps = steps.replace("sleep 1", f"for _ in $(seq 300); do ultractl describe --server {server} && break; sleep 0.1; done")
+    wait = f"for _ in $(seq 300); do ultractl describe --server {server} && break; sleep 0.1; done"
+    steps = steps.replace("sleep 1", wait)
     for folder in ("build", "deploy"):
         (tmp_path / folder).symlink_to(ROOT / folder)
     script = f"trap 'kill $!; wait' EXIT\n{steps}"
