@@ -42,24 +42,13 @@ LANES_INLINE void make_room(Tb *tb, size_t more)
         tb_reserve_offers(tb, more);
 }
 
-LANES_INLINE void set_bounds(Tb *tb, size_t offer, RouteStopId at, Seconds arrival)
-{
-    tb->offers.direct.at[offer] = arrival + (Seconds)(tb->bounds[at] & LOW_HALF);
-    tb->offers.changing.at[offer] = arrival + (Seconds)(tb->bounds[at] >> HALF_BITS);
-}
-
-LANES_INLINE Mask may_improve(const Tb *tb, Lanes arrivals, Lanes bounds)
-{
-    Lanes least = lanes_min(lanes_and(bounds, lanes_splat(LOW_HALF)), lanes_shift_right(bounds, HALF_BITS));
-    return lanes_less(lanes_add(arrivals, least), lanes_splat(tb->best));
-}
-
 /* Until its trip is looked up, a first offer's bounds take no waiting into account. */
 LANES_INLINE void offer_first_trip(Tb *tb, Boarding boarding, uint32_t trip)
 {
     size_t offer = tb->offers.items.count++;
-    set_bounds(tb, offer, boarding.at + 1,
-               tb->search->departure + boarding.lead + tb->slice->stops.least_rides.at[boarding.at]);
+    Seconds arrival = tb->search->departure + boarding.lead + tb->slice->stops.least_rides.at[boarding.at];
+    tb->offers.direct.at[offer] = arrival + (Seconds)(tb->bounds[boarding.at + 1] & LOW_HALF);
+    tb->offers.changing.at[offer] = arrival + (Seconds)(tb->bounds[boarding.at + 1] >> HALF_BITS);
     tb->offers.items.at[offer] = (Offer){boarding.at + 1, trip, NO_ID, NO_ID};
 }
 
@@ -180,44 +169,45 @@ LANES_INLINE uint32_t claim_stops(Tb *tb, Segment segment)
     return length;
 }
 
-/* Appends to `picks` the transfers of a segment that could get to the destination sooner. */
+/* Appends to `picks` the transfers of a segment to a trip that is the earliest so far at its stop. */
 LANES_INLINE size_t pick_transfers(Tb *tb, Segment segment, size_t picked)
 {
     const TripTransfers *transfers = &tb->slice->transfers;
     for (uint32_t first = segment.begin; first < segment.end; first += LANES) {
         Lanes targets = lanes_load_first(transfers->targets.at + first, segment.end - first);
-        Lanes coarse_times =
-            lanes_shift_right(lanes_load_first(transfers->trips.at + first, segment.end - first), HALF_BITS);
-        Lanes arrivals = lanes_add(lanes_shift_left(coarse_times, transfers->shift), lanes_splat(transfers->origin));
-        Mask useful =
-            mask_and(may_improve(tb, arrivals, lanes_gather(tb->bounds, targets)), mask_first(segment.end - first));
+        Lanes trips =
+            lanes_and(lanes_load_first(transfers->trips.at + first, segment.end - first), lanes_splat(LOW_HALF));
+        Lanes offered = lanes_shift_right(lanes_gather(tb->reached_next, targets), HALF_BITS);
+        Mask useful = mask_and(lanes_less(trips, offered), mask_first(segment.end - first));
         lanes_store(tb->pick_parents.at + picked, lanes_splat((int32_t)segment.offer));
         picked += lanes_pack(tb->picks.at + picked, useful, lanes_counting_from(first));
     }
     return picked;
 }
 
-/* Makes an offer of each picked transfer whose trip is the earliest so far at its stop. */
+/* Makes an offer of each picked transfer whose trip is still the earliest, and could get to the destination sooner. */
 LANES_INLINE void offer_transfers(Tb *tb, size_t picked)
 {
-    const RouteStopId *targets = tb->slice->transfers.targets.at;
-    const uint32_t *trips = tb->slice->transfers.trips.at, *picks = tb->picks.at, *parents = tb->pick_parents.at;
-    uint32_t *reached = tb->reached_next;
+    const TripTransfers *transfers = &tb->slice->transfers;
+    const RouteStopId *targets = transfers->targets.at;
+    const uint32_t *trips = transfers->trips.at, *picks = tb->picks.at, *parents = tb->pick_parents.at,
+                   *bounds = tb->bounds;
+    uint32_t *reached = tb->reached_next, shift = transfers->shift;
     Offer *offers = tb->offers.items.at;
-    size_t known = tb->offers.items.count, count = known;
+    Seconds *direct = tb->offers.direct.at, *changing = tb->offers.changing.at, origin = transfers->origin,
+            best = tb->best;
+    size_t count = tb->offers.items.count;
     for (size_t p = 0; p < picked; p++) {
-        Offer offer = {targets[picks[p]], trips[picks[p]] & LOW_HALF, parents[p], picks[p]};
-        uint32_t old = reached[offer.at], offered = offer.trip << HALF_BITS | (old & LOW_HALF);
-        reached[offer.at] = MIN(old, offered);
-        offers[count] = offer;
-        count += offered < old;
+        uint32_t transfer = picks[p], at = targets[transfer], trip = trips[transfer] & LOW_HALF, bound = bounds[at];
+        uint32_t old = reached[at], offered = trip << HALF_BITS | (old & LOW_HALF);
+        Seconds arrival = origin + (Seconds)(trips[transfer] >> HALF_BITS << shift);
+        reached[at] = MIN(old, offered);
+        offers[count] = (Offer){at, trip, parents[p], transfer};
+        direct[count] = arrival + (Seconds)(bound & LOW_HALF);
+        changing[count] = arrival + (Seconds)(bound >> HALF_BITS);
+        count += (offered < old) & (arrival + (Seconds)MIN(bound & LOW_HALF, bound >> HALF_BITS) < best);
     }
     tb->offers.items.count = count;
-    for (size_t o = known; o < count; o++) {
-        uint32_t coarse_time = trips[offers[o].transfer] >> HALF_BITS;
-        set_bounds(tb, o, offers[o].at,
-                   tb->slice->transfers.origin + (Seconds)(coarse_time << tb->slice->transfers.shift));
-    }
 }
 
 /* Cuts the segments to their stops that are new. Like the next step, it starts to fetch what the one after it reads. */
