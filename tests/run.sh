@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs missing packages, then builds and runs the unit and system tests: as released (in build/),
-# and under AddressSanitizer and UndefinedBehaviorSanitizer (in build-asan/).
+# and under AddressSanitizer and UndefinedBehaviorSanitizer (in build-asan/), there on fewer random networks.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
@@ -29,10 +29,11 @@ done
 
 deploy/install-deps.sh build test
 export UBSAN_OPTIONS=${UBSAN_OPTIONS:-print_stacktrace=1}
+export OMP_WAIT_POLICY=passive # tests start more threads than there are cores
 for kind in "$@"; do
     case $kind in
         plain) build_and_test build OFF ;;
-        sanitized) build_and_test build-asan ON ;;
+        sanitized) TEST_SEEDS=${TEST_SEEDS:-30} build_and_test build-asan ON ;;
     esac
 done
 echo "All tests passed."

@@ -21,7 +21,11 @@
 
 #include "base/types.h"
 
+#if defined(__SANITIZE_ADDRESS__) /* forcing instrumented code inline takes the compiler minutes */
+#define LANES_INLINE static inline
+#else
 #define LANES_INLINE static inline __attribute__((always_inline))
+#endif
 #define KERNEL_JOIN(name, suffix) name##_##suffix
 #define KERNEL_EXPAND(name, suffix) KERNEL_JOIN(name, suffix)
 #define KERNEL(name) KERNEL_EXPAND(name, LANES_NAME)

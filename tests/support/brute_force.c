@@ -48,17 +48,19 @@ Seconds brute_force_buffer(const BruteForce *brute, StopId stop, bool is_first)
 static size_t ride(const BruteForce *brute, const Seconds *elapsed, Seconds departure, bool is_first, Anchor *alighted)
 {
     const TripList *list = brute->trips;
-    for (StopId stop = 0; stop < list->buffers.count; stop++)
+    g_autofree Seconds *ready = SCRATCH_NEW(Seconds, list->buffers.count);
+    for (StopId stop = 0; stop < list->buffers.count; stop++) {
         alighted[stop] = (Anchor){stop, NEVER};
+        ready[stop] = departure + elapsed[stop] + brute_force_buffer(brute, stop, is_first);
+    }
     for (size_t trip = 0; trip + 1 < list->first_call.count; trip++) {
-        bool on_board = false;
-        for (uint32_t c = list->first_call.at[trip]; c < list->first_call.at[trip + 1]; c++) {
-            Call call = list->calls.at[c];
-            Seconds buffer = brute_force_buffer(brute, call.stop, is_first);
-            if (on_board && (call.allows & CAN_ALIGHT))
-                alighted[call.stop].seconds = MIN(alighted[call.stop].seconds, call.arrival - departure);
-            on_board |= (call.allows & CAN_BOARD) && elapsed[call.stop] + buffer <= call.departure - departure;
-        }
+        const Call *call = list->calls.at + list->first_call.at[trip],
+                   *end = list->calls.at + list->first_call.at[trip + 1];
+        while (call < end && !(ready[call->stop] <= call->departure && (call->allows & CAN_BOARD)))
+            call++;
+        while (call < end && ++call < end)
+            if (call->allows & CAN_ALIGHT)
+                alighted[call->stop].seconds = MIN(alighted[call->stop].seconds, call->arrival - departure);
     }
     size_t count = 0;
     for (StopId stop = 0; stop < list->buffers.count; stop++)

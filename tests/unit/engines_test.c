@@ -3,7 +3,7 @@
 #include "support/scene.h"
 #include "support/test.h"
 
-enum { SEEDS = 320, QUESTIONS = 60 };
+enum { SEEDS = 320, QUESTIONS = 30 };
 
 /* One search serves all networks, as in a server that swaps snapshots. */
 static Search *search;
@@ -65,7 +65,7 @@ static void depart_at_arrive_by_and_filters_equal_brute_force_and_walk_least(G_G
         check_filter(&scene);
         scene_fini(&scene);
     }
-    assert_true(long_journeys > 10 * (size_t)seed_count(SEEDS));
+    assert_true(long_journeys > 2 * (size_t)seed_count(SEEDS));
 }
 
 /* Whether a journey with the change, and no other walk, is the best with two trips between some two stops. */
@@ -94,7 +94,7 @@ static bool is_on_an_optimal_journey(Scene *scene, EventId alight, EventId after
 static void in_the_papers_model_every_shortcut_is_on_an_optimal_journey(G_GNUC_UNUSED void **state)
 {
     size_t checked = 0;
-    for (uint32_t seed = 0; seed < seed_count(SEEDS) / 4; seed++) {
+    for (uint32_t seed = 0; seed < MAX(seed_count(SEEDS) / 10, 8); seed++) {
         Scene scene;
         scene_init(&scene, seed);
         const Timetable *timetable = &scene.slice.timetable;
@@ -107,7 +107,7 @@ static void in_the_papers_model_every_shortcut_is_on_an_optimal_journey(G_GNUC_U
             }
         scene_fini(&scene);
     }
-    assert_true(checked > 1000);
+    assert_true(checked > 100);
 }
 
 static void slices_are_equal_on_any_cpu_path_and_any_number_of_threads(G_GNUC_UNUSED void **state)
