@@ -84,7 +84,8 @@ def build(store: Path, *flags: str) -> Path:
 def store_of(name: str) -> Path:
     if name in LARGE and not WITH_LARGE:
         pytest.skip("set TEST_LARGE_NETWORKS=1 to run it")
-    return build(Path(SCRATCH.name) / f"store-{name}", *REGIONS[name].flags())
+    arrive_by = "mr" if name in LARGE else "tb"  # halves the wait
+    return build(Path(SCRATCH.name) / f"store-{name}", *REGIONS[name].flags(), f"--arrive-by={arrive_by}")
 
 
 @pytest.fixture(scope="module")

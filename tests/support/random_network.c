@@ -20,6 +20,7 @@ static bool chance(RandomNetwork *network, uint32_t percent)
 /* In large networks most streets and hops are short, which gives the searches a locality to use. */
 static uint32_t near(RandomNetwork *network, uint32_t from, uint32_t count, uint32_t percent_far)
 {
+    g_assert(count > 0);
     return chance(network, percent_far) ? random_below(network, count)
                                         : (from + count + random_below(network, 7) - 3) % count;
 }
