@@ -136,8 +136,7 @@ static int64_t time_of_search(const MatrixJob *job, size_t search)
     return survey->time + (int64_t)(search % job->searches_per_row) * (survey->arrive_by ? -MINUTE : MINUTE);
 }
 
-/* A batch ends at midnight, as it has one date's timetable. A row whose place is not found has no results in the queue.
- */
+/* A batch has one date's timetable, so it ends at midnight. A row whose place is not found queues no results. */
 static void run_searches(MatrixJob *job, const Turn *turn)
 {
     const MatrixQuery *query = job->query;
