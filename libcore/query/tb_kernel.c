@@ -10,6 +10,9 @@
  */
 enum { FIRST_WAVE_SECONDS = 240 };
 
+/* How long before their turn the transfers of a segment are fetched. */
+enum { SEGMENTS_AHEAD = 12 };
+
 typedef struct {
     uint32_t begin, end;
 } Round;
@@ -65,6 +68,25 @@ LANES_INLINE EventId event_of(const Tb *tb, const Offer *offer)
     return events.first_event + offer->trip * events.stop_count;
 }
 
+/* Starts to fetch the first and the last of some items, which are seldom in one cache line. */
+LANES_INLINE void fetch_ends(const void *items, size_t count)
+{
+    __builtin_prefetch(items);
+    __builtin_prefetch((const uint32_t *)items + count - 1);
+}
+
+/* With no branch in the loop, the misses of all picks overlap. */
+LANES_INLINE void fetch_columns(const Tb *tb, size_t picked)
+{
+    const Slice *slice = tb->slice;
+    for (size_t p = 0; p < picked; p++) {
+        RouteStopId at = tb->offers.items.at[tb->picks.at[p]].at;
+        __builtin_prefetch(slice->stops.board_slots.at + at - 1);
+        __builtin_prefetch(slice->timetable.routes.at + slice->timetable.route_stops.at[at].route);
+        fetch_ends(slice->columns.times.at + slice->columns.departures.at[at - 1].first, LANES);
+    }
+}
+
 /* Finds the earliest trip for a first offer, if there is one. */
 LANES_INLINE bool has_trip(Tb *tb, Offer *offer)
 {
@@ -105,12 +127,19 @@ LANES_INLINE size_t take_wave(Tb *tb, const Seconds *bounds, Round round, Wave w
             mask_and(mask_and(lanes_at_most(from, keys), lanes_less(keys, until)), mask_first(round.end - first));
         picked += lanes_pack(tb->picks.at + picked, inside, lanes_counting_from(first));
     }
+    for (size_t p = 0; p < picked; p++)
+        __builtin_prefetch(tb->slice->stops.events.at + tb->offers.items.at[tb->picks.at[p]].at);
+    if (round.begin == 0)
+        fetch_columns(tb, picked);
     for (size_t p = 0; p < picked; p++) {
         Offer *offer = &tb->offers.items.at[tb->picks.at[p]];
         if (!has_trip(tb, offer))
             continue;
         EventId event = event_of(tb, offer);
-        __builtin_prefetch(tb->slice->timetable.arrivals.at + event);
+        fetch_ends(tb->slice->timetable.arrivals.at + event,
+                   MIN(tb->slice->stops.events.at[offer->at].stops_left, LANES));
+        fetch_ends(tb->bounds + offer->at, LANES);
+        fetch_ends(tb->reached + offer->at, LANES);
         tb->segments.at[count] = (Segment){tb->picks.at[p], event, 0};
         count += offer->trip < (tb->reached[offer->at] & LOW_HALF);
     }
@@ -197,6 +226,8 @@ LANES_INLINE void offer_transfers(Tb *tb, size_t picked)
     Seconds *direct = tb->offers.direct.at, *changing = tb->offers.changing.at, origin = transfers->origin,
             best = tb->best;
     size_t count = tb->offers.items.count;
+    for (size_t p = 0; p < picked; p++)
+        __builtin_prefetch(bounds + targets[picks[p]]);
     for (size_t p = 0; p < picked; p++) {
         uint32_t transfer = picks[p], at = targets[transfer], trip = trips[transfer] & LOW_HALF, bound = bounds[at];
         uint32_t old = reached[at], offered = trip << HALF_BITS | (old & LOW_HALF);
@@ -218,12 +249,19 @@ static size_t claim_segments(Tb *tb, size_t count)
     for (size_t s = 0; s < count; s++) {
         Segment segment = segments[s];
         segment.end = segment.begin + claim_stops(tb, segment);
-        __builtin_prefetch(tb->slice->transfers.first.at + segment.begin);
-        __builtin_prefetch(tb->slice->transfers.first.at + segment.end);
+        fetch_ends(tb->slice->transfers.first.at + segment.begin, segment.end - segment.begin + 1);
         segments[kept] = segment;
         kept += segment.begin < segment.end;
     }
     return kept;
+}
+
+LANES_INLINE void fetch_transfers(const TripTransfers *transfers, Segment segment)
+{
+    for (uint32_t t = segment.begin; t < segment.end + LANES - 1; t += LANES) {
+        __builtin_prefetch(transfers->targets.at + MIN(t, segment.end - 1));
+        __builtin_prefetch(transfers->trips.at + MIN(t, segment.end - 1));
+    }
 }
 
 static void relax_segments(Tb *tb, size_t count)
@@ -234,15 +272,17 @@ static void relax_segments(Tb *tb, size_t count)
     for (size_t s = 0; s < count; s++) {
         Segment segment = {segments[s].offer, transfers->first.at[segments[s].begin],
                            transfers->first.at[segments[s].end]};
-        __builtin_prefetch(transfers->targets.at + segment.begin);
-        __builtin_prefetch(transfers->trips.at + segment.begin);
         segments[kept] = segment;
         kept += segment.begin < segment.end;
         transfer_count += segment.end - segment.begin;
     }
     make_room(tb, transfer_count);
-    for (size_t s = 0; s < kept; s++)
-        picked = pick_transfers(tb, tb->segments.at[s], picked);
+    for (size_t s = 0; s < kept + SEGMENTS_AHEAD; s++) {
+        if (s < kept)
+            fetch_transfers(transfers, tb->segments.at[s]);
+        if (s >= SEGMENTS_AHEAD)
+            picked = pick_transfers(tb, tb->segments.at[s - SEGMENTS_AHEAD], picked);
+    }
     offer_transfers(tb, picked);
 }
 
