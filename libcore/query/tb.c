@@ -8,9 +8,12 @@ void tb_reserve_offers(Tb *tb, size_t more)
     ARRAY_RESERVE(tb->offers.items, tb->offers.items.count + more);
     ARRAY_RESERVE(tb->offers.direct, tb->offers.items.capacity + LANES);
     ARRAY_RESERVE(tb->offers.changing, tb->offers.items.capacity + LANES);
-    ARRAY_RESERVE(tb->picks, tb->offers.items.capacity + LANES);
-    ARRAY_RESERVE(tb->pick_parents, tb->offers.items.capacity + LANES);
-    ARRAY_RESERVE(tb->segments, tb->offers.items.capacity);
+}
+
+void tb_reserve_picks(Tb *tb, size_t count)
+{
+    ARRAY_RESERVE(tb->picks, count + LANES);
+    ARRAY_RESERVE(tb->pick_parents, tb->picks.capacity);
 }
 
 static void tb_bind(void *state, const Search *search)
@@ -19,7 +22,9 @@ static void tb_bind(void *state, const Search *search)
     size_t length = bounds_row_length(&search->slice->timetable);
     tb->slice = search->slice;
     tb->offers.items.count = 0;
-    tb_reserve_offers(tb, MAX(FIRST_OFFER_COUNT, length));
+    tb_reserve_offers(tb, FIRST_OFFER_COUNT);
+    tb_reserve_picks(tb, FIRST_OFFER_COUNT);
+    ARRAY_RESERVE(tb->segments, FIRST_OFFER_COUNT / 4);
     ARRAY_RESERVE(tb->own_bounds, length);
     ARRAY_RESERVE(tb->labels.items, length);
     ARRAY_RESERVE(tb->labels.bests, FIRST_ROUND_COUNT);

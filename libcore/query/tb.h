@@ -41,8 +41,8 @@ typedef struct {
     RouteStopId best_alight;
 } Tb;
 
-/* Makes room for more offers, and for as many segments. */
 void tb_reserve_offers(Tb *tb, size_t more);
+void tb_reserve_picks(Tb *tb, size_t count);
 
 /* Reports the journey that ends with the best offer. */
 void tb_add_outcome(Tb *tb, uint32_t trips);

@@ -45,6 +45,12 @@ LANES_INLINE void make_room(Tb *tb, size_t more)
         tb_reserve_offers(tb, more);
 }
 
+LANES_INLINE void make_room_to_pick(Tb *tb, size_t count)
+{
+    if (count + LANES > tb->picks.capacity)
+        tb_reserve_picks(tb, count);
+}
+
 /* Until its trip is looked up, a first offer's bounds take no waiting into account. */
 LANES_INLINE void offer_first_trip(Tb *tb, Boarding boarding, uint32_t trip)
 {
@@ -58,6 +64,7 @@ LANES_INLINE void offer_first_trip(Tb *tb, Boarding boarding, uint32_t trip)
 static void board_first_trips(Tb *tb)
 {
     tb->offers.items.count = 0;
+    make_room(tb, tb->search->boardings.count);
     for (size_t b = 0; b < tb->search->boardings.count; b++)
         offer_first_trip(tb, tb->search->boardings.at[b], NO_ID);
 }
@@ -120,6 +127,7 @@ LANES_INLINE Wave next_wave(Wave wave)
 LANES_INLINE size_t take_wave(Tb *tb, const Seconds *bounds, Round round, Wave wave)
 {
     size_t picked = 0, count = 0;
+    make_room_to_pick(tb, round.end - round.begin);
     Lanes from = lanes_splat(wave.from), until = lanes_splat(MIN(wave.until, tb->best));
     for (uint32_t first = round.begin; first < round.end; first += LANES) {
         Lanes keys = lanes_load(bounds + first);
@@ -127,6 +135,8 @@ LANES_INLINE size_t take_wave(Tb *tb, const Seconds *bounds, Round round, Wave w
             mask_and(mask_and(lanes_at_most(from, keys), lanes_less(keys, until)), mask_first(round.end - first));
         picked += lanes_pack(tb->picks.at + picked, inside, lanes_counting_from(first));
     }
+    if (picked > tb->segments.capacity)
+        ARRAY_RESERVE(tb->segments, picked);
     for (size_t p = 0; p < picked; p++)
         __builtin_prefetch(tb->slice->stops.events.at + tb->offers.items.at[tb->picks.at[p]].at);
     if (round.begin == 0)
@@ -276,13 +286,14 @@ static void relax_segments(Tb *tb, size_t count)
         kept += segment.begin < segment.end;
         transfer_count += segment.end - segment.begin;
     }
-    make_room(tb, transfer_count);
+    make_room_to_pick(tb, transfer_count);
     for (size_t s = 0; s < kept + SEGMENTS_AHEAD; s++) {
         if (s < kept)
             fetch_transfers(transfers, tb->segments.at[s]);
         if (s >= SEGMENTS_AHEAD)
             picked = pick_transfers(tb, tb->segments.at[s - SEGMENTS_AHEAD], picked);
     }
+    make_room(tb, picked);
     offer_transfers(tb, picked);
 }
 
