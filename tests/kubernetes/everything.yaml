@@ -15,6 +15,8 @@ regions:
     osm: https://example.org/porto.osm.pbf
     days: 7
     changeTime: 0
+    horizon: 6
+    maxLoss: 50
     profiles: [walk, "bike:15"]
     green: true
     hostnames: [porto.example.org]
