@@ -15,7 +15,7 @@
  *   lanes_pick(p, index)               p[index] for indexes below 16; p has 16 items
  *   lanes_gather(p, index)             p[index] for any indexes
  *   lanes_least(a), lanes_most(a)      over the lanes
- *   mask_and, mask_or, mask_and_not(a, b), mask_first(n), mask_any, mask_bits
+ *   mask_and, mask_or, mask_first(n), mask_any, mask_bits
  */
 #pragma once
 

@@ -33,11 +33,6 @@ LANES_INLINE Mask mask_or(Mask a, Mask b)
     return _kor_mask16(a, b);
 }
 
-LANES_INLINE Mask mask_and_not(Mask a, Mask b)
-{
-    return _kandn_mask16(b, a);
-}
-
 LANES_INLINE Mask mask_first(uint32_t count)
 {
     return (Mask)_bzhi_u32(0xffff, count < LANES ? count : LANES);

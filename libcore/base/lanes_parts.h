@@ -180,7 +180,6 @@ LANES_BINARY(lanes_at_most, a.part[p] <= b.part[p])
 LANES_BINARY(lanes_equal, a.part[p] == b.part[p])
 LANES_BINARY(mask_and, a.part[p] & b.part[p])
 LANES_BINARY(mask_or, a.part[p] | b.part[p])
-LANES_BINARY(mask_and_not, a.part[p] & ~b.part[p])
 
 LANES_INLINE Lanes lanes_splat(int32_t value)
 {
