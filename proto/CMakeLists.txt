@@ -44,3 +44,14 @@ add_custom_command(
   DEPENDS ${api} embed.cmake
   VERBATIM)
 target_sources(service_protos PRIVATE ${schemas}.c)
+
+# The numbers of the fields that are written without protobuf-c.
+set(numbers ${CMAKE_BINARY_DIR}/generated/field_numbers.h)
+set(numbered ultra/v1/router google/protobuf/timestamp google/protobuf/duration)
+list(TRANSFORM numbered REPLACE ".+" "${CMAKE_BINARY_DIR}/generated/\\0.pb-c.c")
+add_custom_command(
+  OUTPUT ${numbers}
+  COMMAND ${CMAKE_COMMAND} "-DFROM=${numbered}" -DTO=${numbers} -P ${CMAKE_CURRENT_SOURCE_DIR}/field_numbers.cmake
+  DEPENDS ${numbered} field_numbers.cmake
+  VERBATIM)
+target_sources(service_protos PRIVATE ${numbers})

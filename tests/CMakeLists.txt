@@ -14,6 +14,7 @@ foreach(unit IN LISTS units)
   target_link_libraries(${name} PRIVATE test_support)
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
+target_link_libraries(reply_test PRIVATE services_common)
 
 # The paper's baselines, and the program that runs its experiments for bench/paper.py.
 file(GLOB baselines CONFIGURE_DEPENDS bench/paper/*.c)

@@ -204,7 +204,7 @@ static void write_result(Router *router, Worker *worker, const void *message, co
 {
     Error error;
     worker->reply.count = 0;
-    size_t start = wire_open(&worker->reply, RESULT_RESPONSE);
+    size_t start = wire_open(&worker->reply, ROUTE_RESULT__RESPONSE);
     if (message && answer(router, worker, message, &error)) {
         wire_close(&worker->reply, start);
         return;
@@ -235,8 +235,7 @@ static void batch_free(void *state)
 
 static bool is_request(const ProtobufCMessageUnknownField *field)
 {
-    enum { REQUESTS = 1 };
-    return field->tag == REQUESTS && field->wire_type == PROTOBUF_C_WIRE_TYPE_LENGTH_PREFIXED;
+    return field->tag == ROUTE_BATCH_REQUEST__REQUESTS && field->wire_type == PROTOBUF_C_WIRE_TYPE_LENGTH_PREFIXED;
 }
 
 static void add_result(Router *router, Worker *worker, Batch *batch, const ProtobufCMessageUnknownField *field)
@@ -253,7 +252,7 @@ static void add_result(Router *router, Worker *worker, Batch *batch, const Proto
         worker->reply.count = 0;
         reply_failure(&worker->reply, GRPC_STATUS_RESOURCE_EXHAUSTED, "the batch's reply is full; ask this again");
     }
-    wire_bytes(&batch->reply, BATCH_RESULTS, worker->reply.at, worker->reply.count);
+    wire_bytes(&batch->reply, ROUTE_BATCH_RESPONSE__RESULTS, worker->reply.at, worker->reply.count);
 }
 
 /* The batch is decoded as an empty message, whose unknown fields are the requests. So each is decoded, and can be

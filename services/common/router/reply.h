@@ -7,9 +7,8 @@
 /* A whole RouteResponse. */
 void reply_route(Wire *wire, const UltraSnapshot *snapshot, const UltraAnswer *answer);
 
-/* A whole RouteResult is this, or a RouteResponse in the field RESULT_RESPONSE. */
+/* A whole RouteResult is this, or a RouteResponse in the field ROUTE_RESULT__RESPONSE. */
 void reply_failure(Wire *wire, int code, const char *message);
-enum { RESULT_RESPONSE = 1, BATCH_RESULTS = 1 };
 
 /* A DescribeResponse is its regions, and then the version. */
 void reply_region(Wire *wire, const UltraSnapshot *snapshot);

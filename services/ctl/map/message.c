@@ -15,8 +15,8 @@ static bool write_timestamp(Wire *wire, const json_t *value, Error *error)
         json_is_string(value) ? g_date_time_new_from_iso8601(json_string_value(value), NULL) : NULL;
     if (!time)
         return FAIL(error, ULTRA_INVALID, "expected a time such as \"2024-10-30T08:00:00Z\"");
-    wire_integer(wire, 1, g_date_time_to_unix(time));
-    wire_integer(wire, 2, g_date_time_get_microsecond(time) * 1000);
+    wire_integer(wire, TIMESTAMP__SECONDS, g_date_time_to_unix(time));
+    wire_integer(wire, TIMESTAMP__NANOS, g_date_time_get_microsecond(time) * 1000);
     return true;
 }
 
@@ -27,7 +27,7 @@ static bool write_duration(Wire *wire, const json_t *value, Error *error)
     int64_t seconds = g_ascii_strtoll(text, &unit, 10);
     if (unit == text || !g_str_equal(unit, "s"))
         return FAIL(error, ULTRA_INVALID, "expected whole seconds such as \"1800s\"");
-    wire_integer(wire, 1, seconds);
+    wire_integer(wire, DURATION__SECONDS, seconds);
     return true;
 }
 
@@ -38,9 +38,7 @@ static bool write_value(Wire *wire, const ProtobufCFieldDescriptor *field, json_
     case PROTOBUF_C_TYPE_UINT32:
         if (!json_is_integer(value) || number < 0 || number > UINT32_MAX)
             return FAIL(error, ULTRA_INVALID, "expected a whole number from 0 to %u", UINT32_MAX);
-        /* A zero counts in a list, and wire_integer would leave it out. */
-        uint8_t *end = put_varint(wire_key(wire, field->id, WIRE_VARINT, MAX_VARINT_BYTES), (uint64_t)number);
-        wire->count = (size_t)(end - wire->at);
+        wire_any_integer(wire, field->id, number);
         return true;
     case PROTOBUF_C_TYPE_DOUBLE:
         wire_double(wire, field->id, json_number_value(value));

@@ -1,0 +1,16 @@
+# Writes the field numbers in the protobuf-c sources FROM as constants to the header TO, so that the compiler can fold
+# them into keys. Ride.trip_id becomes RIDE__TRIP_ID.
+set(constants)
+foreach(source IN LISTS FROM)
+  file(READ ${source} code)
+  string(REGEX MATCHALL "[a-z0-9_]+__field_descriptors\\[[0-9]+\\]|{\n +\"[a-z0-9_]+\",\n +[0-9]+," parts "${code}")
+  foreach(part IN LISTS parts)
+    if(part MATCHES "^.*__([a-z0-9_]+)__field_descriptors")
+      set(message ${CMAKE_MATCH_1})
+    elseif(part MATCHES "\"(.*)\",\n +([0-9]+)")
+      string(TOUPPER "    ${message}__${CMAKE_MATCH_1} = ${CMAKE_MATCH_2},\n" constant)
+      string(APPEND constants "${constant}")
+    endif()
+  endforeach()
+endforeach()
+file(WRITE ${TO} "#pragma once\n\nenum {\n${constants}};\n")
