@@ -38,7 +38,7 @@ bool isochrone_find(Isochrone *isochrone, Binding *binding, const UltraSnapshot 
         list_stops(isochrone, &snapshot->catalog, &field, area_plan_longest(&query->areas));
     if (!query->omits_areas)
         isochrone->geojson = areas_geojson(&field, &query->areas);
-    ARRAY_FREE(centre.anchors);
+    end_fini(&centre);
     return true;
 }
 

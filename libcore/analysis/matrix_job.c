@@ -59,7 +59,7 @@ MatrixJob *matrix_job_new(const MatrixQuery *query)
 static void forget_snapshot(MatrixJob *job)
 {
     for (size_t i = 0; i < job->columns.count; i++)
-        ARRAY_FREE(job->columns.at[i].end.anchors);
+        end_fini(&job->columns.at[i].end);
     for (size_t i = 0; i < job->column_errors.count; i++)
         g_free(job->column_errors.at[i].message);
     if (*job->snapshot_id)
@@ -75,7 +75,7 @@ void matrix_job_free(MatrixJob *job)
 {
     forget_snapshot(job);
     for (size_t lane = 0; lane < LANES; lane++)
-        ARRAY_FREE(job->starts[lane].anchors);
+        end_fini(&job->starts[lane]);
     ARRAY_FREE(job->columns);
     ARRAY_FREE(job->column_errors);
     ARRAY_FREE(job->reaches);

@@ -15,7 +15,7 @@ typedef struct {
     size_t offset;
     size_t size; /* of an array's item, or of the value */
     const Schema *nested;
-    bool is_optional; /* it has only arrays, and an empty one gets no section */
+    bool is_optional; /* an empty array or a value of zero gets no section, and a missing one reads as that */
 } Field;
 
 struct Schema {
@@ -28,6 +28,8 @@ struct Schema {
 #define VALUE_FIELD(Type, member) {#member, FIELD_VALUE, offsetof(Type, member), sizeof((Type *)0)->member, NULL, false}
 #define NESTED_FIELD(Type, member, schema) {#member, FIELD_NESTED, offsetof(Type, member), 0, &(schema), false}
 #define OPTIONAL_FIELD(Type, member, schema) {#member, FIELD_NESTED, offsetof(Type, member), 0, &(schema), true}
+#define OPTIONAL_ARRAY(Type, member) {#member, FIELD_ARRAY, offsetof(Type, member), sizeof *((Type *)0)->member.at, NULL, true}
+#define OPTIONAL_VALUE(Type, member) {#member, FIELD_VALUE, offsetof(Type, member), sizeof((Type *)0)->member, NULL, true}
 #define SCHEMA(...) {(const Field[]){__VA_ARGS__}, sizeof (const Field[]){__VA_ARGS__} / sizeof(Field)}
 // clang-format on
 

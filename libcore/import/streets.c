@@ -94,6 +94,7 @@ bool streets_import(Streets *streets, const char *osm_path, Profile profile, con
     sketch_simplify(&sketch, sites->stop_count, streets);
     add_lone_stops(streets, sites);
     streets->approach_metres_per_hour = profile_speed_on_foot(profile);
+    streets->graph.is_slow = profile.mode == MODE_WHEELCHAIR || profile.metres_per_hour < WALKING_METRES_PER_HOUR;
     streets_index(streets);
     return true;
 }

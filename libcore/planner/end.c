@@ -1,5 +1,11 @@
 #include "planner/end.h"
 
+void end_fini(End *end)
+{
+    ARRAY_FREE(end->anchors);
+    ARRAY_FREE(end->stops);
+}
+
 static bool snap_end(End *end, const Streets *streets, UltraLocation location, Heading heading, Error *error)
 {
     UltraPosition at = location.position;
@@ -25,8 +31,11 @@ static bool find_end(End *end, const Catalog *catalog, const Streets *streets, c
     if (location == NO_ID)
         return FAIL(error, ULTRA_NOT_FOUND, "there is no stop \"%.200s\"", id);
     Platforms platforms = catalog_platforms(catalog, location);
-    for (size_t i = 0; i < platforms.count; i++)
-        ARRAY_PUSH(end->anchors, (Anchor){platforms.at[i], 0});
+    for (size_t i = 0; i < platforms.count; i++) {
+        StopId stop = platforms.at[i];
+        ARRAY_PUSH(end->anchors, (Anchor){heading == LEAVING ? graph_exit(&streets->graph, stop) : stop, 0});
+        ARRAY_PUSH(end->stops, stop);
+    }
     /* A station without platforms is still a place to go to. */
     return platforms.count > 0 || snap_end(end, streets, location_of(catalog, location), heading, error);
 }
@@ -35,7 +44,7 @@ bool end_find(End *end, const Catalog *catalog, const Streets *streets, const Ul
               Error *error)
 {
     end->is_snapped = false;
-    end->anchors.count = 0;
+    end->anchors.count = end->stops.count = 0;
     if (place->stop_id)
         return find_end(end, catalog, streets, place->stop_id, heading, error);
     return snap_end(end, streets, (UltraLocation){"", "", "", place->position}, heading, error);

@@ -5,12 +5,15 @@
 #include "timetable/catalog.h"
 
 typedef struct {
-    bool is_snapped; /* if not, the anchors are stops */
+    bool is_snapped; /* if not, the anchors are stops, or their exits */
     Snap snap;       /* this and the next two only if it is snapped */
     Gates gates;
     UltraLocation location;
     ARRAY(Anchor) anchors; /* kept from one request to the next, for its memory */
+    ARRAY(StopId) stops;   /* per anchor, unless it is snapped */
 } End;
+
+void end_fini(End *end);
 
 bool end_find(End *end, const Catalog *catalog, const Streets *streets, const UltraPlace *place, Heading heading,
               Error *error);

@@ -23,8 +23,8 @@ void ultra_planner_free(UltraPlanner *planner)
     if (!planner)
         return;
     binding_fini(&planner->binding);
-    ARRAY_FREE(planner->origin.anchors);
-    ARRAY_FREE(planner->destination.anchors);
+    end_fini(&planner->origin);
+    end_fini(&planner->destination);
     journeys_fini(&planner->journeys);
     window_fini(&planner->window);
     g_free(planner);

@@ -99,17 +99,20 @@ static bool work_out(WalkLegs *walk_legs, WalkEnds ends, WalkLeg *walk)
 
     *walk = (WalkLeg){.asked = ends, .found = ends, .seconds = direct, .polyline = scope->text->count};
     Polyline line = {.text = scope->text};
+    VertexId start = ends.from == REQUEST_END ? NO_ID : graph_exit(&scope->streets->graph, ends.from);
     const Climb *up = ends.from == REQUEST_END ? search_origin_climb(scope->search)
-                                               : path_climb_from(walk_legs->finder, scope->walks, ends.from);
+                                               : path_climb_from(walk_legs->finder, scope->walks, start);
     const Climb *down = ends.to == REQUEST_END ? search_destination_climb(scope->search)
                                                : path_climb_to(walk_legs->finder, scope->walks, ends.to);
     Path path;
     double metres;
     if (path_find(walk_legs->finder, scope->walks, up, down, &path) && path.seconds < direct) {
-        WalkEnds vertices = {ends.from == REQUEST_END ? scope->origin->anchors.at[path.from_anchor].vertex : ends.from,
+        WalkEnds vertices = {ends.from == REQUEST_END ? scope->origin->anchors.at[path.from_anchor].vertex : start,
                              ends.to == REQUEST_END ? scope->destination->anchors.at[path.to_anchor].vertex : ends.to};
-        walk->found.from = scope->origin->is_snapped ? ends.from : vertices.from;
-        walk->found.to = scope->destination->is_snapped ? ends.to : vertices.to;
+        if (ends.from == REQUEST_END && !scope->origin->is_snapped)
+            walk->found.from = scope->origin->stops.at[path.from_anchor];
+        if (ends.to == REQUEST_END && !scope->destination->is_snapped)
+            walk->found.to = scope->destination->stops.at[path.to_anchor];
         walk->seconds = path.seconds;
         metres = draw_path(walk_legs, &line, &path, vertices, walk->found);
     } else if (direct != NEVER) {

@@ -39,7 +39,7 @@ static void ride_from(const Matrix *matrix, Search *search, const Start *start, 
     const Walks *walks = &search->walks;
     const Reach *by_ride = search_reach_stops(search, start);
     for (size_t slot = 0; slot < walks->slot_nodes.count; slot++)
-        rows[walks->slot_nodes.at[slot]].lane[lane] = by_ride[slot];
+        rows[walks_exit_node(walks, slot)].lane[lane] = by_ride[slot];
     for (size_t v = 0; v < search->up.visits.count; v++) {
         Visit visit = search->up.visits.at[v];
         bool in_core = visit.node < walks->hierarchy.core_count;

@@ -102,7 +102,7 @@ static inline void alight(Mr *mr, Trace trace, RouteStopId at, Seconds arrival)
         mr->best_trace = (uint32_t)mr->traces.count;
         ARRAY_PUSH(mr->traces, trace);
     }
-    NodeId node = search->walks.slot_nodes.at[slot];
+    NodeId node = walks_exit_node(&search->walks, slot);
     Seconds exit_buffer = search->exit_buffers[search->slice->timetable.route_stops.at[at].stop];
     if (is_news(mr, node, arrival + exit_buffer) && exit_buffer < CLOSED) {
         set_label(mr, node, arrival + exit_buffer, (uint32_t)mr->traces.count);

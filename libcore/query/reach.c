@@ -56,7 +56,7 @@ void search_reach_all(Search *search, const Start *start, Seconds *seconds)
     for (NodeId node = 0; node < walks->hierarchy.node_of.count; node++)
         seconds[node] = NEVER;
     for (size_t slot = 0; slot < walks->slot_nodes.count; slot++)
-        seconds[walks->slot_nodes.at[slot]] = reach_seconds(by_ride[slot]);
+        seconds[walks_exit_node(walks, slot)] = reach_seconds(by_ride[slot]);
     sweep_core_up(&walks->hierarchy, seconds);
     for (size_t v = 0; v < search->up.visits.count; v++) {
         Visit visit = search->up.visits.at[v];

@@ -56,7 +56,8 @@ static void ride_route(ReferenceQuery *query, const Route *route, Seconds depart
     for (uint32_t position = 0; position < route->stop_count; position++) {
         RouteStop at = timetable->route_stops.at[route->first_stop + position];
         if (trip < route->trip_count && (at.allows & CAN_ALIGHT))
-            reach(query, at.stop, timetable->arrivals.at[route_event(route, trip, position)] - departure);
+            reach(query, graph_exit(query->graph, at.stop),
+                  timetable->arrivals.at[route_event(route, trip, position)] - departure);
         Seconds buffer = is_first ? timetable_first_buffer(timetable, at.stop) : timetable->buffers.at[at.stop];
         Seconds ready = departure + query->before[at.stop] + buffer;
         while ((at.allows & CAN_BOARD) && trip > 0 &&

@@ -57,6 +57,15 @@ static AnyArray items_of(const Member *member, const void *structure)
     return items;
 }
 
+static bool is_empty(const Member *member, const void *structure)
+{
+    AnyArray items = items_of(member, structure);
+    bool is_zero = member->kind == FIELD_VALUE;
+    for (size_t i = 0; is_zero && i < member->section.item_size; i++)
+        is_zero = ((const char *)items.at)[i] == 0;
+    return is_zero || items.count == 0;
+}
+
 static uint64_t padding_after(uint64_t size)
 {
     return -size % SECTION_ALIGNMENT;
@@ -68,7 +77,7 @@ static uint64_t lay_out(const Schema *schema, const void *structure, Members *me
     list_members(schema, "", 0, members);
     size_t kept = 0;
     for (size_t i = 0; i < members->count; i++)
-        if (!members->at[i].is_optional || items_of(&members->at[i], structure).count > 0)
+        if (!members->at[i].is_optional || !is_empty(&members->at[i], structure))
             members->at[kept++] = members->at[i];
     members->count = kept;
     uint64_t end = sizeof(Header) + members->count * sizeof(Section);
@@ -201,7 +210,8 @@ static bool view_member(const Header *header, size_t size, const Member *member,
     while (section < end && strncmp(section->name, name, sizeof section->name) != 0)
         section++;
     if (section == end && member->is_optional) {
-        memset((char *)structure + member->offset, 0, sizeof(AnyArray));
+        memset((char *)structure + member->offset, 0,
+               member->kind == FIELD_ARRAY ? sizeof(AnyArray) : member->section.item_size);
         return true;
     }
     if (section == end)

@@ -27,6 +27,7 @@ typedef struct {
     uint32_t core_degree;
     int32_t *ratings; /* WAITING if not queued */
     uint32_t *levels;
+    bool *stays_in_core; /* the stops and their exits */
     Heap queue;
     ARRAY(Bypass) bypasses;
 
@@ -134,7 +135,7 @@ static uint64_t sum_of_hops(const Links *links)
 static int32_t rate(Contractor *c, VertexId vertex)
 {
     const Links *in = &c->result->in[vertex], *out = &c->result->out[vertex];
-    if (!c->in_core && vertex < c->graph->stop_count)
+    if (!c->in_core && c->stays_in_core[vertex])
         return WAITING;
     uint64_t removed = in->count + out->count, removed_hops = sum_of_hops(in) + sum_of_hops(out);
     uint64_t added = in->count * out->count, added_hops = added;
@@ -239,11 +240,15 @@ void contraction_init(Contraction *contraction, const Graph *graph, uint32_t cor
             if (graph->edges.at[e].head != vertex)
                 join(contraction, vertex, (Link){graph->edges.at[e].head, graph->edges.at[e].seconds, e, 1});
     }
+    g_autofree bool *stays_in_core = SCRATCH_NEW(bool, count);
+    for (StopId stop = 0; stop < graph->stop_count; stop++)
+        stays_in_core[stop] = stays_in_core[graph_exit(graph, stop)] = true;
     Contractor c = {contraction,
                     graph,
                     .core_degree = core_degree,
                     .ratings = ratings,
                     .levels = levels,
+                    .stays_in_core = stays_in_core,
                     .distances = distances,
                     .to_beat = to_beat};
     contract_all_that_may_go(&c);

@@ -1,7 +1,8 @@
 #include "street/graph.h"
 
-const Schema graph_schema = SCHEMA(VALUE_FIELD(Graph, stop_count), ARRAY_FIELD(Graph, points),
-                                   ARRAY_FIELD(Graph, first_edge), ARRAY_FIELD(Graph, edges));
+const Schema graph_schema =
+    SCHEMA(VALUE_FIELD(Graph, stop_count), ARRAY_FIELD(Graph, points), ARRAY_FIELD(Graph, first_edge),
+           ARRAY_FIELD(Graph, edges), OPTIONAL_ARRAY(Graph, exits), OPTIONAL_VALUE(Graph, is_slow));
 
 bool graph_check(const Graph *graph, Error *error)
 {
@@ -12,5 +13,9 @@ bool graph_check(const Graph *graph, Error *error)
         Edge edge = graph->edges.at[e];
         valid = edge.head < vertex_count && edge.seconds >= 0 && edge.seconds <= MAX_SECONDS;
     }
+    valid = valid && (graph->exits.count == 0 || graph->exits.count == graph->stop_count);
+    for (StopId stop = 0; valid && stop < graph->exits.count; stop++)
+        valid = graph->exits.at[stop] == stop ||
+                (graph->exits.at[stop] >= graph->stop_count && graph->exits.at[stop] < vertex_count);
     return valid || FAIL(error, ULTRA_CORRUPT, "the street graph is inconsistent");
 }

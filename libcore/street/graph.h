@@ -16,6 +16,10 @@ typedef struct {
     ARRAY(Point) points; /* one per vertex; the searches use them for locality only */
     ARRAY(EdgeId) first_edge;
     ARRAY(Edge) edges;
+    /* Per stop, or empty if no stop has one of its own: the vertex where riders are after they alight. An edge of no
+     * time leads from it to the stop. This is how a stop can be reached and left without being a way through. */
+    ARRAY(VertexId) exits;
+    uint32_t is_slow; /* 1 if its riders cannot count on the times that feeds give for changes */
 } Graph;
 
 /* A vertex, and the time between it and a place. */
@@ -29,6 +33,11 @@ typedef struct {
     const Anchor *anchors;
     size_t anchor_count;
 } Place;
+
+static inline VertexId graph_exit(const Graph *graph, StopId stop)
+{
+    return graph->exits.count > 0 ? graph->exits.at[stop] : stop;
+}
 
 extern const Schema graph_schema;
 

@@ -122,6 +122,8 @@ bool hierarchy_is_valid(const Hierarchy *hierarchy, const Graph *graph)
                  hierarchy->edge_count == graph->edges.count;
     for (VertexId vertex = 0; valid && vertex < count; vertex++)
         valid = hierarchy->node_of.at[vertex] < (vertex < graph->stop_count ? hierarchy->core_count : count);
+    for (StopId stop = 0; valid && stop < graph->exits.count; stop++)
+        valid = hierarchy->node_of.at[graph->exits.at[stop]] < hierarchy->core_count;
     return valid && ascent_is_valid(&hierarchy->forward, count, piece_count) &&
            ascent_is_valid(&hierarchy->backward, count, piece_count) &&
            core_is_valid(&hierarchy->core, hierarchy->core_count) &&

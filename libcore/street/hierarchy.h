@@ -1,7 +1,7 @@
 /* A contraction hierarchy. Its nodes are the graph's vertices, numbered from the most important down.
  *
- * The nodes below `core_count` are the core of the paper's Core-CH: it holds every stop, and shortest paths between
- * its nodes stay inside it. The core is then contracted too, so it can be searched with a queue or swept. */
+ * The nodes below `core_count` are the core of the paper's Core-CH: it holds every stop and exit, and shortest paths
+ * between its nodes stay inside it. The core is then contracted too, so it can be searched with a queue or swept. */
 #pragma once
 
 #include "street/graph.h"

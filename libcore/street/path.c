@@ -73,15 +73,15 @@ static void unpack(PathFinder *finder, const Hierarchy *hierarchy)
     }
 }
 
-const Climb *path_climb_from(PathFinder *finder, const Walks *walks, StopId stop)
+const Climb *path_climb_from(PathFinder *finder, const Walks *walks, VertexId vertex)
 {
-    walks_climb_from(walks, &finder->up, (Place){&(Anchor){stop, 0}, 1});
+    walks_climb_from(walks, &finder->up, (Place){&(Anchor){vertex, 0}, 1});
     return &finder->up;
 }
 
-const Climb *path_climb_to(PathFinder *finder, const Walks *walks, StopId stop)
+const Climb *path_climb_to(PathFinder *finder, const Walks *walks, VertexId vertex)
 {
-    walks_climb_to(walks, &finder->down, (Place){&(Anchor){stop, 0}, 1});
+    walks_climb_to(walks, &finder->down, (Place){&(Anchor){vertex, 0}, 1});
     return &finder->down;
 }
 

@@ -15,9 +15,9 @@ typedef struct {
 PathFinder *path_finder_new(void);
 void path_finder_free(PathFinder *finder);
 
-/* Climbs that start from a stop, valid until the finder's next one in the same direction. */
-const Climb *path_climb_from(PathFinder *finder, const Walks *walks, StopId stop);
-const Climb *path_climb_to(PathFinder *finder, const Walks *walks, StopId stop);
+/* Climbs that start from a vertex, valid until the finder's next one in the same direction. */
+const Climb *path_climb_from(PathFinder *finder, const Walks *walks, VertexId vertex);
+const Climb *path_climb_to(PathFinder *finder, const Walks *walks, VertexId vertex);
 
 /* From the place of a forward climb to that of a backward one. False if there is no way. */
 bool path_find(PathFinder *finder, const Walks *walks, const Climb *up, const Climb *down, Path *path);

@@ -7,14 +7,18 @@
 /* Vertices are cut by place into cells, for the query's lower bounds. Dropping low bits merges neighbours. */
 enum { CELL_BITS = 10, CELL_COUNT = 1 << CELL_BITS };
 
+typedef ARRAY(uint32_t) Indexes;
+
 typedef struct {
     Hierarchy hierarchy;
     Labels forward, backward;
     Buckets to_stops, from_stops;
-    ARRAY(uint32_t) slot_of;    /* per stop */
-    ARRAY(NodeId) slot_nodes;   /* per slot of a stop */
-    ARRAY(uint32_t) node_slots; /* per node of the core; the first slot past the stops' if it is none */
-    ARRAY(uint16_t) cell_of;    /* per vertex */
+    ARRAY(uint32_t) slot_of;        /* per stop */
+    Indexes slot_nodes;             /* per slot of a stop: where riders board */
+    Indexes node_slots;             /* per node of the core; the first slot past the stops' if it is none */
+    Indexes exit_nodes, exit_slots; /* the same for where riders alight; empty if the graph has no exits */
+    ARRAY(uint16_t) cell_of;        /* per vertex */
+    uint32_t is_slow;               /* the graph's */
 } Walks;
 
 extern const Schema walks_schema;
@@ -49,8 +53,19 @@ static inline void walks_climb_to(const Walks *walks, Climb *climb, Place place)
     climb_from(climb, &walks->hierarchy, &walks->hierarchy.backward, &walks->backward, place);
 }
 
+static inline NodeId walks_exit_node(const Walks *walks, size_t slot)
+{
+    return walks->exit_nodes.count > 0 ? walks->exit_nodes.at[slot] : walks->slot_nodes.at[slot];
+}
+
+/* Whether walks cannot pass through the stop in this slot. */
+static inline bool walks_has_own_exit(const Walks *walks, size_t slot)
+{
+    return walks_exit_node(walks, slot) != walks->slot_nodes.at[slot];
+}
+
 static inline Seconds walks_between_stops(const Walks *walks, StopId from, StopId to)
 {
-    const NodeId *node_of = walks->hierarchy.node_of.at;
-    return labels_distance(&walks->forward, node_of[from], &walks->backward, node_of[to]);
+    return labels_distance(&walks->forward, walks_exit_node(walks, walks->slot_of.at[from]), &walks->backward,
+                           walks->slot_nodes.at[walks->slot_of.at[to]]);
 }

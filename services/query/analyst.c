@@ -71,7 +71,7 @@ static bool knows_any(const UltraSnapshot *snapshot, const UltraPlace *places, s
     bool knows = false;
     for (size_t i = 0; i < count && !knows; i++)
         knows = end_find(&end, &snapshot->catalog, &snapshot->profiles.at[0].streets, &places[i], LEAVING, &ignored);
-    ARRAY_FREE(end.anchors);
+    end_fini(&end);
     return knows;
 }
 

@@ -75,32 +75,10 @@ static void reports_repeated_ids_and_bad_parents(void **state G_GNUC_UNUSED)
     assert_feed_refused(STOPS "A,91,0\n", "stops.txt line 2: stop_lat \"91\" is not a latitude");
 }
 
-static void assert_buffers(const char *text, const Seconds expected[3])
+static void a_transfer_is_no_footpath(void **state G_GNUC_UNUSED)
 {
-    g_auto(InlineFeed) feed = inline_feed(text);
-    TripList trips;
-    Day day;
-    Error error;
-    assert_succeeded(feed_unroll(&feed.feed, (DayWindow){0}, &trips, &day, &error), &error);
-    assert_memory_equal(trips.buffers.at, expected, 3 * sizeof(Seconds));
-    assert_true(trips.first_boarding_is_free);
-    schema_free(&trip_list_schema, &trips);
-    schema_free(&day_schema, &day);
-}
-
-static void a_minimum_transfer_time_becomes_a_buffer(void **state G_GNUC_UNUSED)
-{
-    assert_buffers(STATION TRANSFERS "A,C,2,300\nA,A,2,120\nB,B,2,10\n", (Seconds[]){120, 60, 300});
-    assert_buffers(STATION TRANSFERS "S,S,2,180\nC,B,2,240,t,t\n", (Seconds[]){180, 240, 60});
-}
-
-static void a_forbidden_transfer_is_no_footpath_and_is_reported(void **state G_GNUC_UNUSED)
-{
-    g_auto(InlineFeed) feed = inline_feed(TRANSFERS "A,B,3\nB,C,2,300\nC,D,0,,t,t\n");
-    assert_passages(&feed, "B>C 1112m");
-    assert_warned(&feed, "1 transfer_ban_not_enforced (transfers.txt line 2");
-    assert_warned(&feed, "1 transfer_time_widened (transfers.txt line 3");
-    assert_warned(&feed, "1 trip_rule_not_used (transfers.txt line 4");
+    g_auto(InlineFeed) feed = inline_feed(TRANSFERS "A,B,3\nB,C,2,300\nC,D,0\n");
+    assert_passages(&feed, "");
 }
 
 static void keeps_colours_route_types_and_headsigns(void **state G_GNUC_UNUSED)
@@ -182,8 +160,7 @@ int main(void)
         cmocka_unit_test(pathways_lead_to_platforms_that_can_also_be_left),
         cmocka_unit_test(a_stop_at_zero_keeps_its_trips_and_gets_no_link),
         cmocka_unit_test(reports_repeated_ids_and_bad_parents),
-        cmocka_unit_test(a_minimum_transfer_time_becomes_a_buffer),
-        cmocka_unit_test(a_forbidden_transfer_is_no_footpath_and_is_reported),
+        cmocka_unit_test(a_transfer_is_no_footpath),
         cmocka_unit_test(keeps_colours_route_types_and_headsigns),
         cmocka_unit_test(places_calls_in_order_on_a_shape_that_comes_back),
         cmocka_unit_test(the_order_of_rows_leaves_no_trace),

@@ -163,7 +163,8 @@ static void keep(const Calls *calls)
                          .call_count = (uint32_t)calls->count,
                          .first_frequency = trip->first_frequency,
                          .frequency_count = trip->frequency_count,
-                         .block = NO_ID};
+                         .block = NO_ID,
+                         .bars_bikes = trip->bikes == BIKES_NO};
     for (size_t i = 0; i < calls->count; i++)
         ARRAY_PUSH(loader->schedule->calls, calls->rows[i].call);
     ARRAY_PUSH(loader->schedule->templates, template);

@@ -139,7 +139,7 @@ bool gtfs_read(Feed *feed, const GtfsOptions *options, Report *report, Error *er
     text_writer_fini(&region.texts);
     ARRAY_FREE(region.others);
     ARRAY_FREE(region.pathways);
-    ARRAY_FREE(region.transfers);
+    ARRAY_FREE(region.street_access);
     if (!read)
         feed_fini(feed);
     return read;

@@ -8,6 +8,8 @@
 /* Until the seats are counted, locations other than stops are numbered from here. */
 #define FIRST_OTHER (UINT32_C(1) << 31)
 
+enum { BIKES_UNKNOWN, BIKES_YES, BIKES_NO };
+
 /* The start of every row that other rows refer to. */
 typedef struct {
     const char *id;
@@ -21,6 +23,7 @@ typedef struct {
     uint32_t service;
     int32_t headsign_sequence; /* of the call that gave the headsign; -1 if trips.txt did */
     Wheelchair wheelchair;
+    uint32_t bikes; /* bikes_allowed */
     bool is_dropped, is_flex;
     uint32_t first_frequency, frequency_count;
     uint32_t row_count;    /* in stop_times.txt */
@@ -29,12 +32,16 @@ typedef struct {
 
 typedef ARRAY(Passage) Passages;
 
+/* GTFS's stop_access, which is blank, 0 or 1. */
+typedef enum { ACCESS_UNKNOWN, ACCESS_BY_ENTRANCE, ACCESS_FROM_STREET } StreetAccess;
+
 /* Lasts for all feeds. */
 typedef struct {
     Feed *feed;
     TextWriter texts;
     ARRAY(Location) others;
-    Passages pathways, transfers; /* with seconds NEVER or metres NO_ID where the feed gives none */
+    Passages pathways;                 /* with seconds NEVER or metres NO_ID where the feed gives none */
+    ARRAY(StreetAccess) street_access; /* per stop */
     uint32_t block_count;
     size_t text_bytes;
     Seconds change_time;

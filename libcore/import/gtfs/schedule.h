@@ -32,6 +32,7 @@ typedef struct {
     uint32_t first_frequency, frequency_count;
     uint32_t block;                    /* NO_ID for none */
     uint32_t stated_next, stated_prev; /* how many trips transfers.txt lets riders stay on to, and from */
+    bool bars_bikes;
 } Template;
 
 /* transfer_type 4, or 5 if not `allowed`. */

@@ -1,4 +1,4 @@
-/* Turns stations, pathways and transfers into the sites and passages that the street builder takes. */
+/* Turns stations and pathways into the sites and passages that the street builder takes. */
 #include <math.h>
 
 #include "base/geo.h"
@@ -142,11 +142,6 @@ void sites_build(Region *region)
     for (LocationId i = 0; i < catalog->locations.count; i++)
         if (feed->sites.sites.at[i].kind == SITE_OUTDOORS && !has_pathways[station_of(catalog, i)])
             join_to_parent(feed, i);
-    for (size_t i = 0; i < region->transfers.count; i++) {
-        Passage transfer = with_final_ids(catalog, region->transfers.at[i]);
-        if (!has_pathways[station_of(catalog, transfer.from)] && !has_pathways[station_of(catalog, transfer.to)])
-            add_passage(&feed->sites, transfer);
-    }
     for (size_t i = 0; i < feed->sites.passages.count; i++) {
         Passage *passage = &feed->sites.passages.at[i];
         passage->has_steps |= bars_wheelchairs(catalog, passage->from) || bars_wheelchairs(catalog, passage->to);

@@ -1,7 +1,7 @@
 /* stops.txt: stops, stations and their parts. */
 #include "import/gtfs/loader.h"
 
-enum { ID, LAT, LON, NAME, PLATFORM, TYPE, PARENT, WHEELCHAIR };
+enum { ID, LAT, LON, NAME, PLATFORM, TYPE, PARENT, WHEELCHAIR, ACCESS };
 
 typedef struct {
     Key key;
@@ -9,6 +9,7 @@ typedef struct {
     Point point;
     int32_t kind;
     Wheelchair wheelchair;
+    StreetAccess access;
     LocationId location;
 } StopRow;
 
@@ -29,6 +30,7 @@ static bool read_stop(void *context, const Row *row)
     if (!row_has_values(row, 1) || !loader_key(loader, row, ID, &stop.key) || !field_point(row, LAT, &stop.point) ||
         !field_integer(row, TYPE, 0, INT32_MAX, &stop.kind))
         return false;
+    stop.access = (StreetAccess)(field_code_or(row, ACCESS, 1, -1) + 1);
     if (stop.kind > LOCATION_BOARDING_AREA)
         ROW_WARN(row, "unknown_location_type", "location_type %d is not known; the row is not used", stop.kind);
     else
@@ -46,6 +48,7 @@ static void add_location(Loader *loader, StopRow *row)
     if (row->kind == LOCATION_STOP) {
         row->location = (LocationId)loader->catalog->locations.count;
         ARRAY_PUSH(loader->catalog->locations, location);
+        ARRAY_PUSH(loader->region->street_access, row->access);
         ARRAY_PUSH(loader->schedule->buffers, loader->region->change_time);
     } else {
         row->location = FIRST_OTHER + (LocationId)loader->region->others.count;
@@ -101,7 +104,7 @@ bool load_stops(Loader *loader)
 {
     static const Table table = {"stops.txt",
                                 {"stop_id", "stop_lat", "stop_lon", "stop_name", "platform_code", "location_type",
-                                 "parent_station", "wheelchair_boarding"},
+                                 "parent_station", "wheelchair_boarding", "stop_access"},
                                 3,
                                 false,
                                 read_stop};

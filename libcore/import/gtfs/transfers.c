@@ -79,8 +79,6 @@ static void add_stop_rule(Transfers *transfers, const Row *row, int32_t type, Se
         ROW_WARN(row, "timed_transfer_not_held", "the change time applies here as anywhere");
     else if (!is_widened && !is_general)
         ROW_WARN(row, "trip_rule_not_used", "rules for single lines or trips are not used");
-    if (is_general && from != to)
-        ARRAY_PUSH(loader->region->transfers, (Passage){from, to, NO_ID, NEVER, false});
 }
 
 static bool read_transfer(void *context, const Row *row)

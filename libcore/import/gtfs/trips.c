@@ -1,7 +1,7 @@
 /* trips.txt. A trip enters the catalog later, once its stop times have passed their checks. */
 #include "import/gtfs/loader.h"
 
-enum { ID, ROUTE, SERVICE, HEADSIGN, BLOCK, SHAPE, WHEELCHAIR };
+enum { ID, ROUTE, SERVICE, HEADSIGN, BLOCK, SHAPE, WHEELCHAIR, BIKES };
 
 static bool has_dates(const Service *service)
 {
@@ -18,6 +18,7 @@ static bool read_trip(void *context, const Row *row)
                     .service = ids_find(loader->services, row->fields[SERVICE]),
                     .headsign_sequence = *row->fields[HEADSIGN] ? -1 : INT32_MAX,
                     .wheelchair = field_code(row, WHEELCHAIR, WHEELCHAIR_NO),
+                    .bikes = field_code(row, BIKES, BIKES_NO),
                     .is_dropped = true,
                     .kept_as = NO_ID};
     if (!row_has_values(row, 1) || !loader_key(loader, row, ID, &trip.key))
@@ -38,12 +39,12 @@ static bool read_trip(void *context, const Row *row)
 
 bool load_trips(Loader *loader)
 {
-    static const Table table = {
-        "trips.txt",
-        {"trip_id", "route_id", "service_id", "trip_headsign", "block_id", "shape_id", "wheelchair_accessible"},
-        3,
-        false,
-        read_trip};
+    static const Table table = {"trips.txt",
+                                {"trip_id", "route_id", "service_id", "trip_headsign", "block_id", "shape_id",
+                                 "wheelchair_accessible", "bikes_allowed"},
+                                3,
+                                false,
+                                read_trip};
     if (!loader_read(loader, &table, loader))
         return false;
     LOADER_SORT(loader, table.name, loader->trips);

@@ -94,18 +94,23 @@ bool field_integer(const Row *row, size_t column, int32_t least, int32_t most, i
     return true;
 }
 
-uint32_t field_code(const Row *row, size_t column, int32_t most)
+int32_t field_code_or(const Row *row, size_t column, int32_t most, int32_t blank)
 {
     if (!*row->fields[column])
-        return 0;
+        return blank;
     Error unwanted;
     Row lenient = *row;
     lenient.error = &unwanted;
-    int32_t code = 0;
+    int32_t code = blank;
     if (!field_integer(&lenient, column, 0, most, &code))
         ROW_WARN(row, "unknown_code", "%s \"%.80s\" is not known; it counts as blank", row->columns[column],
                  row->fields[column]);
-    return (uint32_t)code;
+    return code;
+}
+
+uint32_t field_code(const Row *row, size_t column, int32_t most)
+{
+    return (uint32_t)field_code_or(row, column, most, 0);
 }
 
 bool field_flag(const Row *row, size_t column, bool *value)

@@ -14,6 +14,9 @@ bool field_integer(const Row *row, size_t column, int32_t least, int32_t most, i
  */
 uint32_t field_code(const Row *row, size_t column, int32_t most);
 
+/* The same, for a list in which blank is not 0. */
+int32_t field_code_or(const Row *row, size_t column, int32_t most, int32_t blank);
+
 /* 0 or 1, or a spreadsheet's FALSE or TRUE. */
 bool field_flag(const Row *row, size_t column, bool *value);
 
