@@ -80,6 +80,20 @@ static NameFit fit_of(const char *name, const char *text, char **words)
     return !*words ? FIT_WORDS : strstr(name, text) ? FIT_INSIDE : FIT_NONE;
 }
 
+/* Of the location's own name and its translations. `name` is scratch. */
+static NameFit best_fit(const Catalog *catalog, LocationId location, const char *text, char **words, GString *name)
+{
+    name_fold(catalog_text(catalog, catalog->locations.at[location].name), name);
+    NameFit best = fit_of(name->str, text, words);
+    Translations translations = details_translations(&catalog->details, location);
+    for (size_t i = 0; i < translations.count; i++) {
+        name_fold(catalog_text(catalog, translations.at[i].name), name);
+        NameFit fit = fit_of(name->str, text, words);
+        best = MIN(best, fit);
+    }
+    return best;
+}
+
 /* Along the great circle, since a rider may search from anywhere on earth. */
 static uint32_t metres_between(Point one, Point other)
 {
@@ -119,11 +133,9 @@ void stops_search(const Catalog *catalog, const char *region, const StopQuery *q
         uint32_t metres = query->has_near ? metres_between(query->near, location->point) : 0;
         if (query->within_metres && metres > query->within_metres)
             continue;
-        if (text->len)
-            name_fold(catalog_text(catalog, location->name), name);
-        NameFit fit = text->len ? fit_of(name->str, text->str, words) : FIT_INSIDE;
+        NameFit fit = text->len ? best_fit(catalog, id, text->str, words, name) : FIT_INSIDE;
         if (fit != FIT_NONE)
-            ARRAY_PUSH(*matches, (StopMatch){location_of(catalog, id), fit, metres, region});
+            ARRAY_PUSH(*matches, (StopMatch){catalog, id, location_of(catalog, id), fit, metres, region});
     }
     ARRAY_SORT(*matches, compare_matches);
     matches->count = MIN(matches->count, query->limit);

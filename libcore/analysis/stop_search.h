@@ -1,4 +1,4 @@
-/* Finds stops by name and position. It reads the whole catalog each time, and so needs no index. */
+/* Finds stops by name, in any language, and position. It reads the whole catalog each time, and so needs no index. */
 #pragma once
 
 #include "timetable/catalog.h"
@@ -15,6 +15,8 @@ typedef struct {
 } StopQuery;
 
 typedef struct {
+    const Catalog *catalog;
+    LocationId id;
     UltraLocation location;
     NameFit fit;
     uint32_t metres;

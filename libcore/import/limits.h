@@ -14,6 +14,7 @@ enum {
     MAX_TEXT_MIB = 768,
     MAX_TEXT_BYTES = MAX_TEXT_MIB << 20,
     BYTES_PER_ID = 100, /* counted as text, for the row that the id names */
+    MAX_LANGUAGES = 64, /* for one stop id, or one name */
     MAX_TIME_HOURS = 720,
     MAX_RUNS_PER_TRIP = 10000,
     MAX_EVENTS_PER_DAY = 100000000,

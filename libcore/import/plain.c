@@ -192,9 +192,11 @@ static bool load(Loader *loader, const Source *source)
     static const Table edges = {"edges.csv", {"from", "to", "seconds"}, 3, false, read_edge};
     static const Table events = {
         "stop_events.csv", {"trip", "vertex", "arrival", "departure", "board", "alight"}, 4, false, read_event};
-    if (!table_read(&vertices, source, &(Reading){vertices.name, loader, NULL, loader->error}) ||
-        !add_vertices(loader) || !table_read(&edges, source, &(Reading){edges.name, loader, NULL, loader->error}) ||
-        !table_read(&events, source, &(Reading){events.name, loader, NULL, loader->error}) || !end_trip(loader))
+    if (!table_read(&vertices, source, &(Reading){.file = vertices.name, .context = loader, .error = loader->error}) ||
+        !add_vertices(loader) ||
+        !table_read(&edges, source, &(Reading){.file = edges.name, .context = loader, .error = loader->error}) ||
+        !table_read(&events, source, &(Reading){.file = events.name, .context = loader, .error = loader->error}) ||
+        !end_trip(loader))
         return false;
     add_edges(loader);
     Catalog *catalog = &loader->network->catalog;
@@ -260,7 +262,8 @@ bool plain_read_queries(PlainQueries *queries, const char *path, size_t vertex_c
     g_autoptr(Stream) stream = stream_open(path, error);
     if (!stream)
         return FAIL_IN(error, "%s", path);
-    if (table_read_stream(&table, stream, &(Reading){path, &(QueryLoader){queries, vertex_count}, NULL, error}))
+    if (table_read_stream(&table, stream,
+                          &(Reading){.file = path, .context = &(QueryLoader){queries, vertex_count}, .error = error}))
         return true;
     ARRAY_FREE(*queries);
     return false;

@@ -1,9 +1,6 @@
 #include "planner/journeys.h"
 
-#include <string.h>
-
-#include "base/date.h"
-#include "planner/options.h"
+#include "planner/ride.h"
 
 void journeys_init(Journeys *journeys)
 {
@@ -20,6 +17,7 @@ void journeys_fini(Journeys *journeys)
     ARRAY_FREE(journeys->links);
     ARRAY_FREE(journeys->rides);
     ARRAY_FREE(journeys->calls);
+    ARRAY_FREE(journeys->stop_codes);
     ARRAY_FREE(journeys->points);
     ARRAY_FREE(journeys->text);
 }
@@ -28,7 +26,7 @@ void journeys_begin(Journeys *journeys, JourneyScope scope)
 {
     journeys->scope = scope;
     journeys->journeys.count = journeys->legs.count = journeys->links.count = 0;
-    journeys->rides.count = journeys->calls.count = journeys->text.count = 0;
+    journeys->rides.count = journeys->calls.count = journeys->stop_codes.count = journeys->text.count = 0;
     walk_legs_begin(&journeys->walk_legs, (WalkScope){scope.streets, scope.walks, scope.origin, scope.destination,
                                                       scope.search, &journeys->text});
 }
@@ -90,48 +88,41 @@ static size_t draw_ride(Journeys *journeys, Ride ride, CatalogTripId trip)
     return start;
 }
 
-static UltraRide describe_trip(const JourneyScope *scope, DayTrip run)
-{
-    const Catalog *catalog = scope->catalog;
-    const CatalogTrip *trip = &catalog->trips.at[run.trip];
-    const Line *line = &catalog->lines.at[trip->line];
-    UltraRide ride = {.trip_id = catalog_text(catalog, trip->id),
-                      .headsign = catalog_text(catalog, trip->headsign),
-                      .agency_name = catalog_text(catalog, catalog->agencies.at[line->agency].name),
-                      .line_id = catalog_text(catalog, line->id),
-                      .line_name = catalog_text(catalog, line->name),
-                      .line_long_name = catalog_text(catalog, line->long_name),
-                      .color = catalog_text(catalog, line->color),
-                      .text_color = catalog_text(catalog, line->text_color),
-                      .route_type = line->route_type,
-                      .agency_id = catalog_text(catalog, catalog->agencies.at[line->agency].id),
-                      .mode = mode_of_route_type(line->route_type)};
-    DateText date = date_text(scope->day->date + run.service_day);
-    memcpy(ride.service_date, date.text, sizeof ride.service_date);
-    return ride;
-}
-
 /* Returns its arrival. */
 static int64_t add_ride(Journeys *journeys, Ride ride, const Ride *before)
 {
     const JourneyScope *scope = &journeys->scope;
     TripPosition board = trip_at(scope, ride, ride.board);
     DayTrip run = scope->day->trips.at[board.trip];
-    UltraRide described = describe_trip(scope, run);
-    described.stays_on_board =
-        before && day_stays_on_board(scope->day, scope->catalog, trip_at(scope, *before, before->alight), board);
     ride = without_seats(scope, ride);
+    uint32_t call = day_call(scope->day, scope->catalog, trip_at(scope, ride, ride.board));
+    UltraRide described = ride_describe(scope->catalog, (TripPart){run.trip, scope->day->date + run.service_day, call,
+                                                                   call + ride.alight - ride.board});
+    if (before && day_stays_on_board(scope->day, scope->catalog, trip_at(scope, *before, before->alight), board))
+        ride_stay_on_board(&journeys->rides.at[journeys->rides.count - 1], &described);
     for (uint32_t position = ride.board + 1; position < ride.alight; position++, described.stops_passed_count++)
         ARRAY_PUSH(journeys->calls, call_at(scope, ride, position));
     ARRAY_PUSH(journeys->rides, described);
+    size_t first_code = journeys->stop_codes.count;
+    for (uint32_t position = ride.board; position <= ride.alight; position++)
+        ARRAY_PUSH(journeys->stop_codes, catalog_stop_code(scope->catalog, stop_at(scope, ride, position)));
+    if (ride.board == ride.alight)
+        ARRAY_PUSH(journeys->stop_codes, journeys->stop_codes.at[first_code]);
 
     UltraStopCall first = call_at(scope, ride, ride.board), last = call_at(scope, ride, ride.alight);
     ARRAY_PUSH(journeys->legs, (UltraLeg){.origin = first.location,
                                           .destination = last.location,
                                           .departure = first.departure,
                                           .arrival = last.arrival});
-    ARRAY_PUSH(journeys->links, (LegLinks){draw_ride(journeys, ride, run.trip), true});
+    ARRAY_PUSH(journeys->links, (LegLinks){draw_ride(journeys, ride, run.trip), first_code, true});
     return last.arrival;
+}
+
+static const char *stop_code_at(const Catalog *catalog, StopId stop, const UltraLocation *location)
+{
+    if (stop != REQUEST_END)
+        return catalog_stop_code(catalog, stop);
+    return *location->stop_id ? catalog_stop_code(catalog, catalog_find(catalog, location->stop_id)) : "";
 }
 
 static void add_walk(Journeys *journeys, const WalkLeg *walk, int64_t departure)
@@ -145,7 +136,9 @@ static void add_walk(Journeys *journeys, const WalkLeg *walk, int64_t departure)
         .arrival = departure + walk->seconds,
         .metres = walk->metres};
     ARRAY_PUSH(journeys->legs, leg);
-    ARRAY_PUSH(journeys->links, (LegLinks){walk->polyline, false});
+    ARRAY_PUSH(journeys->links, (LegLinks){walk->polyline, journeys->stop_codes.count, false});
+    ARRAY_PUSH(journeys->stop_codes, stop_code_at(scope->catalog, ends.from, &leg.origin));
+    ARRAY_PUSH(journeys->stop_codes, stop_code_at(scope->catalog, ends.to, &leg.destination));
 }
 
 /* Even from a place to itself there is one leg, so that no journey is without. */
@@ -227,6 +220,7 @@ UltraAnswer journeys_finish(Journeys *journeys)
         journeys->rides.at[i].stops_passed = &journeys->calls.at[call];
     for (size_t i = 0, ride = 0; i < journeys->legs.count; i++) {
         journeys->legs.at[i].polyline = &journeys->text.at[journeys->links.at[i].polyline];
+        journeys->legs.at[i].stop_codes = &journeys->stop_codes.at[journeys->links.at[i].first_stop_code];
         journeys->legs.at[i].ride = journeys->links.at[i].is_ride ? &journeys->rides.at[ride++] : NULL;
     }
     return (UltraAnswer){.journeys = journeys->journeys.at, .journey_count = journeys->journeys.count};

@@ -18,7 +18,7 @@ typedef struct {
 
 /* What a leg will point to, once the arrays have stopped growing. */
 typedef struct {
-    size_t polyline;
+    size_t polyline, first_stop_code;
     bool is_ride;
 } LegLinks;
 
@@ -30,6 +30,7 @@ typedef struct {
     ARRAY(LegLinks) links; /* per leg */
     ARRAY(UltraRide) rides;
     ARRAY(UltraStopCall) calls;
+    ARRAY(const char *) stop_codes;
     Points points;
     PolylineText text;
 } Journeys;

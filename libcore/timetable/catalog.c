@@ -9,7 +9,8 @@ const Schema catalog_schema =
            VALUE_FIELD(Catalog, stop_count), ARRAY_FIELD(Catalog, feeds), ARRAY_FIELD(Catalog, agencies),
            ARRAY_FIELD(Catalog, lines), ARRAY_FIELD(Catalog, trips), ARRAY_FIELD(Catalog, locations),
            ARRAY_FIELD(Catalog, by_id), ARRAY_FIELD(Catalog, first_platform), ARRAY_FIELD(Catalog, platforms),
-           ARRAY_FIELD(Catalog, shape_points), ARRAY_FIELD(Catalog, shape_places));
+           ARRAY_FIELD(Catalog, shape_points), ARRAY_FIELD(Catalog, shape_places),
+           OPTIONAL_FIELD(Catalog, details, details_schema));
 
 _Static_assert(sizeof(Location) == 32 && sizeof(Line) == 28 && sizeof(CatalogTrip) == 28 && sizeof(ShapePlace) == 12,
                "stored items have no padding");
@@ -158,12 +159,46 @@ static bool locations_are_valid(const Catalog *catalog)
     return valid;
 }
 
+static bool is_arrangement(uint16_t value)
+{
+    return value == ULTRA_ARRANGE_NOTHING || value == ULTRA_ARRANGE_BY_PHONE || value == ULTRA_ARRANGE_WITH_DRIVER;
+}
+
+static bool details_are_valid(const Catalog *catalog)
+{
+    const Details *details = &catalog->details;
+    if ((details->trips.count && details->trips.count != catalog->trips.count) ||
+        (details->stop_codes.count && details->stop_codes.count != catalog->locations.count))
+        return false;
+    bool valid = true;
+    for (size_t i = 0; i < details->trips.count; i++) {
+        const TripDetails *trip = &details->trips.at[i];
+        size_t calls = catalog->trips.at[i].call_count;
+        valid &= has_text(catalog, trip->short_name) && trip->first_sequence + calls <= details->sequences.count &&
+                 (trip->first_note == NO_ID || trip->first_note + calls <= details->notes.count) &&
+                 trip->direction <= ULTRA_DIRECTION_1 && trip->bikes <= ULTRA_BIKES_NO;
+    }
+    for (size_t i = 0; i < details->notes.count; i++) {
+        const CallNote *note = &details->notes.at[i];
+        valid &= has_text(catalog, note->headsign) && is_arrangement(note->pickup) && is_arrangement(note->drop_off);
+    }
+    for (size_t i = 0; i < details->stop_codes.count; i++)
+        valid &= has_text(catalog, details->stop_codes.at[i]);
+    for (size_t i = 0; i < details->translations.count; i++) {
+        const Translation *translation = &details->translations.at[i];
+        valid &= translation->location < catalog->locations.count && has_text(catalog, translation->language) &&
+                 has_text(catalog, translation->name) && (i == 0 || translation[-1].location <= translation->location);
+    }
+    return valid;
+}
+
 bool catalog_check(const Catalog *catalog, Error *error)
 {
     const char *part = !texts_are_valid(&catalog->texts) ? "texts"
                        : !lines_are_valid(catalog)       ? "lines"
                        : !trips_are_valid(catalog)       ? "trips"
                        : !locations_are_valid(catalog)   ? "locations"
+                       : !details_are_valid(catalog)     ? "details"
                                                          : NULL;
     return !part || FAIL(error, ULTRA_CORRUPT, "the catalog's %s are damaged", part);
 }

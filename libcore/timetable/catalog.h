@@ -12,6 +12,7 @@
 #include "base/point.h"
 #include "base/schema.h"
 #include "base/text.h"
+#include "timetable/details.h"
 
 typedef uint32_t LocationId;
 typedef uint32_t LineId;
@@ -79,6 +80,7 @@ typedef struct {
     ARRAY(StopId) platforms;
     ARRAY(Point) shape_points;
     ARRAY(ShapePlace) shape_places;
+    Details details;
 } Catalog;
 
 typedef struct {
@@ -103,6 +105,11 @@ bool catalog_check(const Catalog *catalog, Error *error);
 static inline const char *catalog_text(const Catalog *catalog, TextId text)
 {
     return catalog->texts.at + text;
+}
+
+static inline const char *catalog_stop_code(const Catalog *catalog, LocationId location)
+{
+    return catalog->details.stop_codes.count ? catalog_text(catalog, catalog->details.stop_codes.at[location]) : "";
 }
 
 static inline bool location_has_position(const Location *location)

@@ -64,6 +64,8 @@ static void print_place(const Clock *clock, const Google__Protobuf__Timestamp *t
         g_string_printf(text, "%.5f,%.5f", place->position->lat, place->position->lon);
     if (place && *place->platform)
         g_string_append_printf(text, ", platform %s", place->platform);
+    if (place && *place->stop_code && !g_str_equal(place->stop_code, place->stop_id))
+        g_string_append_printf(text, ", code %s", place->stop_code);
     print_row(time_words(clock, time).text, text->str);
 }
 
@@ -93,11 +95,22 @@ static void describe_ride(GString *text, const Ultra__V1__Ride *ride)
                                *line->name        ? line->name
                                : *line->long_name ? line->long_name
                                                   : line->id);
+    if (*ride->trip_short_name)
+        g_string_append_printf(text, ", trip %s,", ride->trip_short_name);
     if (*ride->headsign)
         g_string_append_printf(text, " to %s", ride->headsign);
     if (*ride->agency_name)
         g_string_append_printf(text, " (%s)", ride->agency_name);
     g_string_append_printf(text, ", %zu stop%s", ride->n_stops_passed + 1, ride->n_stops_passed ? "s" : "");
+}
+
+static void print_arrangement(Ultra__V1__Arrangement arrangement, const char *aim)
+{
+    const char *deed =
+        arrangement == ULTRA__V1__ARRANGEMENT__ARRANGEMENT_PHONE_AGENCY ? "phone the agency" : "tell the driver";
+    g_autofree char *text = g_strdup_printf("| %s to be %s", deed, aim);
+    if (arrangement)
+        print_row("", text);
 }
 
 static void print_leg(const Ultra__V1__Leg *leg, const char *moving)
@@ -108,7 +121,15 @@ static void print_leg(const Ultra__V1__Leg *leg, const char *moving)
     else if (leg->kind_case == ULTRA__V1__LEG__KIND_TRANSFER)
         g_string_append_printf(text, "%s %" PRIu32 " m", moving, leg->transfer->metres);
     g_string_append_printf(text, ", %s", duration_words(leg->departure, leg->arrival).text);
+    const Ultra__V1__Ride *ride = leg->kind_case == ULTRA__V1__LEG__KIND_RIDE ? leg->ride : NULL;
+    if (ride && ride->bikes_allowed)
+        g_string_append(text, ride->bikes_allowed == ULTRA__V1__BIKES_ALLOWED__BIKES_ALLOWED_YES ? ", takes bikes"
+                                                                                                 : ", no bikes");
     print_row("", text->str);
+    if (ride) {
+        print_arrangement(ride->pickup, "picked up");
+        print_arrangement(ride->drop_off, "set down");
+    }
 }
 
 static void print_journey(const Clock *clock, const Ultra__V1__Journey *journey, const char *moving)

@@ -34,7 +34,7 @@ bool place_file_read(PlaceFile *file, Error *error)
     g_autoptr(Stream) stream = stream_open(file->path, error);
     if (!stream)
         return FAIL_IN(error, "%s", file->path);
-    if (!table_read_stream(&table, stream, &(Reading){file->path, file, NULL, error}))
+    if (!table_read_stream(&table, stream, &(Reading){.file = file->path, .context = file, .error = error}))
         return false;
     for (size_t i = 0; i < file->places.count; i++)
         ARRAY_PUSH(file->messages, request_write_place(&file->places.at[i].message, &file->places.at[i].place));

@@ -14,7 +14,8 @@ void stops_print(FILE *out, Ultra__V1__FoundStop *const *stops, size_t count, bo
         fprintf(out, "stop:%-*s  %.5f,%.5f  ", (int)width, id, location->position->lat, location->position->lon);
         if (has_distances)
             fprintf(out, "%5u m  ", stops[i]->metres);
-        fprintf(out, "%s\n", name);
+        g_autofree char *code = text_printable(location->stop_code);
+        fprintf(out, "%s%s%s\n", name, *code ? ", code " : "", code);
     }
 }
 

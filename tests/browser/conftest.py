@@ -12,15 +12,26 @@ def browser():
         yield started
 
 
+def add_column(table, heading, value):
+    header, *rows = table.read_text(encoding="utf-8").splitlines()
+    table.write_text("".join([f"{header},{heading}\n", *(f"{row},{value}\n" for row in rows)]), encoding="utf-8")
+
+
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """Serves the town as the region "town", and as "markup" with markup for a stop's name and for a line's."""
+    """Serves the town as the region "town", and as "markup" with markup for a stop's name and for a line's,
+    and with the optional fields that riders see."""
     folder = tmp_path_factory.mktemp("map")
     with zipfile.ZipFile(town_files() / "gtfs.zip") as feed:
         feed.extractall(folder / "feed")
     for table in (folder / "feed").iterdir():
         text = table.read_text(encoding="utf-8").replace("Observatory", MARKUP).replace(",demo,T2,", f",demo,{MARKUP},")
         table.write_text(text, encoding="utf-8")
+    add_column(folder / "feed/stops.txt", "stop_code", "4711")
+    add_column(folder / "feed/trips.txt", "trip_short_name", "IC 5")
+    add_column(folder / "feed/trips.txt", "bikes_allowed", "2")
+    add_column(folder / "feed/stop_times.txt", "pickup_type", "2")
+    add_column(folder / "feed/stop_times.txt", "drop_off_type", "3")
     build(folder / "store", "--region", "town", "--profile", "walk", "--profile", "bike", *town_flags())
     build(folder / "store", "--region", "markup", "--gtfs", folder / "feed", *town_flags()[2:])
     with QueryServer(folder / "store", "--region", "markup", "--region", "town") as started:

@@ -136,6 +136,15 @@ def test_names_that_are_markup_stay_text(page):
     assert page.texts(".injected") == []
 
 
+def test_steps_show_codes_trip_names_bikes_and_what_must_be_arranged(page):
+    page.choose("region", "markup")
+    cross_town(page, "stadium")
+    assert "code 4711" in page.texts(".chosen .halt")[0]
+    step = page.texts(".chosen .move")[-1]
+    assert "trip IC 5 · to Stadium" in step
+    assert step.endswith("no bikes · phone the agency to be picked up · tell the driver to be set down")
+
+
 def test_errors_are_readable_and_go_away(page):
     cross_town(page)
     page.set("date", "2024-12-01")

@@ -12,6 +12,7 @@ from stored_snapshot import FOLDER, answers_of, build_tiny_town
 from stores import ctl, history
 
 KINDS = ("catalog", "streets", "day", "slice", "arrive-by timetable", "mirrored slice")
+OPTIONAL_SECTIONS = (b"details.",)
 
 
 def test_a_stored_snapshot_of_format_1_opens_whole_and_gives_the_recorded_answers():
@@ -51,7 +52,8 @@ def test_a_section_that_is_missing_or_out_of_place_is_refused_by_name(forger, tm
     for kind in KINDS:
         value = forger.read(kind)
         for index, section in enumerate(sections_of(value)):
-            changes = [{"name": b"other"}, {"offset": section.offset + 4}, {"offset": 2**64 - 64}]
+            changes = [{"offset": section.offset + 4}, {"offset": 2**64 - 64}]
+            changes += [] if section.name.startswith(OPTIONAL_SECTIONS) else [{"name": b"other"}]
             for change in [*changes, {"count": 2**62}, {"item_size": section.item_size + 1}]:
                 forged = forger.replace(kind, with_entry(value, index, section._replace(**change)))
                 expected[forged] = f"section {section.name.decode().rstrip(chr(0))} "

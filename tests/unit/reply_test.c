@@ -22,11 +22,29 @@ static const UltraRide ride = {.trip_id = "t",
                                .service_date = "1970-01-01",
                                .stays_on_board = true,
                                .stops_passed = passed,
-                               .stops_passed_count = 1};
+                               .stops_passed_count = 1,
+                               .trip_short_name = "IC 5",
+                               .direction = ULTRA_DIRECTION_0,
+                               .bikes_allowed = ULTRA_BIKES_NO,
+                               .pickup = ULTRA_ARRANGE_BY_PHONE,
+                               .drop_off = ULTRA_ARRANGE_WITH_DRIVER,
+                               .stop_sequences = (const uint32_t[]){0, 7, 900}};
 
 static const UltraLeg legs[] = {
-    {{"", "", "", {0.5, 0.25}}, {"s1", "Gate", "1", {1.5, 2.5}}, -10, 15, .metres = 300, .polyline = "BB"},
-    {{"s1", "Gate", "1", {1.5, 2.5}}, {"s3", "Dock", "3", {5.5, 6.5}}, 20, 50, &ride, .polyline = "AA"},
+    {{"", "", "", {0.5, 0.25}},
+     {"s1", "Gate", "1", {1.5, 2.5}},
+     -10,
+     15,
+     .metres = 300,
+     .polyline = "BB",
+     .stop_codes = (const char *[]){"", "101"}},
+    {{"s1", "Gate", "1", {1.5, 2.5}},
+     {"s3", "Dock", "3", {5.5, 6.5}},
+     20,
+     50,
+     &ride,
+     .polyline = "AA",
+     .stop_codes = (const char *[]){"101", "102", "103"}},
 };
 
 static const UltraJourney journey = {.departure = -10, .arrival = 50, .trips = 1, .legs = legs, .leg_count = 2};
@@ -48,7 +66,7 @@ static const UltraSnapshot snapshot = {
     .last_date = 2,
     .profiles = {(SnapshotProfile[]){{.name = "walk"}, {.name = "bike"}}, 2}};
 
-#define GATE "{'stopId':'s1','name':'Gate','platform':'1','position':{'lat':1.5,'lon':2.5}}"
+#define GATE "{'stopId':'s1','stopCode':'101','name':'Gate','platform':'1','position':{'lat':1.5,'lon':2.5}}"
 
 static const char expected_batch[] =
     "{'results':[{'response':{'snapshotId':'0123456789abcdef','region':'town','timeZone':'Europe/Oslo',"
@@ -57,13 +75,16 @@ static const char expected_batch[] =
     "{'departure':'1969-12-31T23:59:50Z','arrival':'1970-01-01T00:00:15Z','polyline':'BB','transfer':{'metres':300},"
     "'origin':{'position':{'lat':0.5,'lon':0.25}},'destination':" GATE "},"
     "{'departure':'1970-01-01T00:00:20Z','arrival':'1970-01-01T00:00:50Z','polyline':'AA','origin':" GATE ","
-    "'destination':{'stopId':'s3','name':'Dock','platform':'3','position':{'lat':5.5,'lon':6.5}},"
+    "'destination':{'stopId':'s3','stopCode':'103','name':'Dock','platform':'3','position':{'lat':5.5,'lon':6.5}},"
     "'ride':{'tripId':'t','serviceDate':'1970-01-01','headsign':'Dock','agencyId':'a','agencyName':'Buses',"
-    "'staysOnBoard':true,"
+    "'staysOnBoard':true,'tripShortName':'IC 5','directionId':0,'bikesAllowed':'BIKES_ALLOWED_NO',"
+    "'pickup':'ARRANGEMENT_PHONE_AGENCY','dropOff':'ARRANGEMENT_TELL_DRIVER',"
+    "'originStopSequence':0,'destinationStopSequence':900,"
     "'line':{'id':'l','name':'7','longName':'Ring','routeType':700,'color':'112233','textColor':'445566',"
     "'mode':'MODE_BUS'},"
-    "'stopsPassed':[{'arrival':'1970-01-01T00:00:30Z','departure':'1970-01-01T00:00:40Z',"
-    "'location':{'stopId':'s2','name':'Mill','platform':'2b','position':{'lat':3.5,'lon':-4.5}}}]}}]}]}},"
+    "'stopsPassed':[{'stopSequence':7,'arrival':'1970-01-01T00:00:30Z','departure':'1970-01-01T00:00:40Z',"
+    "'location':{'stopId':'s2','stopCode':'102','name':'Mill','platform':'2b','position':{'lat':3.5,'lon':-4.5}}}]}}]}]"
+    "}},"
     "{'failure':{'code':5,'message':'no such stop'}}]}";
 
 static const char expected_description[] =

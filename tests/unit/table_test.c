@@ -28,7 +28,7 @@ static bool read_source(const char *path, GString *text, Error *error)
 {
     static const Table table = {"t.txt", {"stop_id", "lat", "time", "date", "count"}, 2, false, write_row};
     g_autoptr(Source) source = source_open(path, table.name, error);
-    return source && table_read(&table, source, &(Reading){table.name, text, NULL, error});
+    return source && table_read(&table, source, &(Reading){.file = table.name, .context = text, .error = error});
 }
 
 static void assert_path_reads(const char *path, const char *expected)

@@ -148,6 +148,22 @@ static void count_runs(Schedule *schedule, const Template *template, Seconds dep
     schedule->services.at[template->service].events += runs * template->call_count;
 }
 
+static void keep_details(const Calls *calls, TextId trip_headsign)
+{
+    Loader *loader = calls->loader;
+    const TripRow *trip = calls->trip;
+    TextId headsign = 0;
+    for (const CallRow *row = calls->rows; row < calls->rows + calls->count; row++) {
+        if (row == calls->rows || row->headsign != row[-1].headsign)
+            headsign = loader_text(loader, loader->stop_headsigns.at[row->headsign]);
+        details_add_call(&loader->region->details, (uint32_t)row->sequence,
+                         (CallNote){headsign == trip_headsign ? 0 : headsign, row->pickup, row->drop_off});
+    }
+    details_add_trip(&loader->region->details, (TripDetails){.short_name = loader_text(loader, trip->short_name),
+                                                             .direction = (uint16_t)trip->direction,
+                                                             .bikes = (uint16_t)trip->bikes});
+}
+
 static void keep(const Calls *calls)
 {
     Loader *loader = calls->loader;
@@ -178,6 +194,7 @@ static void keep(const Calls *calls)
     named.headsign = *trip->headsign ? loader_text(loader, trip->headsign) : catalog->locations.at[last->stop].name;
     trip->kept_as = (CatalogTripId)catalog->trips.count;
     ARRAY_PUSH(catalog->trips, named);
+    keep_details(calls, named.headsign);
 }
 
 void calls_add_trip(Loader *loader, TripRow *trip, CallRow *rows, size_t count)

@@ -9,9 +9,10 @@ enum { MAX_NAME_BYTES = 64, STRING_CHUNK_BYTES = 1 << 16 };
 
 static void report_unused_files(Loader *loader)
 {
-    static const char *const used[] = {"agency.txt",     "routes.txt",         "stops.txt",    "calendar.txt",
-                                       "trips.txt",      "calendar_dates.txt", "shapes.txt",   "frequencies.txt",
-                                       "stop_times.txt", "transfers.txt",      "pathways.txt", NULL};
+    static const char *const used[] = {
+        "agency.txt", "routes.txt",      "stops.txt",      "calendar.txt",  "trips.txt",    "calendar_dates.txt",
+        "shapes.txt", "frequencies.txt", "stop_times.txt", "transfers.txt", "pathways.txt", "translations.txt",
+        NULL};
     g_autoptr(GList) names = source_names(loader->source);
     for (const GList *name = names; name; name = name->next) {
         const char *file = name->data;
@@ -73,15 +74,17 @@ static bool read_feed(Region *region, const char *name, const char *path, Report
     GHashTable **ids[] = {&loader.agencies, &loader.lines, &loader.services, &loader.locations, &loader.trip_ids};
     for (size_t i = 0; i < G_N_ELEMENTS(ids); i++)
         *ids[i] = g_hash_table_new(g_str_hash, g_str_equal);
-    bool loaded = load_agencies(&loader) && load_routes(&loader) && load_stops(&loader) && load_calendars(&loader) &&
-                  load_trips(&loader) && load_frequencies(&loader) && load_stop_times(&loader) && find_dates(&loader) &&
-                  load_shapes(&loader) && load_pathways(&loader) && load_transfers(&loader);
+    bool loaded = load_agencies(&loader) && load_routes(&loader) && load_stops(&loader) && load_translations(&loader) &&
+                  load_calendars(&loader) && load_trips(&loader) && load_frequencies(&loader) &&
+                  load_stop_times(&loader) && find_dates(&loader) && load_shapes(&loader) && load_pathways(&loader) &&
+                  load_transfers(&loader);
     report_unused_files(&loader);
     for (size_t i = 0; i < G_N_ELEMENTS(ids); i++)
         g_hash_table_unref(*ids[i]);
     g_string_chunk_free(loader.strings);
     ARRAY_FREE(loader.agency_zones);
     ARRAY_FREE(loader.trips);
+    ARRAY_FREE(loader.stop_headsigns);
     return loaded || FAIL_IN(error, "%s", path);
 }
 
@@ -126,6 +129,7 @@ static bool read_feeds(Region *region, const GtfsOptions *options, Report *repor
     seats_plan(region->feed, report);
     sites_build(region);
     catalog_index(&region->feed->catalog);
+    details_finish(&region->details);
     return true;
 }
 
@@ -135,8 +139,10 @@ bool gtfs_read(Feed *feed, const GtfsOptions *options, Report *report, Error *er
     feed->schedule->zones = g_ptr_array_new_with_free_func((GDestroyNotify)g_time_zone_unref);
     Region region = {.feed = feed, .change_time = options->change_time};
     text_writer_init(&region.texts, &feed->catalog.texts);
+    details_writer_init(&region.details, &feed->catalog);
     bool read = read_feeds(&region, options, report, error);
     text_writer_fini(&region.texts);
+    details_writer_fini(&region.details);
     ARRAY_FREE(region.others);
     ARRAY_FREE(region.pathways);
     ARRAY_FREE(region.street_access);

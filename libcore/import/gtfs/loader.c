@@ -10,10 +10,16 @@ const char *loader_file(Loader *loader, const char *table)
     return g_string_chunk_insert_const(loader->strings, file);
 }
 
+Reading loader_reading(Loader *loader, const Table *table, void *context)
+{
+    return (Reading){
+        .file = loader_file(loader, table->name), .context = context, .report = loader->report, .error = loader->error};
+}
+
 bool loader_read(Loader *loader, const Table *table, void *context)
 {
-    return table_read(table, loader->source,
-                      &(Reading){loader_file(loader, table->name), context, loader->report, loader->error});
+    Reading reading = loader_reading(loader, table, context);
+    return table_read(table, loader->source, &reading);
 }
 
 const char *loader_keep(Loader *loader, const char *text)

@@ -2,6 +2,7 @@
  * the order of rows in a file leaves no trace. */
 #pragma once
 
+#include "import/gtfs/details.h"
 #include "import/gtfs/schedule.h"
 #include "import/text/field.h"
 
@@ -18,10 +19,10 @@ typedef struct {
 
 typedef struct {
     Key key;
-    const char *headsign, *block, *shape;
+    const char *headsign, *short_name, *block, *shape;
     LineId line;
     uint32_t service;
-    int32_t headsign_sequence; /* of the call that gave the headsign; -1 if trips.txt did */
+    UltraDirection direction;
     Wheelchair wheelchair;
     uint32_t bikes; /* bikes_allowed */
     bool is_dropped, is_flex;
@@ -39,6 +40,7 @@ typedef enum { ACCESS_UNKNOWN, ACCESS_BY_ENTRANCE, ACCESS_FROM_STREET } StreetAc
 typedef struct {
     Feed *feed;
     TextWriter texts;
+    DetailsWriter details;
     ARRAY(Location) others;
     Passages pathways;                 /* with seconds NEVER or metres NO_ID where the feed gives none */
     ARRAY(StreetAccess) street_access; /* per stop */
@@ -61,6 +63,7 @@ typedef struct {
     StopId first_stop;
     ARRAY(uint32_t) agency_zones; /* counted from first_agency */
     ARRAY(TripRow) trips;
+    ARRAY(const char *) stop_headsigns; /* each once; the first is empty */
     Report *report;
     Error *error;
 } Loader;
@@ -69,6 +72,7 @@ typedef struct {
 bool load_agencies(Loader *loader);
 bool load_routes(Loader *loader);
 bool load_stops(Loader *loader);
+bool load_translations(Loader *loader);
 bool load_calendars(Loader *loader);
 bool load_trips(Loader *loader);
 bool load_frequencies(Loader *loader);
@@ -80,6 +84,7 @@ bool load_transfers(Loader *loader);
 /* After all feeds and the seats: gives the other locations their final numbers, and fills the feed's sites. */
 void sites_build(Region *region);
 
+Reading loader_reading(Loader *loader, const Table *table, void *context);
 bool loader_read(Loader *loader, const Table *table, void *context);
 
 /* A table's name in messages. It lasts as long as the loader, as does a kept string. */

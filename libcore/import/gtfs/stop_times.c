@@ -4,6 +4,7 @@
 
 #include "base/scratch.h"
 #include "import/gtfs/calls.h"
+#include "import/limits.h"
 
 enum { TRIP, SEQUENCE, STOP, ARRIVAL, DEPARTURE, PICKUP, DROP_OFF, DISTANCE, HEADSIGN, WINDOW, GROUP, AREA };
 enum { MAX_STOPS = MAX_CALLS_PER_TRIP - 2 }; /* with room for two seats */
@@ -11,7 +12,8 @@ enum { MAX_STOPS = MAX_CALLS_PER_TRIP - 2 }; /* with room for two seats */
 typedef struct {
     Loader *loader;
     ARRAY(CallRow) rows;
-    uint32_t last_trip; /* of the row before, which is most often this row's too */
+    GHashTable *headsigns; /* a text -> its place in the loader's stop_headsigns */
+    uint32_t last_trip;    /* of the row before, which is most often this row's too */
 } StopTimes;
 
 static uint32_t find_trip(StopTimes *times, const char *id)
@@ -36,7 +38,27 @@ static bool read_values(const Row *row, CallRow *read)
     if (call->arrival == BLANK || call->departure == BLANK)
         call->arrival = call->departure = MAX(call->arrival, call->departure);
     call->allows = (pickup == FORBIDDEN ? 0 : CAN_BOARD) | (drop_off == FORBIDDEN ? 0 : CAN_ALIGHT);
+    read->pickup = (unsigned)(pickup == FORBIDDEN ? 0 : pickup) & LAST_TYPE;
+    read->drop_off = (unsigned)(drop_off == FORBIDDEN ? 0 : drop_off) & LAST_TYPE;
     read->distance = distance >= 0 && distance <= FLT_MAX ? (float)distance : BLANK;
+    return true;
+}
+
+/* The text enters the catalog with its trip, so that the order of the rows leaves no trace. */
+static bool read_headsign(StopTimes *times, const Row *row, CallRow *read)
+{
+    G_STATIC_ASSERT(MAX_TEXT_BYTES / BYTES_PER_ID < HEADSIGN_MASK);
+    Loader *loader = times->loader;
+    uint32_t index = ids_find(times->headsigns, row->fields[HEADSIGN]);
+    if (index == NO_ID) {
+        Key headsign;
+        if (!loader_key(loader, row, HEADSIGN, &headsign))
+            return false;
+        index = (uint32_t)loader->stop_headsigns.count;
+        ids_put(times->headsigns, headsign.id, index);
+        ARRAY_PUSH(loader->stop_headsigns, headsign.id);
+    }
+    read->headsign = index & HEADSIGN_MASK;
     return true;
 }
 
@@ -64,13 +86,8 @@ static bool read_stop_time(void *context, const Row *row)
     }
     if (++trip->row_count > MAX_STOPS)
         return ROW_FAIL(row, ULTRA_TOO_LARGE, "trip \"%.80s\" is past the limit of %d stops", trip->key.id, MAX_STOPS);
-    if (*row->fields[HEADSIGN] && read.sequence < trip->headsign_sequence) {
-        Key headsign;
-        if (!loader_key(loader, row, HEADSIGN, &headsign))
-            return false;
-        trip->headsign = headsign.id;
-        trip->headsign_sequence = read.sequence;
-    }
+    if (*row->fields[HEADSIGN] && !read_headsign(times, row, &read))
+        return false;
     ARRAY_PUSH(times->rows, read);
     return true;
 }
@@ -106,7 +123,9 @@ bool load_stop_times(Loader *loader)
                                 2,
                                 false,
                                 read_stop_time};
-    StopTimes times = {.loader = loader, .last_trip = NO_ID};
+    g_autoptr(GHashTable) headsigns = g_hash_table_new(g_str_hash, g_str_equal);
+    ARRAY_PUSH(loader->stop_headsigns, "");
+    StopTimes times = {.loader = loader, .headsigns = headsigns, .last_trip = NO_ID};
     bool loaded = loader_read(loader, &table, &times) &&
                   (loader->schedule->calls.count + times.rows.count <= INT32_MAX ||
                    FAIL(loader->error, ULTRA_TOO_LARGE, "the feeds are past the limit of %d stop times", INT32_MAX));

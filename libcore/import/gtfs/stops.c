@@ -1,11 +1,11 @@
 /* stops.txt: stops, stations and their parts. */
 #include "import/gtfs/loader.h"
 
-enum { ID, LAT, LON, NAME, PLATFORM, TYPE, PARENT, WHEELCHAIR, ACCESS };
+enum { ID, LAT, LON, NAME, PLATFORM, TYPE, PARENT, WHEELCHAIR, ACCESS, CODE };
 
 typedef struct {
     Key key;
-    const char *name, *platform, *parent;
+    const char *name, *platform, *code, *parent;
     Point point;
     int32_t kind;
     Wheelchair wheelchair;
@@ -25,6 +25,7 @@ static bool read_stop(void *context, const Row *row)
     Loader *loader = stops->loader;
     StopRow stop = {.name = loader_keep(loader, row->fields[NAME]),
                     .platform = loader_keep(loader, row->fields[PLATFORM]),
+                    .code = loader_keep(loader, row->fields[CODE]),
                     .parent = loader_keep(loader, row->fields[PARENT]),
                     .wheelchair = field_code(row, WHEELCHAIR, WHEELCHAIR_NO)};
     if (!row_has_values(row, 1) || !loader_key(loader, row, ID, &stop.key) || !field_point(row, LAT, &stop.point) ||
@@ -45,6 +46,8 @@ static void add_location(Loader *loader, StopRow *row)
     location.name = loader_text(loader, row->name);
     location.platform = loader_text(loader, row->platform);
     location.wheelchair = row->wheelchair;
+    if (*row->code)
+        ARRAY_PUSH(loader->region->details.stop_codes, (StopCode){location.id, loader_text(loader, row->code)});
     if (row->kind == LOCATION_STOP) {
         row->location = (LocationId)loader->catalog->locations.count;
         ARRAY_PUSH(loader->catalog->locations, location);
@@ -104,7 +107,7 @@ bool load_stops(Loader *loader)
 {
     static const Table table = {"stops.txt",
                                 {"stop_id", "stop_lat", "stop_lon", "stop_name", "platform_code", "location_type",
-                                 "parent_station", "wheelchair_boarding", "stop_access"},
+                                 "parent_station", "wheelchair_boarding", "stop_access", "stop_code"},
                                 3,
                                 false,
                                 read_stop};

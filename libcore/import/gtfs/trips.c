@@ -1,7 +1,7 @@
 /* trips.txt. A trip enters the catalog later, once its stop times have passed their checks. */
 #include "import/gtfs/loader.h"
 
-enum { ID, ROUTE, SERVICE, HEADSIGN, BLOCK, SHAPE, WHEELCHAIR, BIKES };
+enum { ID, ROUTE, SERVICE, HEADSIGN, BLOCK, SHAPE, WHEELCHAIR, BIKES, SHORT_NAME, DIRECTION };
 
 static bool has_dates(const Service *service)
 {
@@ -16,7 +16,8 @@ static bool read_trip(void *context, const Row *row)
                     .shape = loader_keep(loader, row->fields[SHAPE]),
                     .line = ids_find(loader->lines, row->fields[ROUTE]),
                     .service = ids_find(loader->services, row->fields[SERVICE]),
-                    .headsign_sequence = *row->fields[HEADSIGN] ? -1 : INT32_MAX,
+                    .short_name = loader_keep(loader, row->fields[SHORT_NAME]),
+                    .direction = (UltraDirection)(field_code_or(row, DIRECTION, 1, -1) + ULTRA_DIRECTION_0),
                     .wheelchair = field_code(row, WHEELCHAIR, WHEELCHAIR_NO),
                     .bikes = field_code(row, BIKES, BIKES_NO),
                     .is_dropped = true,
@@ -41,7 +42,7 @@ bool load_trips(Loader *loader)
 {
     static const Table table = {"trips.txt",
                                 {"trip_id", "route_id", "service_id", "trip_headsign", "block_id", "shape_id",
-                                 "wheelchair_accessible", "bikes_allowed"},
+                                 "wheelchair_accessible", "bikes_allowed", "trip_short_name", "direction_id"},
                                 3,
                                 false,
                                 read_trip};

@@ -190,14 +190,23 @@ static bool pick_fields(Reader *reader)
     return true;
 }
 
-static bool read_rows(Reader *reader, void *context)
+static bool read_row(Reader *reader, const Reading *reading)
+{
+    if (pick_fields(reader))
+        return reader->table->read_row(reading->context, &reader->row);
+    if (reading->bad_row_code)
+        ROW_WARN(&reader->row, reading->bad_row_code, "%s", reading->error->message);
+    return reading->bad_row_code != NULL;
+}
+
+static bool read_rows(Reader *reader, const Reading *reading)
 {
     while (fill(reader)) {
         if (reader->cursor == reader->end)
             return true;
         if (!next_record(reader))
             return false;
-        if (!reader->record.is_empty && !(pick_fields(reader) && reader->table->read_row(context, &reader->row)))
+        if (!reader->record.is_empty && !read_row(reader, reading))
             return false;
     }
     return false;
@@ -214,8 +223,7 @@ bool table_read_stream(const Table *table, Stream *stream, const Reading *readin
     reader->next_line = 1;
     reader->cursor = reader->end = reader->buffer;
     reader->decoder.stream = stream;
-    bool done =
-        find_header(reader) && (!reader->delimiter || (read_header(reader) && read_rows(reader, reading->context)));
+    bool done = find_header(reader) && (!reader->delimiter || (read_header(reader) && read_rows(reader, reading)));
     decoder_fini(&reader->decoder);
     g_ptr_array_unref(reader->repaired);
     ARRAY_FREE(reader->record.fields);

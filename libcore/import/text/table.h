@@ -31,6 +31,7 @@ typedef struct {
     void *context;
     Report *report;
     Error *error;
+    const char *bad_row_code; /* if set, a row whose fields cannot be read gets this warning and is left out */
 } Reading;
 
 bool table_read(const Table *table, const Source *source, const Reading *reading);

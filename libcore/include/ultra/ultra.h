@@ -101,8 +101,17 @@ typedef struct {
     int64_t arrival, departure;
 } UltraStopCall;
 
+/* GTFS's direction_id, which tells a line's two directions apart. */
+typedef enum { ULTRA_DIRECTION_UNKNOWN, ULTRA_DIRECTION_0, ULTRA_DIRECTION_1 } UltraDirection;
+
+/* GTFS's bikes_allowed. */
+typedef enum { ULTRA_BIKES_UNKNOWN, ULTRA_BIKES_YES, ULTRA_BIKES_NO } UltraBikes;
+
+/* What a rider must do for the vehicle to stop, numbered as GTFS's pickup_type and drop_off_type. */
+typedef enum { ULTRA_ARRANGE_NOTHING, ULTRA_ARRANGE_BY_PHONE = 2, ULTRA_ARRANGE_WITH_DRIVER } UltraArrangement;
+
 typedef struct {
-    const char *trip_id, *headsign;
+    const char *trip_id, *headsign; /* what the vehicle shows at the leg's origin */
     const char *agency_id, *agency_name;
     const char *line_id, *line_name, *line_long_name;
     const char *color, *text_color;    /* RRGGBB, or empty */
@@ -112,6 +121,12 @@ typedef struct {
     bool stays_on_board;               /* the vehicle is the one of the ride before */
     const UltraStopCall *stops_passed; /* between the leg's ends */
     size_t stops_passed_count;
+    const char *trip_short_name; /* such as a train's number */
+    UltraDirection direction;
+    UltraBikes bikes_allowed;
+    UltraArrangement pickup, drop_off; /* at the leg's origin, and at its destination */
+    /* The feed's stop_sequence at the origin, each stop passed and the destination. NULL if the snapshot has none. */
+    const uint32_t *stop_sequences;
 } UltraRide;
 
 typedef struct {
@@ -120,7 +135,9 @@ typedef struct {
     const UltraRide *ride; /* NULL for a transfer: a walk, cycle or drive */
     uint32_t metres;       /* of a transfer */
     const char *polyline;  /* encoded polyline, five decimals */
-    uint64_t reserved[2];
+    /* The feed's stop_code of the origin, each stop that a ride passes, and the destination. */
+    const char *const *stop_codes;
+    uint64_t reserved[1];
 } UltraLeg;
 
 typedef struct {

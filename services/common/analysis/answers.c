@@ -10,6 +10,7 @@ typedef struct {
 typedef struct {
     Ultra__V1__FoundStop message;
     LocationParts location;
+    Ultra__V1__Translation *translations;
 } FoundStopParts;
 
 typedef struct {
@@ -24,8 +25,9 @@ static void append(Wire *wire, const ProtobufCMessage *message)
     wire->count += protobuf_c_message_pack(message, wire->at + wire->count);
 }
 
-static Ultra__V1__Location *location_message(LocationParts *parts, UltraLocation location)
+static Ultra__V1__Location *location_message(LocationParts *parts, const Catalog *catalog, LocationId id)
 {
+    UltraLocation location = location_of(catalog, id);
     *parts = (LocationParts){ULTRA__V1__LOCATION__INIT, ULTRA__V1__POSITION__INIT};
     parts->position.lat = location.position.lat;
     parts->position.lon = location.position.lon;
@@ -33,7 +35,22 @@ static Ultra__V1__Location *location_message(LocationParts *parts, UltraLocation
     parts->message.stop_id = (char *)location.stop_id;
     parts->message.name = (char *)location.name;
     parts->message.platform = (char *)location.platform;
+    parts->message.stop_code = (char *)catalog_stop_code(catalog, id);
     return &parts->message;
+}
+
+/* The caller frees both arrays. */
+static void add_translations(FoundStopParts *parts, const Catalog *catalog, LocationId id)
+{
+    Translations translations = details_translations(&catalog->details, id);
+    parts->translations = SCRATCH_NEW(Ultra__V1__Translation, translations.count);
+    parts->message.translations = SCRATCH_NEW(Ultra__V1__Translation *, translations.count);
+    parts->message.n_translations = translations.count;
+    for (size_t i = 0; i < translations.count; i++) {
+        ultra__v1__translation__init(parts->message.translations[i] = &parts->translations[i]);
+        parts->translations[i].language = (char *)catalog_text(catalog, translations.at[i].language);
+        parts->translations[i].name = (char *)catalog_text(catalog, translations.at[i].name);
+    }
 }
 
 void answer_stops(Wire *wire, const StopMatches *matches)
@@ -44,7 +61,8 @@ void answer_stops(Wire *wire, const StopMatches *matches)
         const StopMatch *match = &matches->at[i];
         Ultra__V1__FoundStop *stop = stops[i] = &parts[i].message;
         ultra__v1__found_stop__init(stop);
-        stop->location = location_message(&parts[i].location, match->location);
+        stop->location = location_message(&parts[i].location, match->catalog, match->id);
+        add_translations(&parts[i], match->catalog, match->id);
         stop->region = (char *)match->region;
         stop->is_exact = match->fit == FIT_EXACT;
         stop->metres = match->metres;
@@ -53,6 +71,10 @@ void answer_stops(Wire *wire, const StopMatches *matches)
     response.stops = stops;
     response.n_stops = matches->count;
     append(wire, &response.base);
+    for (size_t i = 0; i < matches->count; i++) {
+        g_free(parts[i].translations);
+        g_free(parts[i].message.translations);
+    }
 }
 
 static Ultra__V1__ReachedStop *reached_stop_message(ReachedStopParts *parts, const Catalog *catalog,
@@ -60,7 +82,7 @@ static Ultra__V1__ReachedStop *reached_stop_message(ReachedStopParts *parts, con
 {
     *parts = (ReachedStopParts){ULTRA__V1__REACHED_STOP__INIT, .time = GOOGLE__PROTOBUF__TIMESTAMP__INIT};
     parts->time.seconds = survey->time + (survey->arrive_by ? -reached.seconds : reached.seconds);
-    parts->message.location = location_message(&parts->location, location_of(catalog, reached.stop));
+    parts->message.location = location_message(&parts->location, catalog, reached.stop);
     parts->message.time = &parts->time;
     parts->message.seconds = (uint32_t)reached.seconds;
     return &parts->message;

@@ -18,22 +18,26 @@ static void write_position(Wire *wire, unsigned field, UltraPosition position)
     wire_close(wire, start);
 }
 
-static void write_location(Wire *wire, unsigned field, const UltraLocation *location)
+static void write_location(Wire *wire, unsigned field, const UltraLocation *location, const char *stop_code)
 {
     size_t start = wire_open(wire, field);
     wire_text(wire, LOCATION__STOP_ID, location->stop_id);
     wire_text(wire, LOCATION__NAME, location->name);
     wire_text(wire, LOCATION__PLATFORM, location->platform);
     write_position(wire, LOCATION__POSITION, location->position);
+    wire_text(wire, LOCATION__STOP_CODE, stop_code);
     wire_close(wire, start);
 }
 
-static void write_stop_call(Wire *wire, unsigned field, const UltraStopCall *call)
+static void write_stop_call(Wire *wire, unsigned field, const UltraLeg *leg, size_t passed)
 {
+    const UltraStopCall *call = &leg->ride->stops_passed[passed];
     size_t start = wire_open(wire, field);
-    write_location(wire, STOP_CALL__LOCATION, &call->location);
+    write_location(wire, STOP_CALL__LOCATION, &call->location, leg->stop_codes[passed + 1]);
     write_time(wire, STOP_CALL__ARRIVAL, call->arrival);
     write_time(wire, STOP_CALL__DEPARTURE, call->departure);
+    if (leg->ride->stop_sequences)
+        wire_any_integer(wire, STOP_CALL__STOP_SEQUENCE, leg->ride->stop_sequences[passed + 1]);
     wire_close(wire, start);
 }
 
@@ -50,8 +54,9 @@ static void write_line(Wire *wire, unsigned field, const UltraRide *ride)
     wire_close(wire, start);
 }
 
-static void write_ride(Wire *wire, unsigned field, const UltraRide *ride)
+static void write_ride(Wire *wire, unsigned field, const UltraLeg *leg)
 {
+    const UltraRide *ride = leg->ride;
     size_t start = wire_open(wire, field);
     wire_text(wire, RIDE__TRIP_ID, ride->trip_id);
     wire_text(wire, RIDE__SERVICE_DATE, ride->service_date);
@@ -59,9 +64,19 @@ static void write_ride(Wire *wire, unsigned field, const UltraRide *ride)
     wire_text(wire, RIDE__HEADSIGN, ride->headsign);
     wire_text(wire, RIDE__AGENCY_NAME, ride->agency_name);
     for (size_t i = 0; i < ride->stops_passed_count; i++)
-        write_stop_call(wire, RIDE__STOPS_PASSED, &ride->stops_passed[i]);
+        write_stop_call(wire, RIDE__STOPS_PASSED, leg, i);
     wire_integer(wire, RIDE__STAYS_ON_BOARD, ride->stays_on_board);
     wire_text(wire, RIDE__AGENCY_ID, ride->agency_id);
+    wire_text(wire, RIDE__TRIP_SHORT_NAME, ride->trip_short_name);
+    if (ride->direction != ULTRA_DIRECTION_UNKNOWN)
+        wire_any_integer(wire, RIDE__DIRECTION_ID, ride->direction == ULTRA_DIRECTION_1);
+    wire_integer(wire, RIDE__BIKES_ALLOWED, ride->bikes_allowed);
+    wire_integer(wire, RIDE__PICKUP, ride->pickup);
+    wire_integer(wire, RIDE__DROP_OFF, ride->drop_off);
+    if (ride->stop_sequences) {
+        wire_any_integer(wire, RIDE__ORIGIN_STOP_SEQUENCE, ride->stop_sequences[0]);
+        wire_any_integer(wire, RIDE__DESTINATION_STOP_SEQUENCE, ride->stop_sequences[ride->stops_passed_count + 1]);
+    }
     wire_close(wire, start);
 }
 
@@ -77,10 +92,11 @@ static void write_leg(Wire *wire, unsigned field, const UltraLeg *leg)
     size_t start = wire_open(wire, field);
     write_time(wire, LEG__DEPARTURE, leg->departure);
     write_time(wire, LEG__ARRIVAL, leg->arrival);
-    write_location(wire, LEG__ORIGIN, &leg->origin);
-    write_location(wire, LEG__DESTINATION, &leg->destination);
+    write_location(wire, LEG__ORIGIN, &leg->origin, leg->stop_codes[0]);
+    write_location(wire, LEG__DESTINATION, &leg->destination,
+                   leg->stop_codes[(leg->ride ? leg->ride->stops_passed_count : 0) + 1]);
     if (leg->ride)
-        write_ride(wire, LEG__RIDE, leg->ride);
+        write_ride(wire, LEG__RIDE, leg);
     else
         write_transfer(wire, LEG__TRANSFER, leg);
     wire_text(wire, LEG__POLYLINE, leg->polyline);

@@ -6,6 +6,8 @@ import {lineColors, lineName, placeName} from "./legs.js";
 const TICK_MINUTES = [1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 360, 720, 1440];
 const MOST_TICKS = 6;
 const VERBS = {walk: "Walk", bike: "Cycle", car: "Drive"};
+const BIKES = {BIKES_ALLOWED_YES: "takes bikes", BIKES_ALLOWED_NO: "no bikes"};
+const ARRANGEMENTS = {ARRANGEMENT_PHONE_AGENCY: "phone the agency", ARRANGEMENT_TELL_DRIVER: "tell the driver"};
 
 const seconds = span => instantOf(span.arrival) - instantOf(span.departure);
 // Counted between the minutes that are shown, so that the figures add up.
@@ -59,6 +61,7 @@ class Timeline {
     return element("li.halt", element("time", this.time(departure ?? arrival)), element("i"), element("div",
       element("b", placeName(location)),
       location.platform && element("small", ` · platform ${location.platform}`),
+      location.stopCode && element("small", ` · code ${location.stopCode}`),
       wait && element("small", ` · wait ${duration(wait)}`)));
   }
 
@@ -69,10 +72,14 @@ class Timeline {
       return element("li.move.transfer", element("time"), element("i"), element("div", text));
     }
     const facts = [
+      ride.tripShortName && `trip ${ride.tripShortName}`,
       ride.headsign && `to ${ride.headsign}`,
       ride.staysOnBoard && "stay on board",
       count(ride.stopsPassed.length + 1, "stop"),
       lasting(leg),
+      BIKES[ride.bikesAllowed],
+      ARRANGEMENTS[ride.pickup] && `${ARRANGEMENTS[ride.pickup]} to be picked up`,
+      ARRANGEMENTS[ride.dropOff] && `${ARRANGEMENTS[ride.dropOff]} to be set down`,
     ];
     return element("li.move", element("time"), styled(element("i"), {color: lineColors(ride.line).background}),
       element("div", badge(ride.line), ` ${facts.filter(Boolean).join(" · ")}`));
