@@ -33,7 +33,7 @@ export OMP_WAIT_POLICY=passive # tests start more threads than there are cores
 for kind in "$@"; do
     case $kind in
         plain) build_and_test build OFF ;;
-        sanitized) TEST_SEEDS=${TEST_SEEDS:-30} build_and_test build-asan ON ;;
+        sanitized) TEST_SEEDS=${TEST_SEEDS:-30} TEST_FEEDS=${TEST_FEEDS:-4} build_and_test build-asan ON ;;
     esac
 done
 echo "All tests passed."

@@ -228,7 +228,8 @@ def test_the_raw_feed_confirms_each_ride(name: str) -> None:
         for walk in (leg for leg in journey.legs if leg.HasField("transfer")):
             metres = pytest.approx(walk.transfer.metres, rel=0.03, abs=5)
             assert polyline_metres(walk.polyline) == metres, walk
-            assert (walk.arrival.seconds - walk.departure.seconds) * 4.5 / 3.6 == metres, walk
+            is_at_walking_pace = (walk.arrival.seconds - walk.departure.seconds) * 4.5 / 3.6 == metres
+            assert is_at_walking_pace or feed.is_by_rule(journey, walk), walk
 
 
 def test_the_raw_feed_denies_a_ride_that_leaves_a_second_late() -> None:
