@@ -44,10 +44,11 @@ static json_t *short_string(const char *text)
     return json_string(valid);
 }
 
-void report_warn(Report *report, const char *code, const char *file, uint32_t line, const char *format, ...)
+/* Returns the code's examples, or NULL if it needs no more. */
+static json_t *count_case(Report *report, const char *code, size_t most_examples)
 {
     if (!report)
-        return;
+        return NULL;
     json_t *warning = json_object_get(report->warnings, code);
     if (!warning) {
         warning = json_pack("{s:s, s:i, s:[]}", "code", code, "count", 0, "examples");
@@ -55,14 +56,32 @@ void report_warn(Report *report, const char *code, const char *file, uint32_t li
     }
     add_to(warning, "count", 1);
     json_t *examples = json_object_get(warning, "examples");
-    if (json_array_size(examples) == EXAMPLES_PER_WARNING)
+    return json_array_size(examples) < most_examples ? examples : NULL;
+}
+
+static void add_example(json_t *examples, const char *file, uint32_t line, const char *format, va_list arguments)
+{
+    if (!examples)
         return;
-    va_list arguments;
-    va_start(arguments, format);
     g_autofree char *message = g_strdup_vprintf(format, arguments);
-    va_end(arguments);
     json_array_append_new(examples, json_pack("{s:o, s:I, s:o}", "file", short_string(file ? file : ""), "line",
                                               (json_int_t)line, "message", short_string(message)));
+}
+
+void report_warn(Report *report, const char *code, const char *file, uint32_t line, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    add_example(count_case(report, code, EXAMPLES_PER_WARNING), file, line, format, arguments);
+    va_end(arguments);
+}
+
+void report_list(Report *report, const char *code, const char *file, uint32_t line, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    add_example(count_case(report, code, MOST_LISTED_EXAMPLES), file, line, format, arguments);
+    va_end(arguments);
 }
 
 void report_count(Report *report, const char *name, uint64_t amount)

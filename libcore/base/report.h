@@ -7,7 +7,7 @@
 
 #include "base/types.h"
 
-enum { EXAMPLES_PER_WARNING = 5 };
+enum { EXAMPLES_PER_WARNING = 5, MOST_LISTED_EXAMPLES = 200 };
 
 typedef struct Report Report;
 
@@ -18,6 +18,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Report, report_free)
 /* Counts one case of `code`, such as "stop_not_linked", and keeps the first few as examples.
  * `file` may be NULL and `line` 0. */
 void report_warn(Report *report, const char *code, const char *file, uint32_t line, const char *format, ...)
+    __attribute__((format(printf, 5, 6)));
+
+/* The same for a code whose every case needs a look. It keeps up to MOST_LISTED_EXAMPLES. */
+void report_list(Report *report, const char *code, const char *file, uint32_t line, const char *format, ...)
     __attribute__((format(printf, 5, 6)));
 
 /* Adds to a named count, which starts at 0. */

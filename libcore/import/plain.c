@@ -192,10 +192,12 @@ static bool load(Loader *loader, const Source *source)
     static const Table edges = {"edges.csv", {"from", "to", "seconds"}, 3, false, read_edge};
     static const Table events = {
         "stop_events.csv", {"trip", "vertex", "arrival", "departure", "board", "alight"}, 4, false, read_event};
+    static const KnownColumns bans = {"board alight", ""};
     if (!table_read(&vertices, source, &(Reading){.file = vertices.name, .context = loader, .error = loader->error}) ||
         !add_vertices(loader) ||
         !table_read(&edges, source, &(Reading){.file = edges.name, .context = loader, .error = loader->error}) ||
-        !table_read(&events, source, &(Reading){.file = events.name, .context = loader, .error = loader->error}) ||
+        !table_read(&events, source,
+                    &(Reading){.file = events.name, .context = loader, .error = loader->error, .known = &bans}) ||
         !end_trip(loader))
         return false;
     add_edges(loader);

@@ -77,7 +77,7 @@ def test_a_table_under_a_spreadsheets_name_is_not_passed_over(tmp_path, saved):
 
 def test_tells_a_misspelt_heading_from_a_blank_field(tmp_path):
     table = write_feed(tmp_path / "feed", TRIP) / "stop_times.txt"
-    table.write_text(table.read_text().replace("stop_id", "stopid"))
+    table.write_text(table.read_text().replace("stop_id", "halt"))
     assert "line 2: it needs a column stop_id, which the header lacks" in refusal("--gtfs", table.parent)
 
 

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "import/gtfs/columns.h"
 #include "import/limits.h"
 
 const char *loader_file(Loader *loader, const char *table)
@@ -12,8 +13,11 @@ const char *loader_file(Loader *loader, const char *table)
 
 Reading loader_reading(Loader *loader, const Table *table, void *context)
 {
-    return (Reading){
-        .file = loader_file(loader, table->name), .context = context, .report = loader->report, .error = loader->error};
+    return (Reading){.file = loader_file(loader, table->name),
+                     .context = context,
+                     .report = loader->report,
+                     .error = loader->error,
+                     .known = gtfs_columns(table->name)};
 }
 
 bool loader_read(Loader *loader, const Table *table, void *context)

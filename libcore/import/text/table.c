@@ -2,11 +2,18 @@
 
 #include <string.h>
 
+#include "base/text.h"
 #include "import/limits.h"
 #include "import/text/csv.h"
 #include "import/text/encoding.h"
 
-enum { BUFFER_BYTES = 3 * MAX_LINE_BYTES, MAX_TITLE_LINES = 20 };
+enum { BUFFER_BYTES = 3 * MAX_LINE_BYTES, MAX_TITLE_LINES = 20, MAX_CHECKED_HEADINGS = 200 };
+
+/* A heading that stands for a column which decides answers. */
+typedef struct {
+    size_t place;
+    char *complaint;
+} Misspelling;
 
 typedef struct {
     const Table *table;
@@ -16,7 +23,8 @@ typedef struct {
     char delimiter;
     size_t header_width;
     size_t places[MAX_COLUMNS]; /* each column's place in a record, or SIZE_MAX */
-    uint32_t next_line;
+    ARRAY(Misspelling) misspellings;
+    uint32_t header_line, next_line;
     char *cursor, *end; /* what is left in the buffer */
     Decoder decoder;
     char buffer[BUFFER_BYTES + 1];
@@ -53,21 +61,12 @@ static bool next_record(Reader *reader)
     return true;
 }
 
-/* "Stop ID" names stop_id. */
-static bool names_column(const char *heading, const char *column)
-{
-    for (; *heading && *column; heading++, column++)
-        if (g_ascii_tolower(*heading) != *column && !(*column == '_' && (*heading == ' ' || *heading == '-')))
-            return false;
-    return *heading == *column;
-}
-
 static size_t count_known_columns(const Table *table, const CsvRecord *record)
 {
     size_t known = 0;
     for (size_t column = 0; column < MAX_COLUMNS && table->columns[column]; column++)
         for (size_t place = 0; place < record->fields.count; place++)
-            known += names_column(record->fields.at[place].text, table->columns[column]);
+            known += heading_names(record->fields.at[place].text, table->columns[column]);
     return known;
 }
 
@@ -127,16 +126,83 @@ static bool find_header(Reader *reader)
     return ROW_FAIL(&reader->row, ULTRA_INVALID, "expected a header with the columns %s", header);
 }
 
-static bool read_header(Reader *reader)
+static bool header_has(const Reader *reader, const char *column)
+{
+    for (size_t place = 0; place < reader->header_width; place++)
+        if (heading_names(reader->record.fields.at[place].text, column))
+            return true;
+    return false;
+}
+
+static bool is_required(const Table *table, const char *name)
+{
+    for (size_t column = 0; column < table->required_columns; column++)
+        if (g_str_equal(table->columns[column], name))
+            return true;
+    return false;
+}
+
+static bool check_heading(Reader *reader, size_t place, const KnownColumns *known)
+{
+    Row *row = &reader->row;
+    HeadingMatch match = heading_match(reader->record.fields.at[place].text, known);
+    if (match.fit == HEADING_KNOWN)
+        return true;
+    g_autofree char *cut = g_strndup(reader->record.fields.at[place].text, MAX_HEADING_BYTES);
+    g_autofree char *heading = text_printable(cut);
+    if (match.fit == HEADING_FOREIGN) {
+        report_list(row->report, "unknown_column", row->file, row->line, "the column \"%s\" is not known, and not read",
+                    heading);
+        return true;
+    }
+    bool is_lacking = !header_has(reader, match.column);
+    if (is_lacking && is_required(reader->table, match.column))
+        return ROW_FAIL(row, ULTRA_INVALID, "the header has no column %s; is \"%s\" meant to be that?", match.column,
+                        heading);
+    report_list(row->report, is_lacking ? "misspelt_column" : "unknown_column", row->file, row->line,
+                "the column \"%s\" is not known, and not read; it nearly matches %s", heading, match.column);
+    if (is_lacking && match.fit == HEADING_MISSPELT && match.is_decisive)
+        ARRAY_PUSH(reader->misspellings,
+                   (Misspelling){place, g_strdup_printf("the column \"%s\" nearly matches %s, which changes journeys; "
+                                                        "correct the heading, or give it an unlike name",
+                                                        heading, match.column)});
+    return true;
+}
+
+/* Only so many are looked at, as each is compared with the whole header. */
+static bool check_headings(Reader *reader, const KnownColumns *known)
+{
+    for (size_t place = 0; known && place < MIN(reader->header_width, MAX_CHECKED_HEADINGS); place++)
+        if (reader->record.fields.at[place].length && !check_heading(reader, place, known))
+            return false;
+    return true;
+}
+
+/* A column that is blank throughout changes nothing, whatever it is called. */
+static bool check_misspellings(const Reader *reader)
+{
+    for (size_t i = 0; i < reader->misspellings.count; i++) {
+        const Misspelling *misspelling = &reader->misspellings.at[i];
+        if (misspelling->place < reader->record.fields.count && reader->record.fields.at[misspelling->place].length)
+            return FAIL(reader->row.error, ULTRA_INVALID, "%s line %u: %s", reader->row.file, reader->header_line,
+                        misspelling->complaint);
+    }
+    return true;
+}
+
+static bool read_header(Reader *reader, const KnownColumns *known)
 {
     if (!next_record(reader))
         return false;
     reader->header_width = reader->record.fields.count;
+    reader->header_line = reader->row.line;
+    if (!check_headings(reader, known))
+        return false;
     for (size_t column = 0; column < MAX_COLUMNS; column++) {
         const char *name = reader->table->columns[column];
         reader->places[column] = SIZE_MAX;
         for (size_t place = 0; name && place < reader->header_width; place++) {
-            if (!names_column(reader->record.fields.at[place].text, name))
+            if (!heading_names(reader->record.fields.at[place].text, name))
                 continue;
             if (reader->places[column] != SIZE_MAX)
                 return ROW_FAIL(&reader->row, ULTRA_INVALID, "two columns are called %s", name);
@@ -192,6 +258,8 @@ static bool pick_fields(Reader *reader)
 
 static bool read_row(Reader *reader, const Reading *reading)
 {
+    if (!check_misspellings(reader))
+        return false;
     if (pick_fields(reader))
         return reader->table->read_row(reading->context, &reader->row);
     if (reading->bad_row_code)
@@ -223,10 +291,14 @@ bool table_read_stream(const Table *table, Stream *stream, const Reading *readin
     reader->next_line = 1;
     reader->cursor = reader->end = reader->buffer;
     reader->decoder.stream = stream;
-    bool done = find_header(reader) && (!reader->delimiter || (read_header(reader) && read_rows(reader, reading)));
+    bool done = find_header(reader) &&
+                (!reader->delimiter || (read_header(reader, reading->known) && read_rows(reader, reading)));
     decoder_fini(&reader->decoder);
     g_ptr_array_unref(reader->repaired);
     ARRAY_FREE(reader->record.fields);
+    for (size_t i = 0; i < reader->misspellings.count; i++)
+        g_free(reader->misspellings.at[i].complaint);
+    ARRAY_FREE(reader->misspellings);
     g_free(reader);
     return done;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/report.h"
+#include "import/text/headings.h"
 #include "import/text/source.h"
 
 enum { MAX_COLUMNS = 12 };
@@ -31,7 +32,8 @@ typedef struct {
     void *context;
     Report *report;
     Error *error;
-    const char *bad_row_code; /* if set, a row whose fields cannot be read gets this warning and is left out */
+    const KnownColumns *known; /* if set, other headings are reported, and a misspelling that matters fails */
+    const char *bad_row_code;  /* if set, a row whose fields cannot be read gets this warning and is left out */
 } Reading;
 
 bool table_read(const Table *table, const Source *source, const Reading *reading);
