@@ -6,6 +6,11 @@
 enum { SECONDS_PER_HOUR = 3600, SECONDS_PER_DAY = 86400 };
 enum { FIRST_DATE = -719162, LAST_DATE = 2932896 };
 
+/* Both are included. */
+typedef struct {
+    Date first, last;
+} DateRange;
+
 typedef struct {
     char text[11]; /* YYYY-MM-DD */
 } DateText;

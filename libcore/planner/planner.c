@@ -1,4 +1,5 @@
 /* The public planner: from a request to a search, and from the search's outcomes to journeys. */
+#include "planner/notices.h"
 #include "planner/window.h"
 #include "query/engines.h"
 
@@ -8,6 +9,7 @@ struct UltraPlanner {
     End origin, destination;
     Journeys journeys;
     Window window;
+    Notices notices;
 };
 
 UltraPlanner *ultra_planner_new(void)
@@ -27,6 +29,7 @@ void ultra_planner_free(UltraPlanner *planner)
     end_fini(&planner->destination);
     journeys_fini(&planner->journeys);
     window_fini(&planner->window);
+    notices_fini(&planner->notices);
     g_free(planner);
 }
 
@@ -60,6 +63,18 @@ static bool check_window(const UltraRequest *request, Error *error)
     if (request->window_seconds > ULTRA_MAX_WINDOW_SECONDS)
         return FAIL(error, ULTRA_INVALID, "window: it is longer than %d s", ULTRA_MAX_WINDOW_SECONDS);
     return !request->cursor || request->window_seconds || FAIL(error, ULTRA_INVALID, "cursor: it needs a window");
+}
+
+static void add_notices(UltraPlanner *planner, const UltraSnapshot *snapshot, bool has_window, UltraAnswer *answer)
+{
+    Date date = planner->binding.day->date;
+    notices_clear(&planner->notices);
+    if (has_window)
+        notices_check_times(&planner->notices, snapshot, planner->window.first_moment, planner->window.last_moment);
+    else
+        notices_check_dates(&planner->notices, snapshot, (DateRange){date, date});
+    answer->notices = planner->notices.at;
+    answer->notice_count = planner->notices.count;
 }
 
 bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const UltraRequest *request, UltraAnswer *answer,
@@ -99,5 +114,6 @@ bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const Ult
     answer->engine = engine_name(planner->binding.engine);
     answer->earlier_cursor = has_window ? planner->window.earlier.text : "";
     answer->later_cursor = has_window ? planner->window.later.text : "";
+    add_notices(planner, snapshot, has_window, answer);
     return true;
 }

@@ -215,6 +215,8 @@ bool window_plan(Window *window, Inquiry *inquiry, uint32_t seconds, const char 
     drop_dominated(window);
     if (cursor ? !drop_seen(window, inquiry, anchor, error) : can_walk && !inquiry_add(inquiry, NULL, 0, error))
         return false;
+    window->first_moment = page.first;
+    window->last_moment = page.last;
     window->earlier = cursor_at(EARLIER, page.first, all.first);
     window->later = cursor_at(LATER, page.last, all.last);
     return add_journeys(window, inquiry, error);

@@ -26,6 +26,7 @@ typedef struct {
     ARRAY(Ride) rides;
     ARRAY(int64_t) best_arrivals; /* by trips */
     Cursor earlier, later;
+    int64_t first_moment, last_moment; /* that were answered for */
 } Window;
 
 /* One request, with its ends resolved and its journeys begun. */

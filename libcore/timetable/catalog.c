@@ -168,6 +168,7 @@ static bool details_are_valid(const Catalog *catalog)
 {
     const Details *details = &catalog->details;
     if ((details->trips.count && details->trips.count != catalog->trips.count) ||
+        (details->feed_dates.count && details->feed_dates.count != catalog->feeds.count) ||
         (details->stop_codes.count && details->stop_codes.count != catalog->locations.count))
         return false;
     bool valid = true;
@@ -181,6 +182,10 @@ static bool details_are_valid(const Catalog *catalog)
     for (size_t i = 0; i < details->notes.count; i++) {
         const CallNote *note = &details->notes.at[i];
         valid &= has_text(catalog, note->headsign) && is_arrangement(note->pickup) && is_arrangement(note->drop_off);
+    }
+    for (size_t i = 0; i < details->feed_dates.count; i++) {
+        DateRange dates = details->feed_dates.at[i];
+        valid &= FIRST_DATE <= dates.first && dates.first <= dates.last && dates.last <= LAST_DATE;
     }
     for (size_t i = 0; i < details->stop_codes.count; i++)
         valid &= has_text(catalog, details->stop_codes.at[i]);

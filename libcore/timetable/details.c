@@ -2,9 +2,10 @@
 
 const Schema details_schema =
     SCHEMA(ARRAY_FIELD(Details, trips), ARRAY_FIELD(Details, sequences), ARRAY_FIELD(Details, notes),
-           ARRAY_FIELD(Details, stop_codes), ARRAY_FIELD(Details, translations));
+           ARRAY_FIELD(Details, stop_codes), ARRAY_FIELD(Details, translations), ARRAY_FIELD(Details, feed_dates));
 
-_Static_assert(sizeof(TripDetails) == 16 && sizeof(CallNote) == 8 && sizeof(Translation) == 12,
+_Static_assert(sizeof(TripDetails) == 16 && sizeof(CallNote) == 8 && sizeof(Translation) == 12 &&
+                   sizeof(DateRange) == 8,
                "stored items have no padding");
 
 static size_t first_translation_from(const Details *details, uint32_t location)

@@ -1,7 +1,8 @@
-/* The part of the catalog that no search reads: what a feed tells riders about its trips, calls and stops. A snapshot
- * may lack any of it. Trips whose calls have equal lists share one. */
+/* The part of the catalog that no search reads: what a feed tells riders about its dates, trips, calls and stops. A
+ * snapshot may lack any of it. Trips whose calls have equal lists share one. */
 #pragma once
 
+#include "base/date.h"
 #include "base/schema.h"
 #include "base/text.h"
 #include "ultra/ultra.h"
@@ -31,6 +32,7 @@ typedef struct {
     ARRAY(CallNote) notes;
     ARRAY(TextId) stop_codes;        /* per location, or none */
     ARRAY(Translation) translations; /* by location */
+    ARRAY(DateRange) feed_dates;     /* per feed, or none: the first and last service dates with a trip */
 } Details;
 
 typedef struct {

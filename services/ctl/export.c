@@ -8,11 +8,15 @@
 
 enum { SAMPLE_QUERIES = 1000, SAMPLE_SEED = 1 };
 
-/* No field is quoted, so what would need quotes is percent-encoded. A seat gets an id of its own. */
+/* No field is quoted, so what would need quotes is percent-encoded, and so is the first sign of what a spreadsheet
+ * would take for a formula. A seat gets an id of its own. */
 static void write_stop_id(FILE *out, const Catalog *catalog, StopId stop)
 {
     g_autofree char *id = g_uri_escape_string(catalog_text(catalog, catalog->locations.at[stop].id), ":/+@()", TRUE);
-    fputs(id, out);
+    bool is_formula = *id && strchr("+-@", *id) && (*id != '-' || id[1 + strspn(id + 1, "0123456789.")]);
+    if (is_formula)
+        fprintf(out, "%%%02X", *id);
+    fputs(id + is_formula, out);
     if (stop >= catalog->first_seat)
         fprintf(out, "#seat%u", stop - catalog->first_seat);
 }

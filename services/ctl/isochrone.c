@@ -1,5 +1,6 @@
 /* ultractl isochrone: prints the areas or the stops within reach of a place. */
 #include "ctl/commands.h"
+#include "ctl/csv_text.h"
 #include "ctl/stop_names.h"
 #include "ctl/survey_flags.h"
 
@@ -8,9 +9,9 @@ static void print_stops(const IsochroneResponse *response)
     puts("stop_id,name,lat,lon,seconds");
     for (size_t i = 0; i < response->n_stops; i++) {
         const Ultra__V1__Location *location = response->stops[i]->location;
-        print_csv_field(location->stop_id);
+        csv_print_text(location->stop_id);
         putchar(',');
-        print_csv_field(location->name);
+        csv_print_text(location->name);
         printf(",%.6f,%.6f,%u\n", location->position->lat, location->position->lon, response->stops[i]->seconds);
     }
 }
@@ -23,6 +24,8 @@ static bool ask_and_print(Answerer *answerer, SurveyFlags *survey, Ultra__V1__Is
     request->profile = (char *)(survey->profile ? survey->profile : "");
     request->options = &survey->options_message.message;
     g_autoptr(IsochroneResponse) response = answerer_isochrone(answerer, request, error);
+    if (response)
+        warn_of_notices(response->notices, response->n_notices);
     if (response && request->omit_areas)
         print_stops(response);
     else if (response)

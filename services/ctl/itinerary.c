@@ -165,6 +165,10 @@ bool itinerary_print(const RouteResponse *response, int64_t asked, Error *error)
     g_autofree char *snapshot = text_printable(response->snapshot_id);
     printf("%zu journey%s on %s (%s), from snapshot %s\n", response->n_journeys, response->n_journeys == 1 ? "" : "s",
            date_text(clock.date).text, response->time_zone, snapshot);
+    for (size_t i = 0; i < response->n_notices; i++) {
+        g_autofree char *message = text_printable(response->notices[i]->message);
+        printf("Notice: %s\n", message);
+    }
     if (!response->n_journeys)
         puts("There is no way to get there.");
     for (size_t i = 0; i < response->n_journeys; i++)

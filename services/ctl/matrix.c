@@ -3,6 +3,7 @@
 
 #include "common/log.h"
 #include "ctl/commands.h"
+#include "ctl/csv_text.h"
 #include "ctl/inquiries.h"
 #include "ctl/place_file.h"
 #include "ctl/survey_flags.h"
@@ -53,9 +54,9 @@ static void print_number(bool exists, int64_t number)
 static void print_cell(const Printer *printer, const MatrixResponse *row, size_t column)
 {
     const char *row_id = printer->rows->places.at[row->row].id, *column_id = printer->columns->places.at[column].id;
-    print_csv_field(printer->arrive_by ? column_id : row_id);
+    csv_print_text(printer->arrive_by ? column_id : row_id);
     putchar(',');
-    print_csv_field(printer->arrive_by ? row_id : column_id);
+    csv_print_text(printer->arrive_by ? row_id : column_id);
     int32_t seconds = *row->error ? NO_JOURNEY : row->seconds[column];
     print_number(seconds != NO_JOURNEY, seconds);
     print_number(seconds != NO_JOURNEY, *row->error ? 0 : row->trips[column]);
@@ -77,6 +78,8 @@ static void print_row(const ProtobufCMessage *reply, void *context)
         print_header(printer);
     else if (!g_str_equal(printer->snapshot_id, row->snapshot_id))
         warn_of(printer->rows, row->row, "the server has a new snapshot, which answers from here on");
+    if (!g_str_equal(printer->snapshot_id, row->snapshot_id))
+        warn_of_notices(row->notices, row->n_notices);
     g_strlcpy(printer->snapshot_id, row->snapshot_id, sizeof printer->snapshot_id);
     for (size_t i = 0; i < row->n_column_errors; i++)
         warn_of(printer->columns, row->column_errors[i]->column, row->column_errors[i]->message);

@@ -1,6 +1,7 @@
 #include "ctl/place_file.h"
 
 #include "common/analysis/queries.h"
+#include "ctl/csv_text.h"
 #include "import/text/field.h"
 
 static bool read_place(void *context, const Row *row)
@@ -13,16 +14,15 @@ static bool read_place(void *context, const Row *row)
     ListedPlace listed = {.line = row->line};
     Point point = {0};
     if (*fields[STOP_ID])
-        listed.place.stop_id = g_string_chunk_insert(file->texts, fields[STOP_ID]);
+        listed.place.stop_id = g_string_chunk_insert(file->texts, csv_plain_text(fields[STOP_ID]));
     else if (!*fields[LAT] || !*fields[LON])
         return ROW_FAIL(row, ULTRA_INVALID, "a place needs lat and lon, or stop_id");
     else if (!field_point(row, LAT, &point))
         return false;
     listed.place.position = position_of_point(point);
     g_autofree char *number = g_strdup_printf("%zu", file->places.count + 1);
-    listed.id = g_string_chunk_insert(file->texts, *fields[ID]        ? fields[ID]
-                                                   : *fields[STOP_ID] ? fields[STOP_ID]
-                                                                      : number);
+    const char *id = *fields[ID] ? fields[ID] : *fields[STOP_ID] ? fields[STOP_ID] : number;
+    listed.id = g_string_chunk_insert(file->texts, csv_plain_text(id));
     ARRAY_PUSH(file->places, listed);
     return true;
 }

@@ -1,6 +1,6 @@
 #include "ctl/survey_flags.h"
 
-#include <stdio.h>
+#include "common/log.h"
 
 void survey_flags_parse(SurveyFlags *survey)
 {
@@ -25,14 +25,8 @@ size_t numbers_of_flag(const char *flag, const FlagList *list, uint32_t most, ui
     return sort_distinct(numbers, list->count, sizeof *numbers, compare_uint32);
 }
 
-void print_csv_field(const char *text)
+void warn_of_notices(Ultra__V1__Notice *const *notices, size_t count)
 {
-    g_autofree char *printable = text_printable(text);
-    if (!strpbrk(printable, ",\"")) {
-        fputs(printable, stdout);
-        return;
-    }
-    g_autoptr(GString) quoted = g_string_new(printable);
-    g_string_replace(quoted, "\"", "\"\"", 0);
-    printf("\"%s\"", quoted->str);
+    for (size_t i = 0; i < count; i++)
+        log_warning("%s", notices[i]->message);
 }

@@ -35,5 +35,5 @@ bool survey_flags_open(SurveyFlags *survey, Answerer *answerer, Error *error);
  */
 size_t numbers_of_flag(const char *flag, const FlagList *list, uint32_t most, uint32_t *numbers);
 
-/* One field of a CSV file, on stdout. */
-void print_csv_field(const char *text);
+/* On stderr, since stdout is for programs. */
+void warn_of_notices(Ultra__V1__Notice *const *notices, size_t count);

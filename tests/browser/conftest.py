@@ -20,7 +20,7 @@ def add_column(table, heading, value):
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """Serves the town as the region "town", and as "markup" with markup for a stop's name and for a line's,
-    and with the optional fields that riders see."""
+    with the optional fields that riders see, and with a feed that ends on the first date."""
     folder = tmp_path_factory.mktemp("map")
     with zipfile.ZipFile(town_files() / "gtfs.zip") as feed:
         feed.extractall(folder / "feed")
@@ -33,6 +33,8 @@ def server(tmp_path_factory):
     add_column(folder / "feed/stop_times.txt", "pickup_type", "2")
     add_column(folder / "feed/stop_times.txt", "drop_off_type", "3")
     build(folder / "store", "--region", "town", "--profile", "walk", "--profile", "bike", *town_flags())
+    calendar = folder / "feed/calendar.txt"
+    calendar.write_text(calendar.read_text().replace("20401231", "20241030"))
     build(folder / "store", "--region", "markup", "--gtfs", folder / "feed", *town_flags()[2:])
     with QueryServer(folder / "store", "--region", "markup", "--region", "town") as started:
         started.wait_until_ready()

@@ -145,6 +145,18 @@ def test_steps_show_codes_trip_names_bikes_and_what_must_be_arranged(page):
     assert step.endswith("no bikes · phone the agency to be picked up · tell the driver to be set down")
 
 
+def test_a_notice_stands_above_the_answer_while_it_holds(page):
+    page.choose("region", "markup")
+    cross_town(page, "stadium")
+    page.set("date", "2024-10-31")
+    notice = "the feed has no timetable for 2024-10-31: it covers 2020-01-01 to 2024-10-30"
+    assert [text.lower() for text in page.texts(".notice")] == [notice]
+    page.click("label:has(#view-isochrones)")
+    assert page.texts(".legend li") and [text.lower() for text in page.texts(".notice")] == [notice]
+    page.set("date", "2024-10-30")
+    assert page.texts(".notice") == []
+
+
 def test_errors_are_readable_and_go_away(page):
     cross_town(page)
     page.set("date", "2024-12-01")

@@ -178,4 +178,4 @@ def test_trips_with_equal_calls_share_their_lists(tmp_path):
     feed = write_feed(tmp_path / "feed", *trips, "plain: A 7:00, B 7:10, C 7:20")
     catalog = Forger(tmp_path / "store", build(tmp_path / "store", "--gtfs", feed, *DATES)).read("catalog")
     counts = {one.name.rstrip(b"\0"): one.count for one in sections_of(catalog) if one.name.startswith(b"details")}
-    assert counts == {b"details.trips": 51, b"details.sequences": 3, b"details.notes": 3}
+    assert counts == {b"details.trips": 51, b"details.sequences": 3, b"details.notes": 3, b"details.feed_dates": 1}

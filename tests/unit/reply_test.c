@@ -54,7 +54,9 @@ static const UltraAnswer answer = {.journeys = &journey,
                                    .profile = "walk",
                                    .engine = "tb",
                                    .earlier_cursor = "before",
-                                   .later_cursor = "after"};
+                                   .later_cursor = "after",
+                                   .notices = &(UltraNotice){.code = ULTRA_NOTICE_NO_TIMETABLE, .message = "run out"},
+                                   .notice_count = 1};
 
 static const UltraSnapshot snapshot = {
     .id = "0123456789abcdef",
@@ -71,6 +73,7 @@ static const UltraSnapshot snapshot = {
 static const char expected_batch[] =
     "{'results':[{'response':{'snapshotId':'0123456789abcdef','region':'town','timeZone':'Europe/Oslo',"
     "'profile':'walk','engine':'tb','earlierCursor':'before','laterCursor':'after',"
+    "'notices':[{'code':'NOTICE_CODE_NO_TIMETABLE','message':'run out'}],"
     "'journeys':[{'departure':'1969-12-31T23:59:50Z','arrival':'1970-01-01T00:00:50Z','trips':1,'legs':["
     "{'departure':'1969-12-31T23:59:50Z','arrival':'1970-01-01T00:00:15Z','polyline':'BB','transfer':{'metres':300},"
     "'origin':{'position':{'lat':0.5,'lon':0.25}},'destination':" GATE "},"

@@ -53,6 +53,7 @@ static bool find_dates(Loader *loader)
     }
     DateRange dates = schedule_dates(loader->schedule, loader->index, kept > 0);
     ARRAY_PUSH(loader->region->feed->dates, dates);
+    ARRAY_PUSH(loader->catalog->details.feed_dates, dates);
     return dates.first <= dates.last || FAIL(loader->error, ULTRA_INVALID, "by its calendars, no trip ever runs");
 }
 

@@ -18,18 +18,13 @@ typedef struct {
     Seconds change_time;
 } GtfsOptions;
 
-/* The first and last service dates on which a feed runs a trip. */
-typedef struct {
-    Date first, last;
-} DateRange;
-
 typedef struct Schedule Schedule;
 
 /* All the feeds of a region. Read-only once it is read. */
 typedef struct {
     Catalog catalog;
     Sites sites;
-    ARRAY(DateRange) dates; /* per feed, as in catalog.feeds */
+    ARRAY(DateRange) dates; /* per feed: the first and last service dates on which it runs a trip */
     Schedule *schedule;
 } Feed;
 

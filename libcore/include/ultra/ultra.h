@@ -148,6 +148,18 @@ typedef struct {
     uint64_t reserved[2];
 } UltraJourney;
 
+typedef enum {
+    ULTRA_NOTICE_NO_TIMETABLE = 1, /* a feed has run out or not begun on a date that was asked about */
+    ULTRA_NOTICE_NO_SERVICE,       /* the feeds cover the dates, but run no trip on them */
+} UltraNoticeCode;
+
+/* Why an answer may not be what the rider expects. The message is for people, whatever the code. */
+typedef struct {
+    UltraNoticeCode code;
+    const char *message;
+    uint64_t reserved[2];
+} UltraNotice;
+
 /* The Pareto set, by rising number of trips. A window's is by departure, and then by trips. */
 typedef struct {
     const UltraJourney *journeys;
@@ -155,7 +167,9 @@ typedef struct {
     const char *profile;
     const char *engine;                        /* the search that answered, such as "tb" or "mr" */
     const char *earlier_cursor, *later_cursor; /* empty with no window, and at the ends of the timetable */
-    uint64_t reserved[6];
+    const UltraNotice *notices;
+    size_t notice_count;
+    uint64_t reserved[4];
 } UltraAnswer;
 
 /* Checks and maps the snapshot that a channel of a folder store names. */

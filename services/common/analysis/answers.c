@@ -1,6 +1,7 @@
 #include "common/analysis/answers.h"
 
 #include "base/scratch.h"
+#include "planner/notices.h"
 
 typedef struct {
     Ultra__V1__Location message;
@@ -18,6 +19,33 @@ typedef struct {
     LocationParts location;
     Google__Protobuf__Timestamp time;
 } ReachedStopParts;
+
+typedef struct {
+    Notices found;
+    Ultra__V1__Notice *messages, **list;
+} NoticeParts;
+
+/* For the times from a survey's until so many seconds further into its window. */
+static NoticeParts notice_parts(const UltraSnapshot *snapshot, const Survey *survey, int64_t seconds)
+{
+    NoticeParts parts = {0};
+    notices_check_times(&parts.found, snapshot, survey->time, survey->time + (survey->arrive_by ? -seconds : seconds));
+    parts.messages = SCRATCH_NEW(Ultra__V1__Notice, parts.found.count);
+    parts.list = SCRATCH_NEW(Ultra__V1__Notice *, parts.found.count);
+    for (size_t i = 0; i < parts.found.count; i++) {
+        ultra__v1__notice__init(parts.list[i] = &parts.messages[i]);
+        parts.messages[i].code = (Ultra__V1__NoticeCode)parts.found.at[i].code;
+        parts.messages[i].message = (char *)parts.found.at[i].message;
+    }
+    return parts;
+}
+
+static void notice_parts_fini(NoticeParts *parts)
+{
+    notices_fini(&parts->found);
+    g_free(parts->messages);
+    g_free(parts->list);
+}
 
 static void append(Wire *wire, const ProtobufCMessage *message)
 {
@@ -107,7 +135,11 @@ bool answer_isochrone(Wire *wire, Binding *binding, const UltraSnapshot *snapsho
     response.n_stops = isochrone.stops.count;
     if (isochrone.geojson)
         response.geojson = isochrone.geojson;
+    NoticeParts notices = notice_parts(snapshot, &query->survey, 0);
+    response.notices = notices.list;
+    response.n_notices = notices.found.count;
     append(wire, &response.base);
+    notice_parts_fini(&notices);
     isochrone_fini(&isochrone);
     return true;
 }
@@ -156,6 +188,10 @@ MatrixStep answer_matrix_step(Wire *wire, Binding *binding, const UltraSnapshot 
     response.engine = (char *)row.engine;
     response.column_errors = errors;
     response.n_column_errors = row.column_error_count;
+    NoticeParts notices = notice_parts(snapshot, &row.query->survey, 60 * (int64_t)(MAX(row.query->minutes, 1) - 1));
+    response.notices = notices.list;
+    response.n_notices = notices.found.count;
     append_row(wire, response, &row);
+    notice_parts_fini(&notices);
     return step;
 }

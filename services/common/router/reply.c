@@ -114,6 +114,14 @@ static void write_journey(Wire *wire, unsigned field, const UltraJourney *journe
     wire_close(wire, start);
 }
 
+static void write_notice(Wire *wire, unsigned field, const UltraNotice *notice)
+{
+    size_t start = wire_open(wire, field);
+    wire_integer(wire, NOTICE__CODE, notice->code);
+    wire_text(wire, NOTICE__MESSAGE, notice->message);
+    wire_close(wire, start);
+}
+
 void reply_route(Wire *wire, const UltraSnapshot *snapshot, const UltraAnswer *answer)
 {
     wire_text(wire, ROUTE_RESPONSE__SNAPSHOT_ID, snapshot->id);
@@ -125,6 +133,8 @@ void reply_route(Wire *wire, const UltraSnapshot *snapshot, const UltraAnswer *a
     wire_text(wire, ROUTE_RESPONSE__ENGINE, answer->engine);
     wire_text(wire, ROUTE_RESPONSE__EARLIER_CURSOR, answer->earlier_cursor);
     wire_text(wire, ROUTE_RESPONSE__LATER_CURSOR, answer->later_cursor);
+    for (size_t i = 0; i < answer->notice_count; i++)
+        write_notice(wire, ROUTE_RESPONSE__NOTICES, &answer->notices[i]);
 }
 
 void reply_failure(Wire *wire, int code, const char *message)

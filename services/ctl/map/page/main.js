@@ -24,6 +24,10 @@ function showError(error) {
   byId("error").textContent = error?.message ?? "";
 }
 
+function showNotices(notices) {
+  byId("notices").replaceChildren(...notices.map(({message}) => element("p.notice", message)));
+}
+
 function showHint(text) {
   chart.clearAnswer();
   show(hint(text));
@@ -37,6 +41,7 @@ function betterFirst(one, other) {
 
 function showJourneys(reply) {
   const {journeys} = reply;
+  showNotices(reply.notices);
   if (!journeys.length) return showHint("There is no way to get there at this time.");
   const {elements, open} = timeline(reply, clock, value("date"), choose);
   function choose(index) {
@@ -47,7 +52,8 @@ function showJourneys(reply) {
   choose(journeys.indexOf([...journeys].sort(betterFirst)[0]));
 }
 
-function showIsochrones({geojson, stops}) {
+function showIsochrones({geojson, stops, notices}) {
+  showNotices(notices);
   const {features} = JSON.parse(geojson);
   chart.showAreas(features, BAND_COLORS);
   const bands = features.map(({properties: {seconds}}, i) => element("li",
@@ -87,11 +93,13 @@ async function ask() {
     const showAnswer = await answer();
     if (!isNewest()) return;
     showError(null);
+    showNotices([]);
     showAnswer();
     chart.reveal();
   } catch (error) {
     if (!isNewest()) return;
     showError(error);
+    showNotices([]);
     chart.clearAnswer();
     show();
   }
