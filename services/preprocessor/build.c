@@ -36,9 +36,11 @@ static bool publish_snapshot(Build *build, const Publisher *publisher, json_t *r
     g_autoptr(UltraSnapshot) snapshot = shelf_finish(build->shelf, manifest, build->error);
     if (!snapshot)
         return false;
-    bool ok = publish(publisher, snapshot, build->error);
-    json_object_update_new(report, json_pack("{ss ss ss sb}", "snapshot_id", snapshot->id, "region", publisher->region,
-                                             "channel", publisher->channel, "published", ok));
+    json_t *faults = json_array();
+    bool ok = publish(publisher, snapshot, faults, build->error);
+    json_object_update_new(report,
+                           json_pack("{ss ss ss sb so}", "snapshot_id", snapshot->id, "region", publisher->region,
+                                     "channel", publisher->channel, "published", ok, "failed_gates", faults));
     build->seconds.publish = seconds_now() - start;
     return ok;
 }

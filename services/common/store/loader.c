@@ -57,6 +57,12 @@ UltraSnapshot *loader_load_id(Loader *loader, const char *region, SnapshotId id,
     return packed ? load_manifest(loader, region, packed, id, NULL, error) : NULL;
 }
 
+UltraSnapshot *loader_load_beside(Loader *loader, SnapshotId id, const UltraSnapshot *other, Error *error)
+{
+    g_autoptr(GBytes) packed = region_read_packed_manifest(loader->store, other->region, id, error);
+    return packed ? load_manifest(loader, other->region, packed, id, other, error) : NULL;
+}
+
 UltraSnapshot *loader_load(Loader *loader, const char *region, const char *name, Error *error)
 {
     SnapshotId id;

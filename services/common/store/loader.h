@@ -25,5 +25,8 @@ bool loader_refresh(Loader *loader, const char *region, const char *channel, con
 UltraSnapshot *loader_load(Loader *loader, const char *region, const char *name, Error *error);
 UltraSnapshot *loader_load_id(Loader *loader, const char *region, SnapshotId id, Error *error);
 
+/* Another snapshot of the same region, which shares the objects that both have. */
+UltraSnapshot *loader_load_beside(Loader *loader, SnapshotId id, const UltraSnapshot *other, Error *error);
+
 /* For a command: opens the store, and calls loader_load with the default cache. */
 UltraSnapshot *load_snapshot(const char *store_url, const char *region, const char *name, Error *error);

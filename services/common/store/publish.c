@@ -1,60 +1,11 @@
 #include "common/store/publish.h"
 
-#include <inttypes.h>
 #include <time.h>
 
 #include "common/log.h"
 #include "common/store/lock.h"
 #include "common/store/region.h"
 #include "snapshot/sample.h"
-
-/* The trips in `after` that stand for a feed of `before`. A feed that was alone may have been named or split since. */
-static uint64_t trips_kept(const Manifest *before, size_t feed, const Manifest *after, size_t day)
-{
-    uint64_t total = 0;
-    for (size_t f = 0; f < after->n_feeds; f++) {
-        if (g_str_equal(after->feeds[f], before->feeds[feed]))
-            return after->days[day]->feed_trips[f];
-        total += after->days[day]->feed_trips[f];
-    }
-    return before->n_feeds == 1 ? total : 0;
-}
-
-static bool covers(const Manifest *manifest, Date date)
-{
-    return date >= manifest->first_date && (size_t)(date - manifest->first_date) < manifest->n_days;
-}
-
-static bool keeps_its_trips(const Manifest *before, const Manifest *after, int max_loss_percent, Error *error)
-{
-    if (before->is_plain_network && after->is_plain_network)
-        return true;
-    for (size_t day = 0; day < after->n_days; day++) {
-        Date date = after->first_date + (Date)day;
-        if (!covers(before, date))
-            continue;
-        for (size_t feed = 0; feed < before->n_feeds; feed++) {
-            uint64_t had = before->days[date - before->first_date]->feed_trips[feed];
-            uint64_t kept = trips_kept(before, feed, after, day);
-            if (kept < had && (had - kept) * 100 > had * (uint64_t)max_loss_percent)
-                return FAIL(error, ULTRA_OUT_OF_RANGE,
-                            "on %s, %s%s has %" PRIu64 " trips in place of %" PRIu64 ", a loss of more than %d%%",
-                            date_text(date).text, *before->feeds[feed] ? "feed " : "the feed", before->feeds[feed],
-                            kept, had, max_loss_percent);
-        }
-    }
-    return true;
-}
-
-/* A wrong --from shares no date with the snapshot before, and so would lose no trips. */
-static bool keeps_today(const Manifest *before, const UltraSnapshot *after, Error *error)
-{
-    Date today = zone_date(after->zone, time(NULL));
-    if (!covers(before, today) || snapshot_day(after, today))
-        return true;
-    return FAIL(error, ULTRA_OUT_OF_RANGE, "it covers %s to %s and so leaves out today, which the channel covers now",
-                date_text(after->first_date).text, date_text(after->last_date).text);
-}
 
 /* The key that is there while a snapshot of these inputs stands rolled back from the channel. */
 static StoreKey withdrawal_key(const Publisher *publisher, const Manifest *manifest)
@@ -89,23 +40,51 @@ static void withdraw(const Publisher *publisher, SnapshotId dropped, const Manif
         log_warning("the service may publish the same sources again: %s", error.message);
 }
 
-static bool passes_guard(const Publisher *publisher, const Channel *channel, const UltraSnapshot *snapshot,
-                         Error *error)
+/* What is damaged cannot be compared with, and must not block its own repair. */
+static bool goes_on_without(const char *what, const Error *error)
 {
-    if (publisher->force || channel->count == 0)
+    if (!store_has_failed(error))
+        log_warning("there are no %s to compare with: %s", what, error->message);
+    return !store_has_failed(error);
+}
+
+static bool find_faults(const Publisher *publisher, SnapshotId present, const UltraSnapshot *snapshot, json_t *faults,
+                        Error *error)
+{
+    g_autoptr(Manifest) manifest = region_read_manifest(publisher->store, publisher->region, present, error);
+    if (!manifest)
+        return goes_on_without("trips", error);
+    gates_check_dates(manifest, snapshot, publisher->max_loss_percent, faults);
+    if (manifest->is_plain_network || snapshot->manifest->is_plain_network)
         return true;
-    if (publisher->respects_rollbacks && !is_not_withdrawn(publisher, snapshot, error))
-        return false;
-    g_autoptr(Manifest) before =
-        region_read_manifest(publisher->store, publisher->region, channel->releases[0].id, error);
-    if (!before && !store_has_failed(error))
-        log_warning("there are no trips to compare with: %s", error->message);
+    g_autoptr(Loader) loader = loader_new(publisher->store, publisher->cache);
+    g_autoptr(UltraSnapshot) before = loader_load_beside(loader, present, snapshot, error);
     if (!before)
-        return !store_has_failed(error);
-    return (keeps_today(before, snapshot, error) &&
-            keeps_its_trips(before, snapshot->manifest, publisher->max_loss_percent, error)) ||
-           FAIL_IN(error, "snapshot %s is held back from channel %s (promote it with --force if this is intended)",
-                   snapshot->id, publisher->channel);
+        return goes_on_without("stops and journeys", error);
+    gates_check_content(before, snapshot, publisher->max_loss_percent, faults);
+    return true;
+}
+
+static bool is_serving(const Channel *channel, const char *id)
+{
+    return channel->count > 0 && g_str_equal(channel->releases[0].id.hex, id);
+}
+
+static bool passes_gates(const Publisher *publisher, const Channel *channel, const UltraSnapshot *snapshot,
+                         json_t *faults, Error *error)
+{
+    if (publisher->force || channel->count == 0 || is_serving(channel, snapshot->id))
+        return true;
+    if (!find_faults(publisher, channel->releases[0].id, snapshot, faults, error))
+        return false;
+    g_autoptr(GString) reasons = g_string_new(NULL);
+    for (size_t i = 0; i < json_array_size(faults); i++)
+        g_string_append_printf(reasons, "%s%s", i ? "; " : "",
+                               json_string_value(json_object_get(json_array_get(faults, i), "message")));
+    return reasons->len == 0 ||
+           FAIL(error, ULTRA_OUT_OF_RANGE,
+                "snapshot %s is held back from channel %s (promote it with --force if this is intended): %s",
+                snapshot->id, publisher->channel, reasons->str);
 }
 
 /* A cache may hold what the store has lost, and gc may have run since the snapshot was loaded. */
@@ -146,24 +125,35 @@ static bool move_channel(const Publisher *publisher, StoreLock *lock, const Chan
     return true;
 }
 
-bool publish(const Publisher *publisher, const UltraSnapshot *snapshot, Error *error)
+/* A channel that is missing or damaged is empty. */
+static bool read_history(const Publisher *publisher, Channel *channel, Error *error)
 {
-    g_autoptr(StoreLock) lock = store_lock(publisher->store, publisher->region, CHANNELS_LOCK, LOCK_ALONE, error);
-    if (!lock)
+    error->status = ULTRA_OK;
+    return region_read_channel(publisher->store, publisher->region, publisher->channel, channel, error) ||
+           !(store_has_failed(error) || error->status == ULTRA_INVALID);
+}
+
+/* The gates may have to fetch a whole snapshot, which a rollback should not wait for. So they come before the lock,
+ * and again only if the channel has moved meanwhile. */
+bool publish(const Publisher *publisher, const UltraSnapshot *snapshot, json_t *faults, Error *error)
+{
+    Channel judged, channel;
+    if (!read_history(publisher, &judged, error) || !passes_gates(publisher, &judged, snapshot, faults, error))
         return false;
-    Channel channel;
-    if (!region_read_channel(publisher->store, publisher->region, publisher->channel, &channel, error)) {
-        if (store_has_failed(error) || error->status == ULTRA_INVALID)
-            return false;
-        if (error->status != ULTRA_NOT_FOUND)
-            log_warning("starting a new history: %s", error->message);
-    }
-    if (channel.count > 0 && g_str_equal(channel.releases[0].id.hex, snapshot->id)) {
+    g_autoptr(StoreLock) lock = store_lock(publisher->store, publisher->region, CHANNELS_LOCK, LOCK_ALONE, error);
+    if (!lock || !read_history(publisher, &channel, error))
+        return false;
+    if (channel.count == 0 && error->status != ULTRA_OK && error->status != ULTRA_NOT_FOUND)
+        log_warning("starting a new history: %s", error->message);
+    if (is_serving(&channel, snapshot->id)) {
         log_info("channel %s has snapshot %s already", publisher->channel, snapshot->id);
         announcer_send(publisher->announcer, publisher->region, publisher->channel, snapshot->id);
         return true;
     }
-    if (!passes_guard(publisher, &channel, snapshot, error))
+    bool heeds_rollbacks = publisher->respects_rollbacks && !publisher->force && channel.count > 0;
+    bool has_moved = judged.count == 0 || !is_serving(&channel, judged.releases[0].id.hex);
+    if ((heeds_rollbacks && !is_not_withdrawn(publisher, snapshot, error)) ||
+        (has_moved && !passes_gates(publisher, &channel, snapshot, faults, error)))
         return false;
     SnapshotId id;
     memcpy(id.hex, snapshot->id, sizeof id.hex);
@@ -178,7 +168,9 @@ bool promote(const Publisher *publisher, const char *name, SnapshotId *id, Error
         return false;
     g_autoptr(Loader) loader = loader_new(publisher->store, publisher->cache);
     g_autoptr(UltraSnapshot) snapshot = loader_load_id(loader, publisher->region, *id, error);
-    return snapshot && snapshot_passes_samples(snapshot, USUAL_SAMPLES, error) && publish(publisher, snapshot, error);
+    json_auto_t *faults = json_array();
+    return snapshot && snapshot_passes_samples(snapshot, USUAL_SAMPLES, error) &&
+           publish(publisher, snapshot, faults, error);
 }
 
 /* The earlier snapshot has passed its samples before, and servers hash it as they load it. So this is quick. */

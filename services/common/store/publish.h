@@ -3,9 +3,8 @@
 #pragma once
 
 #include "common/announce.h"
+#include "common/store/gates/gates.h"
 #include "common/store/loader.h"
-
-enum { DEFAULT_MAX_LOSS_PERCENT = 30 };
 
 typedef struct {
     Store *store;
@@ -13,15 +12,16 @@ typedef struct {
     Announcer *announcer; /* may be NULL */
     const char *region, *channel;
     /* A snapshot is held back if, on some date, it has lost more than this share of the trips that
-     * a feed has in the channel's present snapshot. */
+     * a feed has in the channel's present snapshot, or if it fails another of the gates. */
     int max_loss_percent;
     bool force; /* lets it through all the same */
     /* For builds that nobody asked for: also hold back a snapshot of inputs that were rolled back from the channel. */
     bool respects_rollbacks;
 } Publisher;
 
-/* For a snapshot that has been checked. ULTRA_OUT_OF_RANGE means that it was held back. */
-bool publish(const Publisher *publisher, const UltraSnapshot *snapshot, Error *error);
+/* For a snapshot that has been checked. ULTRA_OUT_OF_RANGE means that it was held back, and the empty array
+ * `faults` then has the gates that it failed. */
+bool publish(const Publisher *publisher, const UltraSnapshot *snapshot, json_t *faults, Error *error);
 
 /* Loads what `name` stands for, checks it with sample queries, and publishes it. */
 bool promote(const Publisher *publisher, const char *name, SnapshotId *id, Error *error);
