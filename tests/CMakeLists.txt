@@ -16,6 +16,8 @@ foreach(unit IN LISTS units)
 endforeach()
 target_link_libraries(reply_test PRIVATE services_common)
 
+target_link_libraries(secrets_test PRIVATE services_common)
+
 # The paper's baselines, and the program that runs its experiments for bench/paper.py.
 file(GLOB baselines CONFIGURE_DEPENDS bench/paper/*.c)
 add_library(paper_baselines STATIC ${baselines})

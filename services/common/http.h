@@ -11,6 +11,7 @@ typedef struct HttpClient HttpClient;
 typedef struct {
     int attempts;      /* at least 1 */
     int stall_seconds; /* an attempt ends when connecting takes this long, or the transfer all but stops for it */
+    int longest_wait_seconds; /* a longer Retry-After ends the attempts */
 } HttpPatience;
 
 /* Bytes in memory, or if they are NULL, a range of an open file. */
@@ -22,25 +23,32 @@ typedef struct {
 
 /* Signs a request with AWS Signature Version 4. */
 typedef struct {
-    const char *region, *key_id, *secret;
+    const char *service, *region, *key_id, *secret;
 } HttpSigner;
+
+typedef struct {
+    long status;
+    GString *body;       /* unless it went to reply_file; of an error, only the start */
+    GHashTable *headers; /* see http_header */
+    char *location;      /* of a redirect, as a whole URL; or NULL */
+    uint64_t content_length;
+    int64_t retry_after; /* seconds; 0 if none was asked for */
+    bool is_undecodable; /* the transfer failed on its Content-Encoding */
+} HttpReply;
 
 typedef struct {
     const char *method, *url;
     const char *const *headers; /* ends with NULL; may be NULL */
     HttpBody body;
     const HttpSigner *signer; /* may be NULL */
-    bool follows_redirects;
-    const int *reply_file; /* if set, a successful reply's body replaces this file's content */
-    uint64_t most_bytes;   /* of a successful reply's body */
+    const char *authorities;  /* a file of certificates to trust; NULL for the system's */
+    bool avoids_proxies;
+    bool decodes;                                 /* offers compression, and undoes the reply's Content-Encoding */
+    int stall_seconds;                            /* if more than the client's */
+    const int *reply_file;                        /* if set, a successful reply's body replaces this file's content */
+    uint64_t most_bytes;                          /* of a successful reply's body */
+    bool (*is_transient)(const HttpReply *reply); /* more replies to try again after; may be NULL */
 } HttpRequest;
-
-typedef struct {
-    long status;
-    GString *body; /* unless it went to reply_file */
-    char *etag;    /* may be NULL */
-    uint64_t content_length;
-} HttpReply;
 
 HttpClient *http_client_new(HttpPatience patience);
 void http_client_free(HttpClient *client);
@@ -48,9 +56,15 @@ void http_client_free(HttpClient *client);
 /* Makes requests that are under way, and all later ones, fail within about a second. */
 void http_client_cancel(HttpClient *client);
 
+/* Sleeps. False, and sooner, if the client is cancelled. */
+bool http_client_wait(HttpClient *client, int64_t milliseconds);
+
 /* True if a reply came, whatever its status. Broken transfers and the statuses 408, 429 and 5xx are tried
- * again first. Messages leave out the URL, which may hold a secret. */
+ * again first. Redirects are not followed. Messages leave out the URL and the headers, which may hold secrets. */
 bool http_send(HttpClient *client, const HttpRequest *request, HttpReply *reply, Error *error);
+
+/* `name` is in lower case. NULL if the reply has no such header, or an empty one. */
+const char *http_header(const HttpReply *reply, const char *name);
 
 void http_reply_fini(HttpReply *reply);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(HttpReply, http_reply_fini)

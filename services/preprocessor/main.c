@@ -2,8 +2,10 @@
 #include <signal.h>
 
 #include "base/cpu.h"
+#include "common/log.h"
+#include "preprocessor/service/config.h"
 #include "preprocessor/service/serve.h"
-#include "preprocessor/service/sources.h"
+#include "preprocessor/sources.h"
 #include "preprocessor/summary.h"
 #include "preprocessor/tidy.h"
 #include "snapshot/file.h"
@@ -17,7 +19,9 @@ enum { PROGRESS_SECONDS = 2 };
     GUARD_FLAGS((settings).publisher), \
     FORCE_FLAG((settings).publisher), \
     ANNOUNCE_FLAG(announce), \
-    {"cache", "FOLDER", "where an S3 store's objects are kept locally", .text = &(settings).publisher.cache.folder}, \
+    {"cache", "FOLDER", "where downloads and an S3 store's objects are kept", \
+     .text = &(settings).publisher.cache.folder}, \
+    HEADER_FLAGS(settings), \
     MACHINE_FLAGS((settings).options.threads, cpu)
 // clang-format on
 
@@ -47,16 +51,26 @@ static bool run_and_report(BuildOptions options, const Publisher *publisher, con
     return ok && (written || FAIL_ON_FILE(error, "write", path));
 }
 
-/* For input that flags name. A URL may hold a secret, and so is not shown. */
-static bool finish_with_files(Settings *settings, Error *error)
+/* Points the settings' URLs at fresh copies. `failures` is as for sources_download. */
+static bool download_sources(Settings *settings, const char *cache, uint64_t *failures, Error *error)
 {
-    if (!settings_finish(settings, error))
+    g_autofree char *folder = sources_folder(cache);
+    g_autoptr(Sources) sources = sources_new(settings, folder, error);
+    if (!sources)
         return false;
-    bool has_url = settings->options.osm && is_url(settings->options.osm);
-    for (size_t f = 0; f < settings->options.feed_count; f++)
-        has_url = has_url || is_url(settings->feeds[f].path);
-    return !has_url || FAIL(error, ULTRA_INVALID,
-                            "--gtfs and --osm take files: download the URL first, or put it in a config file of serve");
+    HttpClient *http = http_client_new((HttpPatience){.attempts = 3, .stall_seconds = 30, .longest_wait_seconds = 120});
+    bool ok = sources_download(sources, http, ASK_NOW, failures, error);
+    http_client_free(http);
+    return ok;
+}
+
+/* So that the report of an earlier build is not taken for this one's. */
+static int failed_before_import(const char *report_path, const Error *error)
+{
+    json_auto_t *report = json_pack("{ss}", "error", error->message);
+    if (report_path && json_dump_file(report, report_path, REPORT_FORMAT) != 0)
+        log_warning("cannot write %s", report_path);
+    return command_failed(error);
 }
 
 /* `check` takes all of build's flags, so that any build's command line can be tried first. */
@@ -76,8 +90,10 @@ static int build_or_check(bool publishes, const char *summary, int argc, char **
     flags[0].required = publishes;
     flags_parse(&(Usage){.summary = summary, .flags = flags}, argc, argv);
     Error error;
-    if (!cpu_path_choose(cpu, &error) || !finish_with_files(&settings, &error))
+    if (!cpu_path_choose(cpu, &error) || !settings_finish(&settings, &error))
         usage_error("%s", error.message);
+    if (!download_sources(&settings, publisher->cache.folder, NULL, &error))
+        return failed_before_import(report, &error);
     if (!publishes)
         return run_and_report(settings.options, NULL, report, &error) ? EXIT_SUCCESS : command_failed(&error);
 
@@ -100,25 +116,17 @@ static int check_command(int argc, char **argv)
                           argc, argv);
 }
 
-/* Gives the region's settings in the config file, with its URLs downloaded. */
-static Settings *configured(Config *config, const char *path, const Publisher *given, Error *error)
+static Settings *configured(Config *config, const char *path, const char *name, Error *error)
 {
     size_t region;
-    if (!config_read(config, path, error) || !config_find(config, given->region, &region, error))
-        return NULL;
-    Settings *settings = &config->regions[region];
-    g_autofree char *folder = sources_folder(given->cache.folder);
-    Sources *sources = sources_new(settings, folder);
-    HttpClient *http = http_client_new(DOWNLOAD_PATIENCE);
-    bool ok = sources_download(sources, http, &(uint64_t){0}, error);
-    http_client_free(http);
-    sources_free(sources);
-    return ok ? settings : NULL;
+    return config_read(config, path, error) && config_find(config, name, &region, error) ? &config->regions[region]
+                                                                                         : NULL;
 }
 
 static void refuse_config_keys(Settings *settings)
 {
-    const Flag keys[] = {INPUT_FLAGS(*settings), GUARD_FLAGS(settings->publisher), SHARDS_FLAG(*settings)};
+    const Flag keys[] = {INPUT_FLAGS(*settings), HEADER_FLAGS(*settings), GUARD_FLAGS(settings->publisher),
+                         SHARDS_FLAG(*settings)};
     for (size_t i = 0; i < G_N_ELEMENTS(keys); i++)
         if (flag_was_typed(keys[i].name))
             usage_error("--%s cannot go with --config: make it a key of the region", keys[i].name);
@@ -161,17 +169,20 @@ static int shard_or_merge(Sharding part, const char *summary, int argc, char **a
     enum { FLAGS_OF_SHARD_ONLY = 2 };
     flags_parse(&(Usage){.summary = summary, .flags = flags + (part.computes ? 0 : FLAGS_OF_SHARD_ONLY)}, argc, argv);
     Error error;
-    if (!cpu_path_choose(cpu, &error) || (!path && !finish_with_files(&given, &error)))
+    if (!cpu_path_choose(cpu, &error) || (!path && !settings_finish(&given, &error)))
         usage_error("%s", error.message);
     if (path)
         refuse_config_keys(&given);
     g_auto(Config) config = {0};
-    const Settings *settings = path ? configured(&config, path, &given.publisher, &error) : &given;
+    Settings *settings = path ? configured(&config, path, given.publisher.region, &error) : &given;
     if (!settings)
         return command_failed(&error);
+    Sharding sharding = sharding_for(part, settings->options.sharding.count);
+    if (!download_sources(settings, given.publisher.cache.folder, path ? &(uint64_t){0} : NULL, &error))
+        return failed_before_import(report, &error);
     BuildOptions options = settings->options;
     options.threads = given.options.threads;
-    options.sharding = sharding_for(part, options.sharding.count);
+    options.sharding = sharding;
 
     g_autoptr(Store) store = store_open(url, &error);
     Publisher publisher = settings->publisher;

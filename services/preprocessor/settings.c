@@ -1,5 +1,7 @@
 #include "preprocessor/settings.h"
 
+#include "common/download/remote.h"
+
 void settings_init(Settings *settings)
 {
     *settings = (Settings){.options = {.days = DEFAULT_DAYS,
@@ -40,6 +42,27 @@ static GtfsSource parse_feed(char *text)
     return (GtfsSource){.name = text, .path = text + length + 1};
 }
 
+/* A URL may hold a secret, and so is not shown. */
+static bool check_source(const char *source, Error *error)
+{
+    return !source || is_url(source) || !strstr(source, "://") ||
+           FAIL(error, ULTRA_INVALID, "a source is a path, or for gtfs and osm, an http:// or https:// URL");
+}
+
+static bool check_sources(const BuildOptions *options, Error *error)
+{
+    if (options->network && is_url(options->network))
+        return FAIL(error, ULTRA_INVALID,
+                    "a plain network is a folder; only gtfs and osm take an http:// or https:// URL");
+    for (const GtfsSource *feed = options->feeds; feed < options->feeds + options->feed_count; feed++) {
+        if (!check_source(feed->path, error))
+            return false;
+        if (options->feed_count > 1 && is_url(feed->path) && !(feed->name && *feed->name))
+            return FAIL(error, ULTRA_INVALID, "gtfs: give each of several feeds as NAME=SOURCE");
+    }
+    return check_source(options->osm, error) && check_source(options->network, error);
+}
+
 bool settings_finish(Settings *settings, Error *error)
 {
     BuildOptions *options = &settings->options;
@@ -70,5 +93,5 @@ bool settings_finish(Settings *settings, Error *error)
         settings->feeds[f] = parse_feed(g_string_chunk_insert(settings->texts, settings->gtfs.at[f]));
     options->feeds = settings->feeds;
     options->feed_count = settings->gtfs.count;
-    return true;
+    return check_sources(options, error);
 }

@@ -7,7 +7,7 @@
 typedef struct {
     BuildOptions options;
     Publisher publisher;
-    FlagList gtfs, profiles;
+    FlagList gtfs, profiles, gtfs_headers, osm_headers;
     const char *from, *engines, *arrive_by;
     GtfsSource feeds[MAX_FLAG_VALUES];
     GStringChunk *texts;
@@ -15,8 +15,8 @@ typedef struct {
 
 // clang-format off
 #define INPUT_FLAGS(settings) \
-    {"gtfs", "[NAME=]PATH", "a GTFS feed, as a zip file or a folder", .list = &(settings).gtfs}, \
-    {"osm", "FILE", "streets, as .osm.pbf; without it, straight lines join the stops", .text = &(settings).options.osm}, \
+    {"gtfs", "[NAME=]PATH", "a GTFS feed, as a zip file, a folder or a URL", .list = &(settings).gtfs}, \
+    {"osm", "FILE", "streets, as .osm.pbf or its URL; without it, straight lines join the stops", .text = &(settings).options.osm}, \
     {"network", "FOLDER", "a plain network, in place of --gtfs and --osm", .text = &(settings).options.network}, \
     {"from", "YYYY-MM-DD", "the first date (default: today in the feed's zone)", .text = &(settings).from}, \
     {"days", "N", "how many dates to cover", .integer = &(settings).options.days, .min = 1, .max = MAX_DAYS}, \
@@ -28,6 +28,10 @@ typedef struct {
     {"arrive-by", "ENGINE", "tb, or mr to skip the shortcuts for it (default: tb for feeds, mr for a plain network)", \
      .text = &(settings).arrive_by}, \
     {"profile", "MODE[:KMH]", "walk (the default), wheelchair, bike or car", .list = &(settings).profiles}
+#define HEADER_FLAGS(settings) \
+    {"gtfs-header", "[NAME=]HEADER", "send this with a feed's URL, such as 'X-Key: ${FEED_KEY}'", \
+     .list = &(settings).gtfs_headers}, \
+    {"osm-header", "HEADER", "send this with the streets' URL", .list = &(settings).osm_headers}
 #define SHARDS_FLAG(settings) \
     {"shards", "N", "how many shards share the search for shortcuts", .integer = &(settings).options.sharding.count, \
      .min = 1, .max = MAX_SHARDS}

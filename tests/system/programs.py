@@ -27,6 +27,7 @@ def environment(variables: Variables | None = None) -> dict[str, str]:
     """The caller's own settings, credentials, proxies and cache stay out."""
     kept = {k: v for k, v in os.environ.items() if not re.match(r"ULTRA_|AWS_|.*_proxy$", k, re.IGNORECASE)}
     given = {name: str(value) for name, value in (variables or {}).items()}
+    kept |= dict.fromkeys(["AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE"], os.devnull)
     return kept | {"XDG_CACHE_HOME": SCRATCH.name, "OMP_WAIT_POLICY": "passive"} | given
 
 

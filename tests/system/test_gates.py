@@ -85,6 +85,14 @@ def test_two_corrected_stops_a_new_name_for_the_feed_and_another_profile_pass(st
     assert failed_gates(store, *flags(f"town={feed}"), "--profile=bike", "--profile=walk", "--horizon=0") == {}
 
 
+def test_stops_that_close_have_not_moved_to_their_namesakes(tmp_path, feed):
+    closing = ("mill", "hospital", "town-hall")
+    ruins.each_row(feed, "stops", lambda row: {"stop_name": "Harbour"} if row["stop_id"] in closing else {})
+    build(tmp_path / "store", *flags(feed))
+    ruins.rewrite(feed, "stop_times", lambda rows: [row for row in rows if row["stop_id"] not in closing])
+    assert failed_gates(tmp_path / "store", *flags(feed)) == {}
+
+
 def test_a_quiet_date_is_not_compared_with_a_busy_one(store, feed):
     append(feed / "calendar_dates.txt", "service_id,date,exception_type", "daily,20241225,2", "few,20241225,1")
     ruins.each_row(feed, "trips", lambda row: {"service_id": "few"} if row["trip_id"].startswith("T2-out-12") else {})

@@ -75,10 +75,14 @@ def test_lists_page_by_page_and_collects_garbage(filled, town_store):
     assert filled.list() == sorted(key for key in contents(town_store) if "/locks/" not in key)
 
 
-def test_uploads_a_large_object_in_parts_and_aborts_an_upload_that_fails(bucket, tmp_path):
+def large_feed_flags(tmp_path):
     feed, noise = town_feed(tmp_path / "feed"), random.Random(1)
     append(feed / "stops.txt", *(f"s{n},{noise.randbytes(500).hex()},40,-8,1,," for n in range(6000)))
-    flags = ["--gtfs", feed, "--from", FIRST_DATE, "--days", 1]
+    return ["--gtfs", feed, "--from", FIRST_DATE, "--days", 1]
+
+
+def test_uploads_a_large_object_in_parts_and_aborts_an_upload_that_fails(bucket, tmp_path):
+    flags = large_feed_flags(tmp_path)
     env = bucket.env | {"ULTRA_S3_PART_MEGABYTES": 5, "AWS_MAX_ATTEMPTS": 2}
     bucket.fault = lambda request: SLOW_DOWN if "partNumber=2" in request.path else None
     assert "503 SlowDown" in report_of("--store", bucket.url, *flags, env=env, code=1)["error"]
@@ -92,6 +96,79 @@ def test_uploads_a_large_object_in_parts_and_aborts_an_upload_that_fails(bucket,
     parts = [len(one.body) for one in bucket.requests if "partNumber=" in one.path]
     assert parts == [5 << 20, size - (5 << 20), size - (5 << 20)]
     ctl(bucket.url, "verify", env=env)
+
+
+def refusal(status, code, more="", headers=None):
+    return Reply(status, f"<?xml version='1.0'?>\n <Error><Code>{code}</Code>{more}</Error>".encode(), headers or {})
+
+
+def test_joins_parts_again_after_a_200_that_failed_and_survives_a_reply_that_is_lost(bucket, tmp_path):
+    def joins(request):
+        return request.method == "POST" and "uploadId=" in request.path
+
+    flags = ["--store", bucket.url, *large_feed_flags(tmp_path)]
+    env = bucket.env | {"ULTRA_S3_PART_MEGABYTES": 5}
+    bucket.fault = lambda request: refusal(200, "InternalError") if joins(request) else None
+    assert "HTTP 200 InternalError" in report_of(*flags, env=env, code=1)["error"]
+    assert sum(map(joins, bucket.requests)) == 4 and bucket.list("default/snapshots") == []
+
+    faults = [
+        lambda _: refusal(200, "SlowDown"),
+        lambda _: Reply(200, b"  \n  "),
+        lambda request: bucket.forward(request) and HANG_UP,
+        lambda _: refusal(404, "NoSuchUpload"),
+    ]
+    bucket.fault = lambda request: faults.pop(0)(request) if joins(request) else None
+    assert report_of(*flags, env=env)["published"] and not faults
+    ctl(bucket.url, "verify", env=env)
+
+
+@pytest.mark.parametrize(
+    ("reply", "attempts"),
+    [
+        *((refusal(400, code), 2) for code in ("RequestTimeout", "Throttling", "BadDigest", "IncompleteBody")),
+        (refusal(409, "OperationAborted"), 2),
+        (refusal(403, "RequestThrottled"), 2),
+        (Reply(502, b"<html>" + b"Bad gateway. " * 9000), 2),
+        (refusal(400, "InvalidArgument"), 1),
+        (refusal(403, "AccessDenied"), 1),
+        (refusal(501, "NotImplemented"), 1),
+    ],
+    ids=lambda value: str(getattr(value, "status", value)),
+)
+def test_tries_again_just_where_the_sdks_do(bucket, reply, attempts):
+    bucket.fault = lambda _: reply
+    assert f"HTTP {reply.status}" in snapshots(bucket, code=1, AWS_MAX_ATTEMPTS=2).stderr
+    assert len(bucket.requests) == attempts
+
+
+def test_sends_a_whole_body_again_after_a_request_timeout(bucket):
+    seen = set()
+
+    def fault(request):
+        if request.method == "PUT" and request.path not in seen:
+            return seen.add(request.path) or refusal(400, "RequestTimeout")
+
+    bucket.fault = fault
+    build(bucket.url, *town_flags(), env=bucket.env)
+    ctl(bucket.url, "verify", env=bucket.env)
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        refusal(301, "PermanentRedirect", headers={"x-amz-bucket-region": "eu-south-2"}),
+        refusal(301, "PermanentRedirect", "<Endpoint>b.s3.eu-south-2.amazonaws.com</Endpoint>"),
+        refusal(301, "PermanentRedirect"),
+        refusal(400, "AuthorizationHeaderMalformed", "<Region>eu-south-2</Region>"),
+        refusal(400, "IllegalLocationConstraintException", "<Message>The eu-south-2 location constraint is</Message>"),
+    ],
+)
+def test_names_the_region_that_a_bucket_is_in(bucket, reply):
+    says_nothing = reply == refusal(301, "PermanentRedirect")
+    head = Reply(301, headers={"x-amz-bucket-region": "eu-south-2"} if says_nothing else {})
+    bucket.fault = lambda request: head if request.method == "HEAD" else reply
+    assert "not us-east-1: set AWS_REGION=eu-south-2" in snapshots(bucket, code=1).stderr
 
 
 def test_tries_again_after_errors_hang_ups_and_cut_transfers(filled):
@@ -115,8 +192,8 @@ def test_backs_off_and_gives_up_but_does_not_repeat_what_is_refused(bucket):
     pauses = [after - before for before, after in itertools.pairwise(times)]
     assert all(pause >= least for pause, least in zip(pauses, (0.05, 0.1, 0.2), strict=True))
     bucket.fault = None
-    refusal = snapshots(bucket, code=1, AWS_SECRET_ACCESS_KEY="mistyped").stderr
-    assert "SignatureDoesNotMatch" in refusal and "mistyped" not in refusal and len(bucket.requests) == 5
+    message = snapshots(bucket, code=1, AWS_SECRET_ACCESS_KEY="mistyped").stderr
+    assert "SignatureDoesNotMatch" in message and "mistyped" not in message and len(bucket.requests) == 5
     assert "NoSuchBucket" in ctl("s3://no-such-bucket", "snapshots", env=bucket.env, code=1).stderr
 
 

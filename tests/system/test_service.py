@@ -142,10 +142,9 @@ def test_downloads_a_url_only_when_it_has_changed_and_outlives_its_faults(servic
     running.wait_for_log("using the last copy")
     assert running.metric("ultra_download_failures_total") > 0
     agency.feed, agency.is_down = b"<html>Under maintenance</html>", False
-    running.ended(2, "sources", "failed")
-    agency.wait_for_looks()
+    running.wait_for_log("this is a web page or XML, not a zip file; using the last copy")
     agency.feed = feed_bytes("--shift", 60)
-    assert [running.ended(3, "sources")["snapshot"], first] == history(store)
+    assert [running.ended(2, "sources")["snapshot"], first] == history(store)
 
 
 def test_rolls_the_window_when_the_regions_date_changes(service, tmp_path):
@@ -272,6 +271,10 @@ def test_listens_on_loopback_by_default():
         ('{"a": {"gtfs": [1]}}', "gtfs: expected a text"),
         ('{"a": {"gtfs": ["x", "y"]}}', "NAME=SOURCE"),
         ('{"a": {"gtfs": "file:///x"}}', "https:// URL"),
+        ('{"a": {"gtfs": {"uri": "http://127.0.0.1/"}}}', 'gtfs: expected {"name"'),
+        ('{"a": {"gtfs": {"url": "feed.zip"}}}', "gtfs: url: expected an http"),
+        ('{"a": {"gtfs": {"url": "http://127.0.0.1/", "headers": {"X": 1}}}}', "gtfs: headers: expected"),
+        ('{"a": {"gtfs": {"url": "http://127.0.0.1/", "headers": {"X": "${NO_KEY}"}}}}', "X: the variable NO_KEY"),
         ('{"a": {"osm": "x"}}', "either --gtfs or --network"),
     ],
 )
@@ -279,7 +282,7 @@ def test_refuses_a_wrong_config_and_names_the_place(tmp_path, store, regions, hi
     config = tmp_path / "regions.json"
     config.write_text(f'{{"regions": {regions}}}')
     flags = ["--config", config, "--store", store, "--listen", "127.0.0.1:0"]
-    assert hint in run("ultra-preprocessor", "serve", *flags, code=1).stderr
+    assert hint in run("ultra-preprocessor", "serve", *flags, "--log-format=text", code=1).stderr
 
 
 def test_reads_past_a_byte_order_mark(tmp_path, store):

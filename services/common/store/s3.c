@@ -2,9 +2,9 @@
 #include <errno.h>
 #include <sys/stat.h>
 
+#include "common/store/aws/xml.h"
 #include "common/store/backend.h"
 #include "common/store/s3_client.h"
-#include "common/store/xml.h"
 
 enum { DEFAULT_PART_MEGABYTES = 32, MOST_PARTS = 10000, MOST_PAGE_SIZE = 1000 };
 
@@ -56,19 +56,21 @@ static bool send_parts(Store *store, const char *key, HttpBody whole, const char
         HttpBody part = {.file = whole.file, .offset = offset, .size = MIN(part_size, whole.size - offset)};
         if (!send_for_key(store, (S3Request){.method = "PUT", .key = key, .query = query, .body = part}, &reply, error))
             return false;
+        const char *etag = http_header(&reply, "etag");
         g_autofree char *entry = g_markup_printf_escaped("<Part><PartNumber>%u</PartNumber><ETag>%s</ETag></Part>",
-                                                         number, reply.etag ? reply.etag : "");
+                                                         number, etag ? etag : "");
         g_string_append(parts, entry);
     }
     g_string_append(parts, "</CompleteMultipartUpload>");
     HttpBody list = {.bytes = parts->str, .size = parts->len};
-    if (!send_for_key(store, (S3Request){.method = "POST", .key = key, .query = upload, .body = list}, &reply, error))
-        return false;
-    /* S3 sends the status before it joins the parts, and so tells of a failure in the body alone. */
-    g_autofree char *etag = xml_find(reply.body, "ETag");
-    if (!etag)
-        aws_error(&reply, error);
-    return etag || FAIL_IN(error, "cannot join the parts of %s", key);
+    S3Request join = {.method = "POST", .key = key, .query = upload, .body = list, .joins_parts = true};
+    if (send_for_key(store, join, &reply, error))
+        return true;
+    /* An attempt whose reply was lost may have joined them. A key names its content, so the size tells. */
+    uint64_t size;
+    Error ignored;
+    return (reply.status == 404 && store_size(store, key, &size, &ignored) && size == whole.size) ||
+           FAIL_IN(error, "cannot join the parts of %s", key);
 }
 
 static bool s3_upload(Store *store, const char *key, int file, Error *error)

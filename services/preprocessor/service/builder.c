@@ -5,12 +5,15 @@
 
 #include "common/log.h"
 #include "common/metrics.h"
-#include "preprocessor/service/sources.h"
+#include "preprocessor/sources.h"
 #include "preprocessor/summary.h"
 #include "preprocessor/tidy.h"
 
 enum { LOG_SECONDS = 10, STOP_GRACE_SECONDS = 3 };
 enum { SETTLE_NAPS = 300, NAP_MICROSECONDS = 100000, OUTCOME_COUNT = 3 };
+
+/* A longer Retry-After passes between looks, so that other regions do not wait for it. */
+static const HttpPatience download_patience = {.attempts = 3, .stall_seconds = 30, .longest_wait_seconds = 5};
 
 /* In the order of the final states. */
 static const char *const outcome_names[OUTCOME_COUNT] = {"published", "held_back", "failed"};
@@ -56,10 +59,10 @@ static Date today_in(const Region *region)
     return zone ? zone_date(zone, time(NULL)) : region->built_date;
 }
 
-static bool download(Builder *builder, Region *region, Error *error)
+static bool download(Builder *builder, Region *region, Urgency urgency, Error *error)
 {
     uint64_t failures = 0;
-    bool ok = sources_download(region->sources, builder->http, &failures, error);
+    bool ok = sources_download(region->sources, builder->http, urgency, &failures, error);
     region->download_failures += failures;
     return ok;
 }
@@ -74,7 +77,7 @@ static bool is_due(Builder *builder, Region *region, Cause *cause)
 {
     const BuildOptions *options = &region->settings->options;
     Error ignored;
-    if (region->must_retry || !download(builder, region, &ignored))
+    if (region->must_retry || !download(builder, region, ASK_IF_DUE, &ignored))
         *cause = CAUSE_RETRY;
     else if (!g_str_equal(sources_state(region->sources).digest.hex, region->built_sources.hex))
         *cause = CAUSE_SOURCES;
@@ -102,7 +105,8 @@ static bool build_region(Run *run, json_t *report)
     Region *region = run->region;
     Job *job = run->job;
     bool has_just_looked = job->cause == CAUSE_SOURCES || job->cause == CAUSE_DATE;
-    if (!has_just_looked && !download(run->builder, region, &job->error))
+    Urgency urgency = job->cause == CAUSE_REQUEST ? ASK_NOW : ASK_IF_DUE;
+    if (!has_just_looked && !download(run->builder, region, urgency, &job->error))
         return false;
     SourceState state = sources_state(region->sources);
     for (int naps = 0; !state.is_still && !jobs_are_closed(run->builder->jobs); naps++) {
@@ -183,18 +187,23 @@ static void *work(void *context)
     return NULL;
 }
 
-Builder *builder_new(Config *config, Jobs *jobs, BuilderOptions options)
+Builder *builder_new(Config *config, Jobs *jobs, BuilderOptions options, Error *error)
 {
     Builder *builder = g_new(Builder, 1);
     *builder = (Builder){.options = options,
                          .jobs = jobs,
-                         .regions = g_new(Region, config->region_count),
+                         .regions = g_new0(Region, config->region_count),
                          .region_count = config->region_count,
-                         .http = http_client_new(DOWNLOAD_PATIENCE),
+                         .http = http_client_new(download_patience),
                          .ended = g_async_queue_new()};
     for (size_t r = 0; r < config->region_count; r++) {
         Settings *settings = &config->regions[r];
-        builder->regions[r] = (Region){settings, sources_new(settings, options.downloads), .zone = "UTC"};
+        builder->regions[r] = (Region){settings, sources_new(settings, options.downloads, error), .zone = "UTC"};
+        if (!builder->regions[r].sources) {
+            error_prefix(error, "region %s", settings->publisher.region);
+            builder_free(builder);
+            return NULL;
+        }
         if (is_watched(&builder->regions[r]))
             jobs_add(jobs, &(Job){.region = r, .cause = CAUSE_START});
     }

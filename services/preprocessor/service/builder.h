@@ -13,8 +13,8 @@ typedef struct {
 
 typedef struct Builder Builder;
 
-/* Queues a build of each region, and points the config's URLs at their local copies. */
-Builder *builder_new(Config *config, Jobs *jobs, BuilderOptions options);
+/* Queues a build of each region, and points the config's URLs at their local copies. NULL if one is amiss. */
+Builder *builder_new(Config *config, Jobs *jobs, BuilderOptions options, Error *error);
 void builder_start(Builder *builder);
 
 /* Closes the jobs, cancels the one that runs, and waits for it. */

@@ -1,23 +1,63 @@
 #include "preprocessor/service/config.h"
 
+#include "common/download/remote.h"
 #include "snapshot/file.h"
 
 enum { MAX_CONFIG_BYTES = 1 << 20 };
 
-static bool set_text(const Flag *flag, const json_t *value, Error *error)
+static bool add_text(FlagList *list, const char *text, Error *error)
 {
-    if (json_string_length(value) == 0)
-        return FAIL(error, ULTRA_INVALID, "expected a text that is not empty");
-    if (flag->text)
-        *flag->text = json_string_value(value);
-    else if (flag->list->count < MAX_FLAG_VALUES)
-        flag->list->at[flag->list->count++] = json_string_value(value);
-    else
+    if (list->count == MAX_FLAG_VALUES)
         return FAIL(error, ULTRA_TOO_LARGE, "there are more than %d values", MAX_FLAG_VALUES);
+    list->at[list->count++] = text;
     return true;
 }
 
-static bool set_value(const Flag *flag, const json_t *value, Error *error)
+static bool set_text(const Flag *flag, const char *text, Error *error)
+{
+    if (!text || !*text)
+        return FAIL(error, ULTRA_INVALID, "expected a text that is not empty");
+    if (flag->list)
+        return add_text(flag->list, text, error);
+    *flag->text = text;
+    return true;
+}
+
+/* Takes {"name", "url", "headers"}, and puts it as the flags would. */
+static bool set_remote(Settings *settings, const Flag *flag, json_t *object, Error *error)
+{
+    bool is_feed = flag->list == &settings->gtfs;
+    const char *name = NULL, *url = NULL;
+    json_t *headers = NULL;
+    if (json_unpack(object, "{s?s ss s?o !}", "name", &name, "url", &url, "headers", &headers) != 0 ||
+        (headers && !json_is_object(headers)) || (name && (!is_feed || strpbrk(name, "=/:"))))
+        return FAIL(error, ULTRA_INVALID, "expected {%s\"url\": \"https://...\", \"headers\": {\"X-Key\": \"${KEY}\"}}",
+                    is_feed ? "\"name\": \"bus\", " : "");
+    g_autofree char *source = name ? g_strconcat(name, "=", url, NULL) : g_strdup(url);
+    size_t length = strcspn(source, "=/");
+    length = is_feed && source[length] == '=' ? length + 1 : 0;
+    if (!is_url(source + length))
+        return FAIL(error, ULTRA_INVALID, "url: expected an http:// or https:// URL");
+    for (void *at = json_object_iter(headers); at; at = json_object_iter_next(headers, at)) {
+        const char *key = json_object_iter_key(at), *value = json_string_value(json_object_iter_value(at));
+        if (!value || strpbrk(key, ":="))
+            return FAIL(error, ULTRA_INVALID, "headers: expected names and texts, such as {\"X-Key\": \"${KEY}\"}");
+        g_autofree char *header = g_strdup_printf("%.*s%s: %s", (int)length, source, key, value);
+        if (!add_text(is_feed ? &settings->gtfs_headers : &settings->osm_headers,
+                      g_string_chunk_insert(settings->texts, header), error))
+            return false;
+    }
+    return set_text(flag, g_string_chunk_insert(settings->texts, source), error);
+}
+
+static bool set_item(Settings *settings, const Flag *flag, json_t *value, Error *error)
+{
+    bool is_source = flag->list == &settings->gtfs || flag->text == &settings->options.osm;
+    return is_source && json_is_object(value) ? set_remote(settings, flag, value, error)
+                                              : set_text(flag, json_string_value(value), error);
+}
+
+static bool set_value(Settings *settings, const Flag *flag, json_t *value, Error *error)
 {
     if (flag->integer) {
         double number = json_number_value(value);
@@ -27,34 +67,31 @@ static bool set_value(const Flag *flag, const json_t *value, Error *error)
         return true;
     }
     if (!flag->list || !json_is_array(value))
-        return set_text(flag, value, error);
+        return set_item(settings, flag, value, error);
     for (size_t i = 0; i < json_array_size(value); i++)
-        if (!set_text(flag, json_array_get(value, i), error))
+        if (!set_item(settings, flag, json_array_get(value, i), error))
             return false;
     return true;
 }
 
-static bool set_key(Settings *settings, const char *key, const json_t *value, Error *error)
+static bool set_key(Settings *settings, const char *key, json_t *value, Error *error)
 {
     const Flag flags[] = {INPUT_FLAGS(*settings), GUARD_FLAGS(settings->publisher), SHARDS_FLAG(*settings)};
     g_autoptr(GString) known = g_string_new(NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(flags); i++) {
         if (g_str_equal(flags[i].name, key))
-            return set_value(&flags[i], value, error);
+            return set_value(settings, &flags[i], value, error);
         g_string_append_printf(known, "%s%s", i ? ", " : "", flags[i].name);
     }
     return FAIL(error, ULTRA_INVALID, "there is no such key; a region has %s", known->str);
 }
 
-static bool locate(Settings *settings, const char **source, const char *folder, Error *error)
+static void locate(Settings *settings, const char **source, const char *folder)
 {
-    if (!*source || (is_url(*source) && source != &settings->options.network))
-        return true;
-    if (strstr(*source, "://"))
-        return FAIL(error, ULTRA_INVALID, "a source is a path, or for gtfs and osm, an http:// or https:// URL");
+    if (!*source || is_url(*source))
+        return;
     g_autofree char *absolute = g_canonicalize_filename(*source, folder);
     *source = g_string_chunk_insert(settings->texts, absolute);
-    return true;
 }
 
 static bool read_region(Settings *settings, json_t *keys, const char *folder, Error *error)
@@ -70,11 +107,11 @@ static bool read_region(Settings *settings, json_t *keys, const char *folder, Er
         GtfsSource *feed = &settings->feeds[f];
         if (settings->gtfs.count > 1 && !(feed->name && *feed->name))
             return FAIL(error, ULTRA_INVALID, "gtfs: give each of several feeds as NAME=SOURCE");
-        if (!locate(settings, &feed->path, folder, error))
-            return false;
+        locate(settings, &feed->path, folder);
     }
-    return locate(settings, &settings->options.osm, folder, error) &&
-           locate(settings, &settings->options.network, folder, error);
+    locate(settings, &settings->options.osm, folder);
+    locate(settings, &settings->options.network, folder);
+    return true;
 }
 
 bool config_read(Config *config, const char *path, Error *error)
@@ -88,8 +125,11 @@ bool config_read(Config *config, const char *path, Error *error)
     const char *bytes = g_bytes_get_data(text, &size);
     size_t mark = size >= 3 && memcmp(bytes, "\xef\xbb\xbf", 3) == 0 ? 3 : 0; /* as Windows saves UTF-8 */
     config->document = json_loadb(bytes + mark, size - mark, JSON_REJECT_DUPLICATES, &failure);
-    if (!config->document)
-        return FAIL(error, ULTRA_INVALID, "%s line %d: %s", path, failure.line, failure.text);
+    if (!config->document) {
+        const char *quote = strstr(failure.text, " near "); /* which may be of a key */
+        return FAIL(error, ULTRA_INVALID, "%s line %d, column %d: %.*s", path, failure.line, failure.column,
+                    quote ? (int)(quote - failure.text) : JSON_ERROR_TEXT_LENGTH, failure.text);
+    }
     json_t *regions = json_object_get(config->document, "regions");
     size_t count = json_object_size(regions);
     if (json_object_size(config->document) != 1 || count == 0 || count > MAX_REGIONS)

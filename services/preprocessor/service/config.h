@@ -18,8 +18,3 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Config, config_fini)
 
 /* An empty name stands for the only region. */
 bool config_find(const Config *config, const char *name, size_t *region, Error *error);
-
-static inline bool is_url(const char *source)
-{
-    return g_str_has_prefix(source, "http://") || g_str_has_prefix(source, "https://");
-}

@@ -9,7 +9,7 @@
 #include "common/signals.h"
 #include "preprocessor/service/admin.h"
 #include "preprocessor/service/builder.h"
-#include "preprocessor/service/sources.h"
+#include "preprocessor/sources.h"
 
 enum { QUEUE_LIMIT = 64, GRACE_SECONDS = 5 };
 
@@ -28,7 +28,9 @@ static void write_metrics(GString *page, void *context)
 static bool run(Config *config, BuilderOptions options, RpcServerOptions rpc, const char *metrics_address, Error *error)
 {
     g_autoptr(Jobs) jobs = jobs_new();
-    g_autoptr(Builder) builder = builder_new(config, jobs, options);
+    g_autoptr(Builder) builder = builder_new(config, jobs, options, error);
+    if (!builder)
+        return false;
     Admin admin = {.config = config, .jobs = jobs};
     rpc.context = &admin;
     Service service = {builder, rpc_server_start(&rpc, error)};

@@ -59,27 +59,39 @@ static double metres_to_namesake(NamedStop stop, const NamedStops *others, size_
     return isinf(least) ? -1 : least;
 }
 
+typedef struct {
+    size_t compared, moved;
+    const char *farthest;
+    double most_metres;
+} Moves;
+
+static Moves find_moves(const NamedStops *stops, const NamedStops *others)
+{
+    Moves moves = {.farthest = ""};
+    size_t next = 0;
+    for (size_t i = 0; i < stops->count; i++) {
+        double metres = metres_to_namesake(stops->at[i], others, &next);
+        moves.compared += metres >= 0;
+        moves.moved += metres > FAR_METRES;
+        if (metres > moves.most_metres) {
+            moves.most_metres = metres;
+            moves.farthest = stops->at[i].name;
+        }
+    }
+    return moves;
+}
+
 void check_stop_positions(const Comparison *comparison)
 {
     NamedStops before = list_stops(comparison->before), after = list_stops(comparison->after);
-    size_t compared = 0, moved = 0, next = 0;
-    const char *example = "";
-    double farthest = 0;
-    for (size_t i = 0; i < before.count; i++) {
-        double metres = metres_to_namesake(before.at[i], &after, &next);
-        compared += metres >= 0;
-        moved += metres > FAR_METRES;
-        if (metres > farthest) {
-            farthest = metres;
-            example = before.at[i].name;
-        }
-    }
-    /* In a small feed, two corrections would be a large share. */
-    bool are_many = moved > FEW_STOPS || moved == before.count;
-    if (are_many && moved * 100 > compared * MOST_MOVED_PERCENT)
+    /* A stop that has only gone, or only come, is also far from its namesakes. One that has moved has done both. */
+    Moves gone = find_moves(&before, &after), come = find_moves(&after, &before);
+    size_t moved = MIN(gone.moved, come.moved);
+    bool are_many = moved > FEW_STOPS || moved == before.count; /* two corrections are a large share of a small feed */
+    if (are_many && moved * 100 > gone.compared * MOST_MOVED_PERCENT)
         add_fault(comparison->faults, "stops_moved",
-                  "%zu of %zu stops of %s have moved more than %d m, such as \"%.60s\" by %.1f km", moved, compared,
-                  comparison->subject, FAR_METRES, example, farthest / 1000);
+                  "%zu of %zu stops of %s have moved more than %d m, such as \"%.60s\" by %.1f km", moved,
+                  gone.compared, comparison->subject, FAR_METRES, gone.farthest, gone.most_metres / 1000);
     ARRAY_FREE(before);
     ARRAY_FREE(after);
 }

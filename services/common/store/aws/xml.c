@@ -1,4 +1,4 @@
-#include "common/store/xml.h"
+#include "common/store/aws/xml.h"
 
 typedef struct {
     XmlVisitor *visit;
