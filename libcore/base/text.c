@@ -2,9 +2,11 @@
 
 #include <string.h>
 
+#include "base/hash.h"
+
 void text_writer_init(TextWriter *writer, Texts *texts)
 {
-    *writer = (TextWriter){.texts = texts, .known = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
+    *writer = (TextWriter){.texts = texts, .known = g_hash_table_new_full(hash_text, g_str_equal, g_free, NULL)};
     if (!texts->count)
         ARRAY_RESIZE(*texts, 1);
 }

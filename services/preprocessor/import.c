@@ -2,7 +2,7 @@
 #include <time.h>
 
 #include "import/streets.h"
-#include "preprocessor/state.h"
+#include "preprocessor/needs.h"
 
 /* Of a folder, only tables count: queries, answers and notes may lie beside them. */
 static bool is_table(const StoreEntry *entry)
@@ -68,7 +68,9 @@ static bool import_feeds(Build *build)
     build->first_date = options->has_from ? options->from : zone_date(zone, time(NULL));
     if (build->first_date > LAST_DATE - options->days)
         return FAIL(build->error, ULTRA_OUT_OF_RANGE, "the dates run past the year 9999");
-    return feed_check_dates(&build->feed, build->first_date, (uint32_t)options->days, build->report, build->error);
+    needs_name_rows(build);
+    return feed_check_dates(&build->feed, build->first_date, (uint32_t)options->days, build->report, build->error) &&
+           needs_check(build);
 }
 
 static const char *osm_digest(const Build *build)

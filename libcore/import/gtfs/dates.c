@@ -46,14 +46,23 @@ uint64_t feed_trips_on(const Feed *feed, uint32_t feed_index, Date date)
     return runs;
 }
 
-static bool check_size(const Schedule *schedule, Date date, Error *error)
+FeedSize feed_size(const Feed *feed, Date from, uint32_t days)
 {
-    uint64_t events = 0;
-    for (size_t i = 0; i < schedule->services.count; i++)
-        events += service_runs_on(schedule, &schedule->services.at[i], date) ? schedule->services.at[i].events : 0;
-    return events <= MAX_EVENTS_PER_DAY ||
-           FAIL(error, ULTRA_TOO_LARGE, "%s is past the limit of %d stop events in a day, with frequencies expanded",
-                date_text(date).text, MAX_EVENTS_PER_DAY);
+    const Schedule *schedule = feed->schedule;
+    FeedSize size = {.busiest = from};
+    for (Date date = from; date < from + (Date)days; date++) {
+        uint64_t events = 0;
+        for (size_t i = 0; i < schedule->services.count; i++) {
+            const Service *service = &schedule->services.at[i];
+            if (service_runs_on(schedule, service, date)) {
+                events += service->events;
+                size.runs += service->runs;
+            }
+        }
+        if (events > size.most_events)
+            size = (FeedSize){events, date, size.runs};
+    }
+    return size;
 }
 
 static char *describe(const Feed *feed, size_t index)
@@ -96,8 +105,8 @@ bool feed_check_dates(const Feed *feed, Date from, uint32_t days, Report *report
     if (!is_covered)
         return FAIL(error, ULTRA_OUT_OF_RANGE, "nothing runs from %s to %s: %s", date_text(from).text,
                     date_text(until).text, ranges->str);
-    for (Date date = from; date <= until; date++)
-        if (!check_size(feed->schedule, date, error))
-            return false;
-    return true;
+    FeedSize size = feed_size(feed, from, days);
+    return size.most_events <= MAX_EVENTS_PER_DAY ||
+           FAIL(error, ULTRA_TOO_LARGE, "%s is past the limit of %d stop events in a day, with frequencies expanded",
+                date_text(size.busiest).text, MAX_EVENTS_PER_DAY);
 }

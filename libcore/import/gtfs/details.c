@@ -2,9 +2,11 @@
 
 #include <string.h>
 
+#include "base/hash.h"
+
 static GHashTable *new_lists(void)
 {
-    return g_hash_table_new_full(g_bytes_hash, g_bytes_equal, (GDestroyNotify)g_bytes_unref, NULL);
+    return g_hash_table_new_full(hash_bytes, g_bytes_equal, (GDestroyNotify)g_bytes_unref, NULL);
 }
 
 void details_writer_init(DetailsWriter *writer, Catalog *catalog)

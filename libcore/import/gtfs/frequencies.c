@@ -3,6 +3,8 @@
 #include "import/limits.h"
 
 enum { TRIP, START, END, HEADWAY };
+/* A row of many runs, closer together than this, is more often a mistake than a cable car. */
+enum { LEAST_USUAL_HEADWAY = 60, MANY_RUNS = 100 };
 
 typedef struct {
     uint32_t trip;
@@ -60,6 +62,10 @@ static bool add_frequencies(Loader *loader, const FrequencyRow *rows, size_t cou
         if (runs > MAX_RUNS_PER_TRIP)
             return FAIL(loader->error, ULTRA_TOO_LARGE, "%s line %u: trip \"%.80s\" is past the limit of %d runs a day",
                         file, rows[i].line, trip->key.id, MAX_RUNS_PER_TRIP);
+        if (rows[i].frequency.headway < LEAST_USUAL_HEADWAY && frequency_runs(&rows[i].frequency) >= MANY_RUNS)
+            report_list(loader->report, "frequency_very_high", file, rows[i].line,
+                        "trip \"%.80s\" leaves every %d s, which makes %u trips a day", trip->key.id,
+                        rows[i].frequency.headway, frequency_runs(&rows[i].frequency));
         ARRAY_PUSH(loader->schedule->frequencies, rows[i].frequency);
         trip->frequency_count++;
     }

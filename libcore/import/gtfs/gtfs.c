@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/date.h"
+#include "base/hash.h"
 #include "import/gtfs/loader.h"
 
 enum { MAX_NAME_BYTES = 64, STRING_CHUNK_BYTES = 1 << 16 };
@@ -74,7 +75,7 @@ static bool read_feed(Region *region, const char *name, const char *path, Report
                      .error = error};
     GHashTable **ids[] = {&loader.agencies, &loader.lines, &loader.services, &loader.locations, &loader.trip_ids};
     for (size_t i = 0; i < G_N_ELEMENTS(ids); i++)
-        *ids[i] = g_hash_table_new(g_str_hash, g_str_equal);
+        *ids[i] = g_hash_table_new(hash_text, g_str_equal);
     bool loaded = load_agencies(&loader) && load_routes(&loader) && load_stops(&loader) && load_translations(&loader) &&
                   load_calendars(&loader) && load_trips(&loader) && load_frequencies(&loader) &&
                   load_stop_times(&loader) && find_dates(&loader) && load_shapes(&loader) && load_pathways(&loader) &&

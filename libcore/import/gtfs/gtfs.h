@@ -42,6 +42,15 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Feed, feed_fini)
 /* The runs, with frequencies expanded, that one feed has on a service date. */
 uint64_t feed_trips_on(const Feed *feed, uint32_t feed_index, Date date);
 
+/* Of some service dates, with frequencies expanded and no horizon. */
+typedef struct {
+    uint64_t most_events; /* on one of them */
+    Date busiest;
+    uint64_t runs; /* on all of them */
+} FeedSize;
+
+FeedSize feed_size(const Feed *feed, Date from, uint32_t days);
+
 /* For `days` dates from `from`: fails with ULTRA_OUT_OF_RANGE and the feeds' dates if no feed covers any of them, and
  * warns of each feed that starts later or ends sooner. */
 bool feed_check_dates(const Feed *feed, Date from, uint32_t days, Report *report, Error *error);

@@ -1,4 +1,5 @@
 /* shapes.txt. Only the shapes that trips use are kept, and each is fitted once per sequence of stops. */
+#include "base/hash.h"
 #include "import/gtfs/loader.h"
 #include "import/gtfs/shape_fit.h"
 
@@ -120,9 +121,9 @@ bool load_shapes(Loader *loader)
 {
     static const Table table = {
         "shapes.txt", {"shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence"}, 4, true, read_point};
-    g_autoptr(GHashTable) ids = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GHashTable) ids = g_hash_table_new(hash_text, g_str_equal);
     g_autoptr(GHashTable) fitted =
-        g_hash_table_new_full(g_bytes_hash, g_bytes_equal, (GDestroyNotify)g_bytes_unref, NULL);
+        g_hash_table_new_full(hash_bytes, g_bytes_equal, (GDestroyNotify)g_bytes_unref, NULL);
     for (size_t i = 0; i < loader->trips.count; i++)
         if (has_shape(&loader->trips.at[i]) && ids_find(ids, loader->trips.at[i].shape) == NO_ID)
             ids_put(ids, loader->trips.at[i].shape, g_hash_table_size(ids));

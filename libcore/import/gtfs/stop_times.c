@@ -2,6 +2,7 @@
 #include <float.h>
 #include <string.h>
 
+#include "base/hash.h"
 #include "base/scratch.h"
 #include "import/gtfs/calls.h"
 #include "import/limits.h"
@@ -123,7 +124,7 @@ bool load_stop_times(Loader *loader)
                                 2,
                                 false,
                                 read_stop_time};
-    g_autoptr(GHashTable) headsigns = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GHashTable) headsigns = g_hash_table_new(hash_text, g_str_equal);
     ARRAY_PUSH(loader->stop_headsigns, "");
     StopTimes times = {.loader = loader, .headsigns = headsigns, .last_trip = NO_ID};
     bool loaded = loader_read(loader, &table, &times) &&

@@ -3,6 +3,7 @@
  */
 #include <string.h>
 
+#include "base/hash.h"
 #include "import/gtfs/loader.h"
 #include "import/limits.h"
 
@@ -127,8 +128,8 @@ bool load_translations(Loader *loader)
         1,
         true,
         read_translation};
-    g_autoptr(GHashTable) by_id = g_hash_table_new(g_str_hash, g_str_equal);
-    g_autoptr(GHashTable) by_name = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autoptr(GHashTable) by_id = g_hash_table_new(hash_text, g_str_equal);
+    g_autoptr(GHashTable) by_name = g_hash_table_new(hash_text, g_str_equal);
     StopNames names = {loader, {.first = by_id}, {.first = by_name}};
     Reading reading = loader_reading(loader, &table, &names);
     reading.bad_row_code = "translation_not_used";

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <zip.h>
 
+#include "base/hash.h"
 #include "import/limits.h"
 
 struct Source {
@@ -143,7 +144,7 @@ Source *source_open(const char *path, const char *landmark, Error *error)
     }
     Source *source = g_new0(Source, 1);
     source->zip_size = (uint64_t)status.st_size;
-    source->paths = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    source->paths = g_hash_table_new_full(hash_text, g_str_equal, g_free, g_free);
     if (S_ISDIR(status.st_mode)   ? list_folder(source, path, error)
         : S_ISREG(status.st_mode) ? list_zip(source, path, landmark, error)
                                   : FAIL(error, ULTRA_INVALID, "not a folder or a zip file"))
