@@ -4,6 +4,8 @@ image:
 store:
   url: s3://timetables/ultra
   secret: ultra-credentials
+feeds:
+  secret: ultra-feed-keys
 regions:
   default:
     gtfs: [https://example.org/gtfs.zip]

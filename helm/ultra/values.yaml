@@ -9,11 +9,16 @@ store:
   awsRegion: us-east-1
   secret: "" # a Secret with AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY; none with a service account's role
   readOnlySecret: "" # if set, the query servers get this one instead
+  instanceRole: false # with no other credentials, use the node's EC2 role
+
+feeds:
+  secret: "" # a Secret whose keys stand for ${NAME} in the sources' headers and URLs; only pods that build get it
 
 # Required: at least one. Each region has its own query servers, behind the Service <release>-<region>.
 regions: {}
 #  porto:
 #    gtfs: [https://example.org/gtfs.zip]   # several need a name each: NAME=URL
+#    # or with a key: [{name: bus, url: "https://example.org/gtfs.zip", headers: {X-Key: "${FEED_KEY}"}}]
 #    osm: https://example.org/porto.osm.pbf # without it, straight lines join the stops
 #    days: 14
 #    changeTime: 60

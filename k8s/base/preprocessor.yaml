@@ -76,6 +76,9 @@ spec:
                 name: ultra-store
             - secretRef:
                 name: "ultra-credentials"
+            - secretRef:
+                name: "ultra-feed-keys"
+                optional: true
           env:
             - name: "XDG_CACHE_HOME"
               value: "/var/cache/ultra"

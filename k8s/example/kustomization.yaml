@@ -1,4 +1,5 @@
-# Copy this folder, and fill in your image, store and feeds. The Secret ultra-credentials is yours to create.
+# Copy this folder, and fill in your image, store and feeds. The Secret ultra-credentials is yours to create,
+# and so is ultra-feed-keys if regions.json has a ${NAME}.
 # Add no namePrefix or nameSuffix: the query servers dial the preprocessor's Service by name.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization

@@ -33,6 +33,11 @@ class Objects(list):
     def names(self, kind):
         return sorted(found["metadata"]["name"] for found in self.of(kind))
 
+    def name_of(self, kind, start):
+        """For a Job or Pod, whose name ends in a digest."""
+        [name] = [name for name in self.names(kind) if name.startswith(start)]
+        return name
+
     def one(self, kind, name):
         [found] = [found for found in self.of(kind) if found["metadata"]["name"] == name]
         return found
@@ -50,10 +55,10 @@ class Objects(list):
         return container
 
 
-def template(values, release="ultra", succeeds=True):
-    arguments = ["template", release, CHART, "--namespace=transit", "--values=-"]
+def template(values, *flags, release="ultra", succeeds=True):
+    arguments = ["template", release, CHART, "--namespace=transit", "--values=-", *flags]
     return tool("helm", *arguments, text=json.dumps(values), succeeds=succeeds)
 
 
-def render(values):
-    return Objects(template(values))
+def render(values, *flags):
+    return Objects(template(values, *flags))

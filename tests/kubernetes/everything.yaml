@@ -9,6 +9,9 @@ store:
   awsRegion: eu-west-1
   secret: writer
   readOnlySecret: reader
+  instanceRole: true
+feeds:
+  secret: feed-keys
 regions:
   porto:
     gtfs: ["stcp=https://example.org/stcp.zip", "metro=https://example.org/metro.zip?a=1&b=2"]
@@ -21,7 +24,8 @@ regions:
     green: true
     hostnames: [porto.example.org]
   "75":
-    gtfs: [https://example.org/paris.zip]
+    gtfs: [{name: idfm, url: "https://example.org/paris.zip", headers: {X-Key: "${PARIS_KEY}", Accept: application/zip}}]
+    osm: {url: "https://example.org/paris.osm.pbf?key=${MAP_KEY}"}
     arriveBy: mr
     shards: 12
     query:

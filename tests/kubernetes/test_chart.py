@@ -67,13 +67,14 @@ def test_every_pod_is_locked_down(objects):
         }
 
 
-def test_only_builders_get_credentials_that_write(objects):
+def test_only_builders_get_feed_keys_and_credentials_that_write(objects):
     for name, role in {
         "ultra-preprocessor": "writer",
-        "ultra-75-shards-1": "writer",
+        objects.name_of("Job", "ultra-75-shards-"): "writer",
         **dict.fromkeys(FLEETS, "reader"),
     }.items():
-        assert objects.container(name)["envFrom"][1:] == [{"secretRef": {"name": role}}]
+        secrets = [source["secretRef"]["name"] for source in objects.container(name)["envFrom"][1:]]
+        assert secrets == [role, *(["feed-keys"] if role == "writer" else [])]
         account = objects.one("ServiceAccount", objects.pods()[name]["spec"]["serviceAccountName"])
         assert account["metadata"]["annotations"] == {"eks.amazonaws.com/role-arn": role}
 
@@ -102,7 +103,7 @@ def test_network_policies_cover_every_server_and_admit_whom_they_must(objects):
 
 def test_an_empty_list_of_peers_admits_nobody():
     objects = render(LEAST | {"networkPolicy": {"clients": [], "scrapers": []}})
-    assert admitted(objects, "ultra-query") == {"grpc": ["ultra-porto-test"]}
+    assert admitted(objects, "ultra-query") == {"grpc": [objects.name_of("Pod", "ultra-porto-test-")]}
 
 
 def test_each_server_is_scraped_once(objects):
@@ -134,6 +135,46 @@ def test_a_new_feed_restarts_the_preprocessor_and_a_new_store_restarts_all():
     assert restarted({"store": {"url": "s3://other"}}) == ["ultra-porto", "ultra-preprocessor"]
 
 
+def test_a_job_is_named_after_all_that_it_would_build_from():
+    sharded = LEAST | region(shards=2)
+    changes = ["image.tag=3", "regions.porto.shards=3", "regions.porto.days=5", "store.url=s3://c", "shards.env.A=b"]
+    names = [render(sharded, f"--set={change}").name_of("Job", "ultra-porto-shards-") for change in changes]
+    [same] = render(sharded).names("Job")
+    assert len({same, *names}) == len(changes) + 1
+    assert render(sharded, "--set=query.maxReplicas=3", f"--set=regions.other.gtfs={{{FEED}}}").names("Job") == [same]
+
+
+@pytest.mark.parametrize("tag", [0, 3, 20241030, "1.10", "007", "12e34"])
+def test_a_tag_may_look_like_a_number(tag):
+    for objects in (render(LEAST, f"--set=image.tag={tag}"), render(LEAST | {"image": {"repository": "ultra", "tag": tag}})):
+        assert {objects.container(name)["image"] for name in objects.pods()} == {f"ultra:{tag}"}
+
+
+def test_numbers_and_truths_become_texts_where_kubernetes_wants_them():
+    maps = ["query.podAnnotations", "query.nodeSelector", "query.serviceAccountAnnotations", "monitoring.labels"]
+    flags = [f"--set={path}.port=9090000,{path}.on=true" for path in maps]
+    more = "monitoring.enabled=true,store.secret=1,query.tolerations[0].value=true,query.tolerations[0].tolerationSeconds=5"
+    objects = render(LEAST, *flags, f"--set={more}")
+    pod, account = objects.pods()["ultra-porto"], objects.one("ServiceAccount", "ultra-porto")["metadata"]
+    labels = objects.of("ServiceMonitor")[0]["metadata"]["labels"]
+    for texts in (pod["metadata"]["annotations"], pod["spec"]["nodeSelector"], account["annotations"], labels):
+        assert (texts["port"], texts["on"]) == ("9090000", "true")
+    assert pod["spec"]["tolerations"] == [{"value": "true", "tolerationSeconds": 5}]
+    assert objects.container("ultra-porto")["envFrom"][1] == {"secretRef": {"name": "1"}}
+
+
+def test_the_instance_role_is_off_unless_it_is_asked_for(objects):
+    assert "ULTRA_S3_INSTANCE_ROLE" not in template(LEAST)
+    assert objects.one("ConfigMap", "ultra-store")["data"]["ULTRA_S3_INSTANCE_ROLE"] == "true"
+
+
+@pytest.mark.parametrize("key", ["gtfs", "osm"])
+def test_a_key_that_is_written_out_is_refused_and_not_shown(key):
+    source = {"url": FEED, "headers": {"X-Key": "hidden"}}
+    refusal = template(LEAST | region(**{key: [source] if key == "gtfs" else source}), succeeds=False)
+    assert "X-Key would be kept in a ConfigMap" in refusal and "hidden" not in refusal
+
+
 def test_text_stays_text_and_numbers_stay_whole():
     url = "https://example.org/a.zip?key={{.Release.Name}}&b=\"'\\#<é>"
     env = {"A": 'x"\n- name: B $(HOME)', "ULTRA_CACHE_SIZE": 2000000, "ULTRA_THREADS": 3, "XDG_CACHE_HOME": "/x"}
@@ -154,6 +195,9 @@ def test_text_stays_text_and_numbers_stay_whole():
         ({"regions": {"Porto": {"gtfs": [FEED]}}}, "Porto"),
         (region(gtfs=["/data/gtfs.zip"]), "/regions/porto/gtfs/0"),
         (region(gtfs=[f"a={FEED}", FEED]), "/regions/porto/gtfs/1"),
+        (region(gtfs=[f"a={FEED}", {"url": FEED}]), "/regions/porto/gtfs/1"),
+        (region(gtfs=[{"uri": FEED}]), "uri"),
+        ({"image": {"repository": "ultra", "tag": 1.1}}, "/image/tag"),
         (region(shards=0), "/regions/porto/shards"),
         ({"regions": {"x" * 40: {"gtfs": [FEED], "shards": 2}}}, "too long to name a Job"),
         (region(days=401), "/regions/porto/days"),

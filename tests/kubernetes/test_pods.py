@@ -13,12 +13,18 @@ from town import town_files
 from web import Reply, WebServer
 
 MORNING = f"{date.today() + timedelta(days=1)}T08:00:00Z"
+FEED_KEY = "not-a-key"
 
 
 class Feeds(WebServer):
     def __init__(self):
         self.folder = town_files()
-        super().__init__(lambda request: Reply(200, (self.folder / request.path[1:]).read_bytes()))
+        super().__init__(self.answer)
+
+    def answer(self, request):
+        if request.path == "/gtfs.zip" and request.headers["X-Key"] != FEED_KEY:
+            return Reply(401)
+        return Reply(200, (self.folder / request.path[1:]).read_bytes())
 
 
 @pytest.fixture
@@ -30,16 +36,18 @@ def feeds():
 @pytest.fixture
 def install(bucket, feeds, tmp_path, running):
     def prepare(query=(), **settings):
-        town = {"gtfs": [f"{feeds.url}/gtfs.zip"], "osm": f"{feeds.url}/streets.osm.pbf", "days": 4, **settings}
+        feed = {"url": f"{feeds.url}/gtfs.zip", "headers": {"X-Key": "${FEED_KEY}"}}
+        town = {"gtfs": [feed], "osm": f"{feeds.url}/streets.osm.pbf", "days": 4, **settings}
         values = LEAST | {
             "store": {"url": bucket.url, "endpoint": bucket.env["AWS_ENDPOINT_URL"], "secret": "keys"},
+            "feeds": {"secret": "feed-keys"},
             "regions": {"town": town},
             "preprocessor": {"watchSeconds": 1},
             "query": {"drainSeconds": 0, **dict(query)},
             "monitoring": {"enabled": True},
         }
         keys = {name: bucket.env[name] for name in ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY")}
-        return Release(render(values), {"keys": keys}, tmp_path, running)
+        return Release(render(values), {"keys": keys, "feed-keys": {"FEED_KEY": FEED_KEY}}, tmp_path, running)
 
     return prepare
 
@@ -84,11 +92,12 @@ def test_replicas_wait_for_a_snapshot_serve_it_and_swap_when_the_feed_changes(in
 
 def test_an_indexed_job_builds_a_region_in_shards_and_the_service_leaves_it_alone(install):
     release = install(shards=3)
-    job = release.objects.one("Job", "ultra-town-shards-1")["spec"]
+    name = release.objects.name_of("Job", "ultra-town-shards-")
+    job = release.objects.one("Job", name)["spec"]
     assert release.objects.one("CronJob", "ultra-town-shards")["spec"]["jobTemplate"]["spec"] == job
     assert (job["completionMode"], job["completions"]) == ("Indexed", 3)
     preprocessor = release.first["ultra-preprocessor"].run()
-    first, second, last = (Pod(release, "ultra-town-shards-1", index) for index in range(3))
+    first, second, last = (Pod(release, name, index) for index in range(3))
     first.run().process.wait()
     last.run()
     wait_until(lambda: "waiting for shard 1 of 3" in last.process.output, "the merge")

@@ -4,6 +4,21 @@ AWS_REGION: {{ quote .Values.store.awsRegion }}
 {{- with .Values.store.endpoint }}
 AWS_ENDPOINT_URL: {{ quote . }}
 {{- end }}
+{{- if .Values.store.instanceRole }}
+ULTRA_S3_INSTANCE_ROLE: "true"
+{{- end }}
+{{- end }}
+
+{{/* Refuses a header that would put a key into the ConfigMap. Takes (list REGION SOURCE). */}}
+{{- define "ultra.checkHeaders" -}}
+{{- $region := first . }}{{ $source := last . }}
+{{- if kindIs "map" $source }}
+  {{- range $name, $value := $source.headers }}
+    {{- if not (or (regexMatch `\$\{\w+\}` $value) (has (lower $name) (list "accept" "referer" "user-agent"))) }}
+      {{- fail (printf "regions.%s: the header %s would be kept in a ConfigMap: put its value in feeds.secret, and write ${NAME} here" $region $name) }}
+    {{- end }}
+  {{- end }}
+{{- end }}
 {{- end }}
 
 {{/* The config file of `ultra-preprocessor serve`. */}}
@@ -11,6 +26,9 @@ AWS_ENDPOINT_URL: {{ quote . }}
 {{- $keys := dict "gtfs" "gtfs" "osm" "osm" "days" "days" "changeTime" "change-time" "horizon" "horizon" "maxLoss" "max-loss" "profiles" "profile" "arriveBy" "arrive-by" "shards" "shards" }}
 {{- $regions := dict }}
 {{- range $name, $settings := .Values.regions }}
+  {{- range append $settings.gtfs ($settings.osm | default "") }}
+    {{- include "ultra.checkHeaders" (list $name .) }}
+  {{- end }}
   {{- $region := dict "channel" (ternary "green" "live" ($settings.green | default false)) }}
   {{- range $value, $key := $keys }}
     {{- if hasKey $settings $value }}

@@ -14,19 +14,24 @@ securityContext:
 {{- with $root.Values.image.pullSecrets }}
 imagePullSecrets:
   {{- range . }}
-  - name: {{ quote . }}
+  - name: {{ include "ultra.text" . | quote }}
   {{- end }}
 {{- end }}
-{{- range $key := list "nodeSelector" "tolerations" }}
-{{- with get $values $key }}
-{{ $key }}: {{- toYaml . | nindent 2 }}
+{{- with $values.nodeSelector }}
+nodeSelector: {{- include "ultra.texts" . | nindent 2 }}
 {{- end }}
+{{- with $values.tolerations }}
+tolerations:
+  {{- range . }}
+  {{- $value := include "ultra.texts" (pick . "value") | fromYaml }}
+  - {{ merge $value (omit . "value") | toJson }}
+  {{- end }}
 {{- end }}
 {{- end }}
 
 {{/* What every container has. */}}
 {{- define "ultra.container" -}}
-image: {{ printf "%s:%s" .Values.image.repository (.Values.image.tag | default .Chart.AppVersion) | quote }}
+image: {{ printf "%s:%s" .Values.image.repository (include "ultra.text" .Values.image.tag | default .Chart.AppVersion) | quote }}
 securityContext:
   allowPrivilegeEscalation: false
   readOnlyRootFilesystem: true
@@ -34,21 +39,27 @@ securityContext:
     drop: [ALL]
 {{- end }}
 
-{{/* The environment of a container that uses the store. Takes (list ROOT VALUES SECRET). */}}
+{{/* The environment of a container that uses the store. Takes (list ROOT VALUES SECRET FEED_SECRET). */}}
 {{- define "ultra.environment" -}}
 {{- $root := first . }}{{ $env := (index . 1).env | default dict -}}
 envFrom:
   - configMapRef:
       name: {{ $root.Release.Name }}-store
-  {{- with last . }}
+  {{- with index . 2 }}
   - secretRef:
-      name: {{ quote . }}
+      name: {{ include "ultra.text" . | quote }}
+  {{- end }}
+  {{- with index . 3 }}
+  {{- /* A pod that lacks a key says which one, and ends. */}}
+  - secretRef:
+      name: {{ include "ultra.text" . | quote }}
+      optional: true
   {{- end }}
 env:
   {{- range $name, $value := merge (deepCopy $env) (dict "XDG_CACHE_HOME" "/var/cache/ultra") }}
   - name: {{ quote $name }}
-    {{- /* toJson keeps a large number from turning into 1e+06. Kubernetes reads $$ as $, and expands $(NAME). */}}
-    value: {{ ternary $value (toJson $value) (kindIs "string" $value) | replace "$" "$$" | quote }}
+    {{- /* Kubernetes reads $$ as $, and expands $(NAME). */}}
+    value: {{ include "ultra.text" $value | replace "$" "$$" | quote }}
   {{- end }}
   {{- if not (hasKey $env "ULTRA_THREADS") }}
   - name: ULTRA_THREADS
@@ -62,7 +73,7 @@ env:
 {{- define "ultra.podAnnotations" -}}
 checksum/config: {{ sha256sum (last .) | quote }}
 {{- with (first .).podAnnotations }}
-{{ toYaml . }}
+{{ include "ultra.texts" . }}
 {{- end }}
 {{- end }}
 

@@ -6,7 +6,7 @@ metadata:
   name: {{ .name }}
   labels: {{- include "ultra.labels" .id | nindent 4 }}
   {{- with .values.serviceAccountAnnotations }}
-  annotations: {{- toYaml . | nindent 4 }}
+  annotations: {{- include "ultra.texts" . | nindent 4 }}
   {{- end }}
 {{- end }}
 

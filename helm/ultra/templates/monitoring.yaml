@@ -1,5 +1,5 @@
 {{- if .Values.monitoring.enabled }}
-{{- $labels := merge (deepCopy (.Values.monitoring.labels | default dict)) (include "ultra.labels" (list . "monitoring") | fromYaml) }}
+{{- $labels := merge (include "ultra.texts" .Values.monitoring.labels | fromYaml) (include "ultra.labels" (list . "monitoring") | fromYaml) }}
 ---
 apiVersion: monitoring.coreos.com/v1
 kind: ServiceMonitor

@@ -32,7 +32,7 @@ spec:
             - --metrics=0.0.0.0:9090
             - --watch={{ int $values.watchSeconds }}
             - --gc
-          {{- include "ultra.environment" (list . $values .Values.store.secret) | nindent 10 }}
+          {{- include "ultra.environment" (list . $values .Values.store.secret (.Values.feeds).secret) | nindent 10 }}
           ports:
             - name: announce
               containerPort: 5555

@@ -53,7 +53,7 @@ spec:
             {{- if $query.tls.requireClientCertificate }}
             - --tls-client-ca=/etc/ultra-tls/ca.crt
             {{- end }}
-          {{- include "ultra.environment" (list $ $query ($.Values.store.readOnlySecret | default $.Values.store.secret)) | nindent 10 }}
+          {{- include "ultra.environment" (list $ $query ($.Values.store.readOnlySecret | default $.Values.store.secret) "") | nindent 10 }}
           ports:
             - name: grpc
               containerPort: 50051
@@ -89,6 +89,6 @@ spec:
         {{- with $query.tls.secret }}
         - name: tls
           secret:
-            secretName: {{ quote . }}
+            secretName: {{ include "ultra.text" . | quote }}
         {{- end }}
 {{- end }}

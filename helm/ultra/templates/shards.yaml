@@ -10,7 +10,7 @@ template:
   metadata:
     labels: {{- include "ultra.selector" (list $root "shard") | nindent 6 }}
     {{- with $values.podAnnotations }}
-    annotations: {{- toYaml . | nindent 6 }}
+    annotations: {{- include "ultra.texts" . | nindent 6 }}
     {{- end }}
   spec:
     restartPolicy: Never
@@ -27,12 +27,24 @@ template:
           - --merge
           - --wait={{ int $values.waitSeconds }}
           - --gc
-        {{- include "ultra.environment" (list $root $values $root.Values.store.secret) | nindent 8 }}
+        {{- include "ultra.environment" (list $root $values $root.Values.store.secret ($root.Values.feeds).secret) | nindent 8 }}
           - name: SHARD
             valueFrom:
               fieldRef:
                 fieldPath: metadata.annotations['batch.kubernetes.io/job-completion-index']
         {{- include "ultra.builderVolumes" (list $root $values) | nindent 4 }}
+{{- end }}
+
+{{/*
+Each revision has its own Job. Under `helm template` all revisions are 1, so each spec, store and config of the region
+has its own too. Takes (list ROOT REGION).
+*/}}
+{{- define "ultra.shardsJobName" -}}
+{{- $root := first . }}{{ $region := last . }}
+{{- $job := include "ultra.shardsJob" (list $root $region (get $root.Values.regions $region).shards) }}
+{{- $config := get (include "ultra.regionsFile" $root | fromJson).regions $region }}
+{{- $all := list $root.Release.Revision $job (include "ultra.storeVariables" $root) $config }}
+{{- printf "%s-%s-shards-%s" $root.Release.Name $region (include "ultra.suffix" (toJson $all)) }}
 {{- end }}
 
 {{- range $region, $settings := .Values.regions }}
@@ -43,11 +55,10 @@ template:
 {{- end }}
 {{- $job := include "ultra.shardsJob" (list $ $region $settings.shards) }}
 ---
-{{- /* A Job cannot be changed, so each revision has its own. */}}
 apiVersion: batch/v1
 kind: Job
 metadata:
-  name: {{ $name }}-{{ $.Release.Revision }}
+  name: {{ include "ultra.shardsJobName" (list $ $region) }}
   labels: {{- include "ultra.labels" (list $ "shard") | nindent 4 }}
 spec: {{- $job | nindent 2 }}
 ---

@@ -1,10 +1,12 @@
 {{- /* `helm test`: each fleet must answer through its Service, with a snapshot of its region. */}}
 {{- range include "ultra.fleets" . | fromJsonArray }}
+{{- /* `helm template` prints this pod too, and of a pod's spec only the image can be changed. */}}
+{{- $fixed := print (include "ultra.pod" (list $ .query)) (toJson .query.tls) $.Chart.Version }}
 ---
 apiVersion: v1
 kind: Pod
 metadata:
-  name: {{ .name }}-test
+  name: {{ .name }}-test-{{ include "ultra.suffix" $fixed }}
   labels: {{- include "ultra.labels" (list $ "test" .) | nindent 4 }}
   annotations:
     helm.sh/hook: test
@@ -36,6 +38,6 @@ spec:
   volumes:
     - name: tls
       secret:
-        secretName: {{ quote . }}
+        secretName: {{ include "ultra.text" . | quote }}
       {{- end }}
 {{- end }}
