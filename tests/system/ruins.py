@@ -78,6 +78,25 @@ def keep_two_first_stops(feed: Path) -> None:
     each_trip(feed, lambda calls: [row for row in calls if row["departure_time"].strip()][:2])
 
 
+def keep_three_first_stops(feed: Path) -> None:
+    each_trip(feed, lambda calls: calls[:3])
+
+
+def change_zone(feed: Path) -> None:
+    each_row(feed, "agency", lambda _: {"agency_timezone": "Europe/Madrid"})
+
+
+def split_trips(feed: Path) -> None:
+    """Each trip becomes two, which meet at its middle stop."""
+
+    def split(calls: list[Row]) -> list[Row]:
+        middle = len(calls) // 2
+        return calls[: middle + 1] + [row | {"trip_id": f"{row['trip_id']}+"} for row in calls[middle:]]
+
+    each_trip(feed, split)
+    rewrite(feed, "trips", lambda rows: rows + [row | {"trip_id": f"{row['trip_id']}+"} for row in rows])
+
+
 def forbid_boarding(feed: Path) -> None:
     each_row(feed, "stop_times", lambda _: {"pickup_type": "1"})
 

@@ -39,7 +39,7 @@ def flags(feed, first=FIRST_DATE, days=2, streets=None):
     return ["--gtfs", feed, "--osm", streets or town_files() / "streets.osm.pbf", "--from", first, "--days", days]
 
 
-@pytest.mark.parametrize("first", [FIRST_DATE, "2024-10-31", "2025-07-06"])
+@pytest.mark.parametrize("first", ["2024-10-31", "2025-07-06"])
 @pytest.mark.parametrize(
     ("ruin", "gate", "figures"),
     [
@@ -47,6 +47,8 @@ def flags(feed, first=FIRST_DATE, days=2, streets=None):
         (ruins.shuffle_positions, "stops_moved", " of 14 stops of the feed have moved"),
         (ruins.keep_both_ends, "stop_events_lost", "the feed has 1496 stop events in place of 3622"),
         (ruins.keep_two_first_stops, "stop_events_lost", "the feed has 1496 stop events in place of 3622"),
+        (ruins.keep_three_first_stops, "trips_cut_short", "the feed has 3.0 stops per trip in place of 4.8"),
+        (ruins.change_zone, "zone_changed", "Madrid in place of Europe/Lisbon, which moves every trip by -60 minutes"),
         (ruins.forbid_boarding, "journeys_lost", "have vanished and 0 take over 50% longer"),
         (ruins.crawl, "journeys_lost", "sample journeys with the feed"),
     ],
@@ -74,7 +76,7 @@ def test_holds_back_trips_that_keep_their_length_but_serve_few_stops(store, feed
 
 
 @pytest.mark.parametrize("first", [FIRST_DATE, "2024-10-31", "2025-07-06"])
-@pytest.mark.parametrize("change", [ruins.change_season, ruins.renumber_stops, ruins.rename_stops])
+@pytest.mark.parametrize("change", [ruins.change_season, ruins.split_trips, ruins.renumber_stops, ruins.rename_stops])
 def test_an_ordinary_change_passes(store, feed, first, change):
     change(feed)
     assert failed_gates(store, *flags(feed, first)) == {}

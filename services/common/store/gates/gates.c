@@ -4,7 +4,7 @@
 
 #include "common/store/gates/comparison.h"
 
-enum { COLLAPSE_PERCENT = 50, DAYS_PER_WEEK = 7 };
+enum { COLLAPSE_PERCENT = 50, CUT_PERCENT = 33, DAYS_PER_WEEK = 7 };
 
 /* What in `after` stands for a feed of `before`. A feed that was alone may have been named or split since. */
 static uint32_t successor(const Manifest *before, size_t feed, const Manifest *after)
@@ -133,9 +133,10 @@ static bool has_collapsed(const Comparison *comparison, DatePair dates, const ch
     return true;
 }
 
-static void check_service(const Comparison *comparison)
+/* Returns whether some date has lost more than CUT_PERCENT of its stop events. */
+static bool check_service(const Comparison *comparison)
 {
-    bool lost_events = false, lost_stops = false;
+    bool lost_events = false, lost_stops = false, is_cut = false;
     for (size_t i = 0; i < comparison->dates.count; i++) {
         DatePair dates = comparison->dates.at[i];
         Service had = service_on(comparison->before, dates.before), kept = service_on(comparison->after, dates.after);
@@ -143,7 +144,9 @@ static void check_service(const Comparison *comparison)
             lost_events || has_collapsed(comparison, dates, "stop_events_lost", "stop events", had.events, kept.events);
         lost_stops =
             lost_stops || has_collapsed(comparison, dates, "served_stops_lost", "served stops", had.stops, kept.stops);
+        is_cut = is_cut || loses_more((double)had.events, (double)kept.events, CUT_PERCENT);
     }
+    return is_cut;
 }
 
 /* 0 if it has no trips. */
@@ -164,9 +167,25 @@ static double events_per_trip(FeedView view)
 static void check_trip_lengths(const Comparison *comparison)
 {
     double had = events_per_trip(comparison->before), kept = events_per_trip(comparison->after);
-    if (loses_more(had, kept, COLLAPSE_PERCENT))
+    if (loses_more(had, kept, CUT_PERCENT))
         add_fault(comparison->faults, "trips_cut_short", "%s has %.1f stops per trip in place of %.1f",
                   comparison->subject, kept, had);
+}
+
+static int offset_at(GTimeZone *zone, int64_t instant)
+{
+    return g_time_zone_get_offset(zone, g_time_zone_find_interval(zone, G_TIME_TYPE_UNIVERSAL, instant));
+}
+
+/* Every time is then wrong by the same hours, which no count shows. With several feeds, their order picks the zone. */
+static void check_zone(const UltraSnapshot *before, const UltraSnapshot *after, json_t *faults)
+{
+    int64_t instant = zone_midnight(after->zone, after->first_date);
+    int shift = offset_at(before->zone, instant) - offset_at(after->zone, instant);
+    if (shift && before->manifest->n_feeds == 1 && after->manifest->n_feeds == 1)
+        add_fault(faults, "zone_changed", "the feed's zone is %s in place of %s, which moves every trip by %+d minutes",
+                  catalog_text(&after->catalog, after->catalog.zone),
+                  catalog_text(&before->catalog, before->catalog.zone), shift / 60);
 }
 
 void gates_check_content(const UltraSnapshot *before, const UltraSnapshot *after, int max_loss_percent, json_t *faults)
@@ -185,10 +204,12 @@ void gates_check_content(const UltraSnapshot *before, const UltraSnapshot *after
             continue;
         pair_dates(&comparison);
         check_stop_positions(&comparison);
-        check_trip_lengths(&comparison);
-        check_service(&comparison);
+        /* Lines that are split in two have shorter trips too, but keep their stop events. */
+        if (check_service(&comparison) || comparison.dates.count == 0)
+            check_trip_lengths(&comparison);
         check_journeys(&comparison);
         ARRAY_FREE(comparison.dates);
     }
+    check_zone(before, after, faults);
     check_streets(before, after, COLLAPSE_PERCENT, faults);
 }
