@@ -1,10 +1,13 @@
 """etcd, the API server and the controllers as plain processes on loopback. Pods are admitted, and never run."""
 
+import http.client
 import json
 import os
 import secrets
+import ssl
 import subprocess
-from contextlib import ExitStack
+import time
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from programs import PATIENCE, free_port, wait_until
@@ -22,8 +25,8 @@ class Cluster(ExitStack):
         self.env = {"PATH": str(BIN), "HOME": str(folder), "KUBECONFIG": str(folder / "kubeconfig")}
 
     def start(self) -> None:
-        etcd, peer, port = f"http://127.0.0.1:{free_port()}", f"http://127.0.0.1:{free_port()}", free_port()
-        token = secrets.token_hex()
+        etcd, peer = (f"http://127.0.0.1:{free_port()}" for _ in range(2))
+        self.port, self.token = port, token = free_port(), secrets.token_hex()
         (self.folder / "tokens.csv").write_text(f"{token},admin,admin,system:masters\n")
         subprocess.run(["openssl", "genrsa", "-out", self.folder / "accounts.key", "2048"], check=True)
         server = {"server": f"https://127.0.0.1:{port}", "certificate-authority": "certificates/apiserver.crt"}
@@ -59,10 +62,21 @@ class Cluster(ExitStack):
         self.callback(process.kill)
 
     def attempt(self, *command: object, text: str = "") -> subprocess.CompletedProcess[str]:
-        for name, process in self.processes.items():
-            assert process.poll() is None, (self.folder / f"{name}.log").read_text()[-4000:]
         words = list(map(str, command))
         return subprocess.run(words, input=text, env=self.env, capture_output=True, text=True, timeout=PATIENCE)
 
+    def read(self, path: str) -> bytes:
+        """For polling, where kubectl would take the processor from the controllers. Empty unless the status is 200."""
+        time.sleep(0.05)
+        trust = ssl.create_default_context(cafile=self.folder / "certificates/apiserver.crt")
+        with closing(http.client.HTTPSConnection("127.0.0.1", self.port, context=trust, timeout=PATIENCE)) as link:
+            link.request("GET", path, headers={"Authorization": f"Bearer {self.token}"})
+            reply = link.getresponse()
+            return reply.read() if reply.status == 200 else b""
+
     def is_ready(self) -> bool:
-        return self.attempt("kubectl", "get", "--raw=/readyz").returncode == 0
+        for name, process in self.processes.items():
+            assert process.poll() is None, (self.folder / f"{name}.log").read_text()[-4000:]
+        with suppress(OSError):
+            return self.read("/readyz") == b"ok"
+        return False

@@ -46,8 +46,9 @@ class Namespace:
         text = manifests if isinstance(manifests, str) else json.dumps(manifests)
         return self.run("kubectl", "apply", "--filename=-", *flags, text=text, **options)
 
-    def get(self, kinds):
-        return json.loads(self.run("kubectl", "get", kinds, "--output=json"))["items"]
+    def get(self, kind):
+        group = {"deployments": "apis/apps", "jobs": "apis/batch"}.get(kind, "api")
+        return json.loads(self.cluster.read(f"/{group}/v1/namespaces/{self.name}/{kind}"))["items"]
 
     def names(self, kind):
         return sorted(found["metadata"]["name"] for found in self.get(kind))
@@ -90,13 +91,16 @@ def test_installs_with_feed_keys_from_a_secret_and_uninstalls(namespace):
     wait_until(live_replicas, "the autoscalers")
     with_keys = [pod["metadata"]["labels"] for pod in namespace.get("pods") if "feed-keys" in json.dumps(pod)]
     assert sorted(labels["app.kubernetes.io/component"] for labels in with_keys) == ["preprocessor", "shard", "shard"]
-    everything = json.dumps(namespace.get("all,configmaps")) + namespace.run("helm", "get", "all", "ultra")
+    everything = namespace.run("kubectl", "get", "all,configmaps", "-ojson")
+    everything += namespace.run("helm", "get", "all", "ultra")
     assert "${KEY}" in everything and "hidden" not in everything
 
     namespace.run("kubectl", "create", "job", "--from=cronjob/ultra-land-shards", "now")
     namespace.wait_for_pods("ultra:3", shards=4)
     namespace.run("helm", "uninstall", "ultra")
-    wait_until(lambda: not namespace.get("all,configmaps,networkpolicies,poddisruptionbudgets"), "the objects to go")
+    kinds = "all,configmaps,networkpolicies,poddisruptionbudgets"
+    wait_until(lambda: not namespace.get("pods"), "the pods to go")
+    wait_until(lambda: not namespace.run("kubectl", "get", kinds, "--output=name"), "the other objects to go")
 
 
 @pytest.mark.parametrize("flags", [[], ["--server-side=false"]], ids=["as helm 4 applies", "as helm 3 does"])

@@ -146,15 +146,16 @@ def test_a_job_is_named_after_all_that_it_would_build_from():
 
 @pytest.mark.parametrize("tag", [0, 3, 20241030, "1.10", "007", "12e34"])
 def test_a_tag_may_look_like_a_number(tag):
-    for objects in (render(LEAST, f"--set=image.tag={tag}"), render(LEAST | {"image": {"repository": "ultra", "tag": tag}})):
+    in_file = LEAST | {"image": {"repository": "ultra", "tag": tag}}
+    for objects in (render(LEAST, f"--set=image.tag={tag}"), render(in_file)):
         assert {objects.container(name)["image"] for name in objects.pods()} == {f"ultra:{tag}"}
 
 
 def test_numbers_and_truths_become_texts_where_kubernetes_wants_them():
     maps = ["query.podAnnotations", "query.nodeSelector", "query.serviceAccountAnnotations", "monitoring.labels"]
     flags = [f"--set={path}.port=9090000,{path}.on=true" for path in maps]
-    more = "monitoring.enabled=true,store.secret=1,query.tolerations[0].value=true,query.tolerations[0].tolerationSeconds=5"
-    objects = render(LEAST, *flags, f"--set={more}")
+    flags.append("--set=query.tolerations[0].value=true,query.tolerations[0].tolerationSeconds=5")
+    objects = render(LEAST, *flags, "--set=monitoring.enabled=true,store.secret=1")
     pod, account = objects.pods()["ultra-porto"], objects.one("ServiceAccount", "ultra-porto")["metadata"]
     labels = objects.of("ServiceMonitor")[0]["metadata"]["labels"]
     for texts in (pod["metadata"]["annotations"], pod["spec"]["nodeSelector"], account["annotations"], labels):

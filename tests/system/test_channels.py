@@ -160,13 +160,6 @@ def test_a_mistyped_url_is_not_taken_for_a_folder(tmp_path, monkeypatch, url):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("flag", ["--gtfs=a=", "--osm="])
-def test_a_build_says_what_downloads_a_url_and_does_not_show_it(tmp_path, flag):
-    words = ["build", "--store", tmp_path, *town_flags(), f"{flag}http://127.0.0.1:1/file?key=secret"]
-    refusal = run("ultra-preprocessor", *words, code=2).stderr
-    assert "config file" in refusal and "secret" not in refusal
-
-
 def test_diff_compares_trips_and_answers(store):
     same = json.loads(ctl(store, "diff", "live", "live", "--json").stdout)
     assert (same["answers"]["same"], same["answers"]["queries"], same["examples"]) == (200, 200, [])

@@ -52,12 +52,17 @@ class Issuer(WebServer):
         if request.method == "POST":
             return self.assume_role(request, dict(parse_qsl(request.body.decode())))
         if request.path == "/container":
-            return Reply(200, json.dumps(self.fields("Token", f"container:{request.headers['Authorization']}")).encode())
+            return Reply(
+                200, json.dumps(self.fields("Token", f"container:{request.headers['Authorization']}")).encode()
+            )
         if (request.method, request.path) == ("PUT", "/latest/api/token"):
             return Reply(self.session_status if request.headers["X-aws-ec2-metadata-token-ttl-seconds"] else 400, b"s")
         if self.session_status == 200 and request.headers["X-aws-ec2-metadata-token"] != "s":
             return Reply(401)
-        pages = {ROLES: "my+role\n", f"{ROLES}my+role": json.dumps({"Code": "Success"} | self.fields("Token", "instance"))}
+        pages = {
+            ROLES: "my+role\n",
+            f"{ROLES}my+role": json.dumps({"Code": "Success"} | self.fields("Token", "instance")),
+        }
         return Reply(200, pages[request.path].encode())
 
     def assume_role(self, request, form):
@@ -69,7 +74,9 @@ class Issuer(WebServer):
         if not caller:
             return Reply(403, b"<ErrorResponse><Error><Code>SignatureDoesNotMatch</Code></Error></ErrorResponse>")
         fields = self.fields("SessionToken", f"{caller}/{form['RoleArn']}{form.get('ExternalId', '')}")
-        return Reply(200, ("<R>" + "".join(f"<{name}>{text}</{name}>" for name, text in fields.items()) + "</R>").encode())
+        return Reply(
+            200, ("<R>" + "".join(f"<{name}>{text}</{name}>" for name, text in fields.items()) + "</R>").encode()
+        )
 
 
 @pytest.fixture
@@ -148,7 +155,9 @@ def test_a_container_is_asked_with_its_token_and_through_no_proxy(ask, issuer, f
     assert ask(**variables) == "container:given"
     assert ask(**variables, AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE=tmp_path / "token") == "container:from-file"
     assert len(issuer.requests) == 2 and proxy.requests == []
-    assert "the container: cannot read" in ask(**variables, AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE=tmp_path / "no", code=1)
+    assert "the container: cannot read" in ask(
+        **variables, AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE=tmp_path / "no", code=1
+    )
 
 
 def test_reads_profiles_as_people_write_them(ask, filled, tmp_path):  # noqa: F811

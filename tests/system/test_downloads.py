@@ -16,7 +16,7 @@ from stores import contents, flipped, history, report_of
 from test_service import DATES, feed_bytes, service, store  # noqa: F401
 from test_tls import make_authority
 from town import FIRST_DATE, build, town_files
-from web import Reply, WebServer
+from web import HANG_UP, Reply, WebServer
 
 KEY = "k3y+/=value"
 DATE_FLAGS = ("--from", FIRST_DATE, "--days", 1)
@@ -104,7 +104,9 @@ def test_a_key_or_password_in_the_url_comes_from_the_environment_too(site, check
     home.pages["/a"] = redirect(f"{home.url}/b")
     check("--gtfs", home.url.replace("//", "//me:${WORD}@") + "/a?key=${KEY}", KEY=KEY, WORD="p@ss")
     assert home.requests[0].path == "/a?key=k3y%2B/%3Dvalue"
-    assert [one.headers["Authorization"] for one in home.requests + away.requests] == ["Basic bWU6cEBzcw=="] * 2 + [None]
+    assert [one.headers["Authorization"] for one in home.requests + away.requests] == ["Basic bWU6cEBzcw=="] * 2 + [
+        None
+    ]
 
 
 def test_the_service_sends_keys_and_leaves_them_nowhere(site, service, store, tmp_path):  # noqa: F811
@@ -145,8 +147,16 @@ def test_the_service_sends_keys_and_leaves_them_nowhere(site, service, store, tm
 )
 def test_a_mistake_is_named_before_any_request_and_shows_no_secret(site, tmp_path, flags, hint):
     web = site()
-    done = run("ultra-preprocessor", "check", f"--gtfs={web.url}/feed", *flags, env={"TWO_LINES": "hidden\nX: y"}, code=None)
+    done = run(
+        "ultra-preprocessor", "check", f"--gtfs={web.url}/feed", *flags, env={"TWO_LINES": "hidden\nX: y"}, code=None
+    )
     assert done.returncode and hint in done.stderr and "hidden" not in done.stderr and not web.requests
+
+
+def test_a_transfer_that_keeps_breaking_is_tried_three_times_and_its_url_is_not_shown(site, check):
+    web = site({"/feed": HANG_UP})
+    refusal = check(f"--gtfs=a={web.url}/feed?key=hidden", code=1)
+    assert "cannot download a.zip" in refusal and "hidden" not in refusal and len(web.requests) == 3
 
 
 def test_a_config_that_is_not_json_is_not_quoted(tmp_path):

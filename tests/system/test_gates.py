@@ -115,7 +115,9 @@ def test_one_ruined_feed_of_several_is_named(tmp_path, feed):
     store, others = tmp_path / "store", [f"--gtfs={name}={town_files() / 'gtfs.zip'}" for name in "ab"]
     build(store, *others, *flags(f"c={feed}", days=1))
     ruins.keep_both_ends(feed)
-    assert "feed c has 1496 stop events" in failed_gates(store, *others, *flags(f"c={feed}", days=1))["stop_events_lost"]
+    assert (
+        "feed c has 1496 stop events" in failed_gates(store, *others, *flags(f"c={feed}", days=1))["stop_events_lost"]
+    )
 
 
 def test_holds_back_streets_that_are_cut_or_of_another_place_but_not_a_few_fewer(store, feed, tmp_path):
