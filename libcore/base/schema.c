@@ -17,6 +17,24 @@ void schema_free(const Schema *schema, void *structure)
     }
 }
 
+void schema_copy(const Schema *schema, void *copy, const void *structure)
+{
+    for (const Field *field = schema->fields; field < schema->fields + schema->field_count; field++) {
+        void *to = (char *)copy + field->offset;
+        const void *from = (const char *)structure + field->offset;
+        if (field->kind == FIELD_NESTED) {
+            schema_copy(field->nested, to, from);
+        } else if (field->kind == FIELD_VALUE) {
+            memcpy(to, from, field->size);
+        } else {
+            AnyArray array;
+            memcpy(&array, from, sizeof array);
+            array = (AnyArray){g_memdup2(array.at, array.count * field->size), array.count, array.count};
+            memcpy(to, &array, sizeof array);
+        }
+    }
+}
+
 static bool field_equal(const Field *field, const void *one, const void *other)
 {
     if (field->kind == FIELD_NESTED)

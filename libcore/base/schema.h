@@ -36,5 +36,8 @@ struct Schema {
 /* Frees the arrays of a structure that was built in memory, and leaves them empty. */
 void schema_free(const Schema *schema, void *structure);
 
+/* Fills `copy` with arrays of its own. */
+void schema_copy(const Schema *schema, void *copy, const void *structure);
+
 /* Whether two structures hold the same bytes. */
 bool schema_equal(const Schema *schema, const void *one, const void *other);

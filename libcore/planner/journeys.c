@@ -60,7 +60,8 @@ static Ride without_seats(const JourneyScope *scope, Ride ride)
     uint32_t seats = scope->day->trips.at[trip_at(scope, ride, 0).trip].seats;
     uint32_t first = !!(seats & STARTS_AT_SEAT);
     uint32_t last = route_of(scope, ride)->stop_count - 1U - !!(seats & ENDS_AT_SEAT);
-    return (Ride){ride.route, ride.trip, CLAMP(ride.board, first, last), CLAMP(ride.alight, first, last)};
+    return (Ride){ride.route, ride.trip, CLAMP(ride.board, first, last), CLAMP(ride.alight, first, last),
+                  ride.stays_seated};
 }
 
 /* Along the trip's shape, or else from stop to stop. Returns where the polyline starts. */
@@ -98,7 +99,8 @@ static int64_t add_ride(Journeys *journeys, Ride ride, const Ride *before)
     uint32_t call = day_call(scope->day, scope->catalog, trip_at(scope, ride, ride.board));
     UltraRide described = ride_describe(scope->catalog, (TripPart){run.trip, scope->day->date + run.service_day, call,
                                                                    call + ride.alight - ride.board});
-    if (before && day_stays_on_board(scope->day, scope->catalog, trip_at(scope, *before, before->alight), board))
+    if (ride.stays_seated ||
+        (before && day_stays_on_board(scope->day, scope->catalog, trip_at(scope, *before, before->alight), board)))
         ride_stay_on_board(&journeys->rides.at[journeys->rides.count - 1], &described);
     for (uint32_t position = ride.board + 1; position < ride.alight; position++, described.stops_passed_count++)
         ARRAY_PUSH(journeys->calls, call_at(scope, ride, position));
@@ -185,6 +187,23 @@ static bool add_walk_between(Journeys *journeys, WalkEnds ends, int64_t departur
     return true;
 }
 
+/* Where a rule is quicker than the streets, or they have no way, the change takes the rule's time on a straight line.
+ */
+static bool add_change(Journeys *journeys, Ride from, Ride to, int64_t departure)
+{
+    const JourneyScope *scope = &journeys->scope;
+    const Rules *rules = &scope->timetable->rules;
+    WalkEnds ends = {stop_at(scope, from, from.alight), stop_at(scope, to, to.board)};
+    Seconds rule = rules_find(rules, side_at(&rules->alighting, route_of(scope, from)->first_stop + from.alight),
+                              side_at(&rules->boarding, route_of(scope, to)->first_stop + to.board));
+    if (rule == ORDINARY_CHANGE || scope->walks->is_slow ||
+        walks_between_stops(scope->walks, ends.from, ends.to) <= rule)
+        return add_walk_between(journeys, ends, departure);
+    WalkLeg walk = walk_legs_straight(&journeys->walk_legs, scope->catalog, ends, rule);
+    add_walk(journeys, &walk, departure);
+    return true;
+}
+
 static bool add_legs(Journeys *journeys, const Ride *rides, size_t count)
 {
     const JourneyScope *scope = &journeys->scope;
@@ -194,20 +213,26 @@ static bool add_legs(Journeys *journeys, const Ride *rides, size_t count)
     bool joined = add_walk_between(journeys, first_walk, journeys_departure(journeys, rides[0]));
     for (size_t i = 0; joined && i < count; i++) {
         int64_t arrival = add_ride(journeys, rides[i], i > 0 ? &rides[i - 1] : NULL);
-        StopId next = i + 1 < count ? stop_at(scope, rides[i + 1], rides[i + 1].board) : REQUEST_END;
-        joined = add_walk_between(journeys, (WalkEnds){stop_at(scope, rides[i], rides[i].alight), next}, arrival);
+        if (i + 1 == count)
+            joined =
+                add_walk_between(journeys, (WalkEnds){stop_at(scope, rides[i], rides[i].alight), REQUEST_END}, arrival);
+        else if (!rides[i + 1].stays_seated)
+            joined = add_change(journeys, rides[i], rides[i + 1], arrival);
     }
     return joined;
 }
 
-bool journeys_add(Journeys *journeys, const Ride *rides, size_t count)
+bool journeys_add(Journeys *journeys, Rides rides)
 {
     size_t first = journeys->legs.count;
-    if (!add_legs(journeys, rides, count))
+    if (!add_legs(journeys, rides.at, rides.count))
         return false;
+    uint32_t trips = 0;
+    for (size_t i = 0; i < rides.count; i++)
+        trips += !rides.at[i].stays_seated;
     ARRAY_PUSH(journeys->journeys, (UltraJourney){.departure = journeys->legs.at[first].departure,
                                                   .arrival = journeys->legs.at[journeys->legs.count - 1].arrival,
-                                                  .trips = (uint32_t)count,
+                                                  .trips = trips,
                                                   .leg_count = journeys->legs.count - first});
     return true;
 }

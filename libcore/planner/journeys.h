@@ -42,7 +42,7 @@ void journeys_fini(Journeys *journeys);
 void journeys_begin(Journeys *journeys, JourneyScope scope);
 
 /* False if the streets do not join the rides, which means that the snapshot is damaged. */
-bool journeys_add(Journeys *journeys, const Ride *rides, size_t count);
+bool journeys_add(Journeys *journeys, Rides rides);
 
 /* When a journey with this first ride sets out, and when one with this last ride ends. */
 int64_t journeys_departure(Journeys *journeys, Ride first);

@@ -97,7 +97,7 @@ static bool lengthens_a_change(Seconds change_time, const Catalog *catalog, cons
     for (StopId stop = 0; change_time > 0 && stop < catalog->first_seat; stop++)
         if (timetable->buffers.at[stop] < change_time)
             return true;
-    return false;
+    return change_time > 0 && has_rules(&timetable->rules);
 }
 
 bool day_filter_fill(DayFilter *out, const UltraOptions *options, const Catalog *catalog, const Day *day,

@@ -53,7 +53,7 @@ static bool plan_moment(Inquiry *inquiry, Error *error)
         return false;
     Pareto pareto = search_route(binding->search, &inquiry->question);
     for (size_t i = 0; i < pareto.count && pareto.outcomes[i].trips <= binding->most_trips; i++)
-        if (!inquiry_add(inquiry, search_rides(binding->search, i), pareto.outcomes[i].trips, error))
+        if (!inquiry_add(inquiry, search_rides(binding->search, i), error))
             return false;
     return true;
 }

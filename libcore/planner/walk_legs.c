@@ -138,3 +138,17 @@ bool walk_legs_find(WalkLegs *walk_legs, WalkEnds ends, WalkLeg *walk)
     ARRAY_PUSH(walk_legs->known, *walk);
     return true;
 }
+
+WalkLeg walk_legs_straight(WalkLegs *walk_legs, const Catalog *catalog, WalkEnds ends, Seconds seconds)
+{
+    WalkLeg walk = {.asked = ends, .found = ends, .seconds = seconds, .polyline = walk_legs->scope.text->count};
+    const Location *from = &catalog->locations.at[ends.from], *to = &catalog->locations.at[ends.to];
+    Polyline line = {.text = walk_legs->scope.text};
+    if (location_has_position(from) && location_has_position(to)) {
+        polyline_add(&line, from->point);
+        polyline_add(&line, to->point);
+        walk.metres = (uint32_t)(geo_metres(from->point, to->point) + 0.5);
+    }
+    polyline_end(&line, walk.polyline);
+    return walk;
+}

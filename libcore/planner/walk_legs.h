@@ -47,6 +47,9 @@ Seconds walk_legs_direct_seconds(const WalkLegs *walk_legs);
 /* The quickest way. False if there is none. */
 bool walk_legs_find(WalkLegs *walk_legs, WalkEnds ends, WalkLeg *walk);
 
+/* Between two stops, by a way that the streets lack. */
+WalkLeg walk_legs_straight(WalkLegs *walk_legs, const Catalog *catalog, WalkEnds ends, Seconds seconds);
+
 /* Whether the rider is at the stop already. */
 static inline bool walk_leg_is_empty(const WalkLeg *walk)
 {

@@ -21,9 +21,9 @@ bool inquiry_bind(Inquiry *inquiry, int64_t time, Error *error)
     return true;
 }
 
-bool inquiry_add(Inquiry *inquiry, const Ride *rides, size_t count, Error *error)
+bool inquiry_add(Inquiry *inquiry, Rides rides, Error *error)
 {
-    return journeys_add(inquiry->journeys, rides, count) ||
+    return journeys_add(inquiry->journeys, rides) ||
            FAIL(error, ULTRA_CORRUPT, "snapshot %s: its streets do not join a journey's rides", inquiry->snapshot->id);
 }
 
@@ -37,15 +37,16 @@ void window_fini(Window *window)
 static Candidate keep(Window *window, const Binding *binding, Pareto pareto, size_t index)
 {
     Outcome outcome = pareto.outcomes[index];
+    Rides rides = search_rides(binding->search, index);
     Candidate candidate = {binding->day->midnight + outcome.departure,
                            binding->day->midnight + outcome.arrival,
                            outcome.trips,
                            window->rides.count,
+                           rides.count,
                            binding->day,
                            binding->timetable};
-    const Ride *rides = search_rides(binding->search, index);
-    for (uint32_t r = 0; r < outcome.trips; r++)
-        ARRAY_PUSH(window->rides, rides[r]);
+    for (size_t r = 0; r < rides.count; r++)
+        ARRAY_PUSH(window->rides, rides.at[r]);
     return candidate;
 }
 
@@ -67,7 +68,8 @@ static int64_t trim(const Window *window, Inquiry *inquiry, Candidate *candidate
 {
     const Ride *rides = window->rides.at + candidate->first_ride;
     if (inquiry->terms.arrive_by)
-        candidate->arrival = MIN(candidate->arrival, journeys_arrival(inquiry->journeys, rides[candidate->trips - 1]));
+        candidate->arrival =
+            MIN(candidate->arrival, journeys_arrival(inquiry->journeys, rides[candidate->ride_count - 1]));
     else
         candidate->departure = MAX(candidate->departure, journeys_departure(inquiry->journeys, rides[0]));
     return candidate->arrival - candidate->departure;
@@ -167,7 +169,7 @@ static bool add_journeys(const Window *window, Inquiry *inquiry, Error *error)
         const Candidate *candidate = &window->candidates.at[c];
         inquiry->journeys->scope.day = candidate->day;
         inquiry->journeys->scope.timetable = candidate->timetable;
-        if (!inquiry_add(inquiry, window->rides.at + candidate->first_ride, candidate->trips, error))
+        if (!inquiry_add(inquiry, (Rides){window->rides.at + candidate->first_ride, candidate->ride_count}, error))
             return false;
     }
     return true;
@@ -213,7 +215,7 @@ bool window_plan(Window *window, Inquiry *inquiry, uint32_t seconds, const char 
             return false;
     }
     drop_dominated(window);
-    if (cursor ? !drop_seen(window, inquiry, anchor, error) : can_walk && !inquiry_add(inquiry, NULL, 0, error))
+    if (cursor ? !drop_seen(window, inquiry, anchor, error) : can_walk && !inquiry_add(inquiry, (Rides){0}, error))
         return false;
     window->first_moment = page.first;
     window->last_moment = page.last;

@@ -11,7 +11,7 @@
 typedef struct {
     int64_t departure, arrival;
     uint32_t trips;
-    size_t first_ride;
+    size_t first_ride, ride_count;
     const Day *day;
     const Timetable *timetable;
 } Candidate;
@@ -46,4 +46,4 @@ void window_fini(Window *window);
 bool inquiry_bind(Inquiry *inquiry, int64_t time, Error *error);
 
 /* Fails if the snapshot is damaged. */
-bool inquiry_add(Inquiry *inquiry, const Ride *rides, size_t count, Error *error);
+bool inquiry_add(Inquiry *inquiry, Rides rides, Error *error);

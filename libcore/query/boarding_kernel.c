@@ -3,7 +3,7 @@
 #include "timetable/columns_lanes.h"
 
 /* Leaves out a stop if every trip that can be caught there can be caught at the stop before or after it too. In the
- * second case, riding to that next stop is no better than walking there. */
+ * second case, riding to that next stop is no better than walking there, unless it gives a head start. */
 void KERNEL(list_boardings)(Search *search)
 {
     const StopIndex *stops = &search->slice->stops;
@@ -17,6 +17,8 @@ void KERNEL(list_boardings)(Search *search)
     for (size_t first = 0; first < count; first += LANES) {
         Lanes here = lanes_load(leads + first), ridden = lanes_add(here, lanes_load(stops->least_rides.at + first));
         Lanes after = lanes_min(lanes_load(leads + first + 1), lanes_splat(search->direct));
+        if (stops->head_starts.count > 0)
+            after = lanes_min(lanes_add(after, lanes_load(stops->head_starts.at + first)), lanes_splat(search->direct));
         Lanes latest = lanes_add(lanes_load(leads + first - 1), lanes_load(stops->longest_gaps.at + first));
         Mask useful = mask_and(lanes_less(ridden, after), lanes_at_most(here, latest));
         chosen_count += lanes_pack(chosen + chosen_count, useful, lanes_counting_from(first));

@@ -21,11 +21,18 @@ typedef struct {
     uint16_t seconds;
 } Link;
 
+/* The same for staying seated, from a route's last stop. */
+typedef struct {
+    RouteStopId from;
+    Link link;
+} Seat;
+
 typedef struct {
     const Timetable *timetable;
     const Walks *walks;
     ARRAY(uint32_t) first_link; /* per route stop, and one more */
     ARRAY(Link) links;
+    ARRAY(Seat) seats; /* by falling route stop */
     ARRAY(uint16_t) gaps;         /* per route stop: the least time to the next one */
     ARRAY(uint32_t) first_anchor; /* per cell, and one more */
     ARRAY(Anchor) anchors;
@@ -69,6 +76,25 @@ static void add_links(Network *network, const TripTransfers *transfers, RouteSto
     ARRAY_PUSH(network->gaps, is_last ? UINT16_MAX : cut(timetable_hop_to(timetable, at + 1).least_gap));
 }
 
+static void add_seats(Network *network, RouteId id, uint32_t *seat_to)
+{
+    const Timetable *timetable = network->timetable;
+    const Route *route = &timetable->routes.at[id];
+    size_t first_seat = network->seats.count;
+    for (uint32_t trip = 0; trip < route->trip_count; trip++)
+        FOR_EACH_IN_LIST(next, &timetable->next_trips, route->first_trip + trip) {
+            RouteId onto_id = timetable_route_of_trip(timetable, next);
+            const Route *onto = &timetable->routes.at[onto_id];
+            if (seat_to[onto_id] <= first_seat) {
+                ARRAY_PUSH(network->seats, (Seat){route->first_stop + route->stop_count - 1U, {onto->first_stop + 1, UINT16_MAX}});
+                seat_to[onto_id] = (uint32_t)network->seats.count;
+            }
+            Link *link = &network->seats.at[seat_to[onto_id] - 1].link;
+            link->seconds = MIN(link->seconds, cut(timetable->arrivals.at[route_event(onto, next - onto->first_trip, 1)] -
+                                                   timetable->arrivals.at[route_event(route, trip, route->stop_count - 1U)]));
+        }
+}
+
 static void list_anchors(Network *network)
 {
     const Walks *walks = network->walks;
@@ -102,13 +128,33 @@ static void walk_into_cells(const Network *network, uint32_t shift, size_t first
     climb_fini(&climb);
 }
 
+/* Lowers the times at a route stop to those of staying on board. `seat` moves along the seats as `at` falls. */
+static void stay_on_board(const Network *network, const Times *all, size_t at, size_t *seat, Times *times)
+{
+    lower(times, &all[at + 1], network->gaps.at[at]);
+    for (; *seat < network->seats.count && network->seats.at[*seat].from == at; ++*seat)
+        lower(times, &all[network->seats.at[*seat].link.target], network->seats.at[*seat].link.seconds);
+}
+
+static bool relax_rides(const Network *network, Times *direct)
+{
+    bool changed = false;
+    for (size_t at = network->gaps.count, seat = 0; at-- > 0;) {
+        Times times = direct[at];
+        stay_on_board(network, direct, at, &seat, &times);
+        changed |= memcmp(&times, &direct[at], sizeof times) != 0;
+        direct[at] = times;
+    }
+    return changed;
+}
+
 /* Bellman-Ford, against the direction of travel. `any` is the less of `direct` and `changing`. */
 static bool relax_links(const Network *network, Times *changing, Times *any)
 {
     bool changed = false;
-    for (size_t at = network->gaps.count; at-- > 0;) {
+    for (size_t at = network->gaps.count, seat = 0; at-- > 0;) {
         Times times = changing[at];
-        lower(&times, &changing[at + 1], network->gaps.at[at]);
+        stay_on_board(network, changing, at, &seat, &times);
         for (uint32_t l = network->first_link.at[at]; l < network->first_link.at[at + 1]; l++)
             lower(&times, &any[network->links.at[l].target], network->links.at[l].seconds);
         changed |= memcmp(&times, &changing[at], sizeof times) != 0;
@@ -124,8 +170,8 @@ static void bound_group(Bounds *bounds, const Network *network, size_t first_row
     g_autofree Times *direct = SCRATCH_NEW(Times, count + 1);
     g_autofree Times *changing = SCRATCH_NEW(Times, count + 1);
     walk_into_cells(network, bounds->shift, first_row, direct);
-    for (size_t at = count; at-- > 0;)
-        lower(&direct[at], &direct[at + 1], network->gaps.at[at]);
+    while (relax_rides(network, direct) && network->seats.count > 0) {
+    }
     g_autofree Times *any = g_memdup2(direct, (count + 1) * sizeof *direct);
     memset(changing, 0xff, (count + 1) * sizeof *changing);
     while (relax_links(network, changing, any)) {
@@ -152,12 +198,16 @@ void bounds_build(Bounds *bounds, const Timetable *timetable, const TripTransfer
     ARRAY_PUSH(network.first_link, 0);
     for (RouteStopId at = 0; at < timetable->route_stops.count; at++)
         add_links(&network, transfers, at, link_to);
+    g_autofree uint32_t *seat_to = SCRATCH_NEW(uint32_t, timetable->routes.count);
+    for (RouteId route = (RouteId)timetable->routes.count; has_continuations(timetable) && route-- > 0;)
+        add_seats(&network, route, seat_to);
     list_anchors(&network);
 #pragma omp parallel for schedule(dynamic) num_threads(threads)
     for (size_t first_row = 0; first_row < row_count; first_row += LANES)
         bound_group(bounds, &network, first_row);
     ARRAY_FREE(network.first_link);
     ARRAY_FREE(network.links);
+    ARRAY_FREE(network.seats);
     ARRAY_FREE(network.gaps);
     ARRAY_FREE(network.first_anchor);
     ARRAY_FREE(network.anchors);

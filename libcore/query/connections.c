@@ -1,17 +1,19 @@
 #include "query/connections.h"
 
 #include "base/sort.h"
+#include "shortcuts/pairs.h"
 
 static Connection connection_from(const Timetable *timetable, EventId event)
 {
     const Route *route = timetable_route_of(timetable, event);
     uint32_t offset = event - route->first_event;
-    const RouteStop *at = &timetable->route_stops.at[route->first_stop + offset % route->stop_count];
+    RouteStopId id = route->first_stop + offset % route->stop_count;
+    const RouteStop *at = &timetable->route_stops.at[id];
     StopId nowhere = (StopId)timetable->buffers.count;
     return (Connection){timetable->departures.at[event],
                         timetable->arrivals.at[event + 1],
-                        at[0].allows & CAN_BOARD ? at[0].stop : nowhere,
-                        at[1].allows & CAN_ALIGHT ? at[1].stop : nowhere,
+                        at[0].allows & CAN_BOARD ? footpath_end(timetable, &timetable->rules.boarding, id) : nowhere,
+                        at[1].allows & CAN_ALIGHT ? footpath_end(timetable, &timetable->rules.alighting, id + 1) : nowhere,
                         route->first_trip + offset / route->stop_count,
                         event};
 }

@@ -5,7 +5,7 @@
 
 typedef struct {
     Seconds departure, arrival;
-    StopId from, to; /* where a ban applies, the number of stops */
+    uint32_t from, to; /* as footpath_end numbers them; nowhere if a ban applies */
     TripId trip;
     EventId event; /* at `from` */
 } Connection;

@@ -1,6 +1,6 @@
 /* The Connection Scan Algorithm. ULTRA-CSA changes trips by the stop-to-stop shortcuts, and MCSA by a Dijkstra search
  * of the core that keeps pace with the scan. */
-#include "query/engine.h"
+#include "query/core_walk.h"
 #include "query/engines.h"
 
 typedef enum { BY_FOOTPATHS, BY_DIJKSTRA } Changes;
@@ -18,119 +18,134 @@ typedef struct {
 
 typedef struct {
     EventId event; /* the first at which the trip can be boarded; NO_ID if there is none */
+    EventId board; /* where that ride begins, which is on another trip if the rider stays seated */
     uint32_t leg;
 } Entry;
 
 typedef struct {
     Search *search;
-    ARRAY(Label) ready; /* per stop, and one for bans: to board */
-    /* Per stop, by trip. An earlier walk there does not make it useless, since footpaths cannot be chained. */
+    ARRAY(Label) ready; /* per end of a footpath: to board */
+    /* Likewise, by trip. An earlier walk there does not make it useless, since footpaths cannot be chained. */
     SecondsArray ridden;
     ARRAY(Entry) entries; /* per trip */
     ARRAY(Leg) legs;
     Label best;
-
-    ARRAY(Label) walked; /* per node of the core */
-    ARRAY(StopId) node_stops;
-    Heap queue;
+    Indexes seated; /* trips whose next ones are yet to be entered */
+    CoreWalk walk;
 } Csa;
 
 static void csa_bind(void *state, const Search *search)
 {
     Csa *csa = state;
-    ARRAY_RESERVE(csa->ready, search->walks.slot_of.count + 1);
-    ARRAY_RESERVE(csa->ridden, search->walks.slot_of.count + 1);
-    ARRAY_RESERVE(csa->entries, search->slice->timetable.trip_count);
-    ARRAY_RESERVE(csa->walked, search->walks.hierarchy.core_count);
-    ARRAY_RESERVE(csa->node_stops, search->walks.hierarchy.core_count);
+    const Timetable *timetable = &search->slice->timetable;
+    ARRAY_RESERVE(csa->ready, footpath_end_count(timetable, &timetable->rules.boarding));
+    ARRAY_RESIZE(csa->ridden, footpath_end_count(timetable, &timetable->rules.alighting));
+    ARRAY_RESERVE(csa->entries, timetable->trip_count);
 }
 
 static void csa_fini(void *state)
 {
     Csa *csa = state;
-    void *arrays[] = {csa->ready.at,  csa->ridden.at,     csa->entries.at, csa->legs.at,
-                      csa->walked.at, csa->node_stops.at, csa->queue.at};
+    void *arrays[] = {csa->ready.at, csa->ridden.at, csa->entries.at, csa->legs.at, csa->seated.at};
     for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++)
         g_free(arrays[i]);
+    core_walk_fini(&csa->walk);
 }
 
 static size_t csa_bytes(const void *state)
 {
     const Csa *csa = state;
     return ARRAY_BYTES(csa->ready) + ARRAY_BYTES(csa->ridden) + ARRAY_BYTES(csa->entries) + ARRAY_BYTES(csa->legs) +
-           ARRAY_BYTES(csa->walked) + ARRAY_BYTES(csa->node_stops) + ARRAY_BYTES(csa->queue);
+           ARRAY_BYTES(csa->seated) + core_walk_bytes(&csa->walk);
+}
+
+static inline void get_ready(Csa *csa, uint32_t end, Seconds ready, uint32_t leg)
+{
+    if (ready < csa->ready.at[end].time)
+        csa->ready.at[end] = (Label){ready, leg};
+}
+
+static void get_ready_at(void *state, RouteStopId at, Seconds ready, uint32_t leg)
+{
+    Csa *csa = state;
+    const Timetable *timetable = &csa->search->slice->timetable;
+    get_ready(csa, footpath_end(timetable, &timetable->rules.boarding, at), ready, leg);
 }
 
 static void take_initial_transfers(Csa *csa, Changes changes)
 {
     const Search *search = csa->search;
     const Walks *walks = &search->walks;
+    const Sides *sides = &search->slice->timetable.rules.boarding;
     size_t count = walks->slot_of.count;
-    for (StopId stop = 0; stop < count; stop++) {
+    for (StopId stop = 0; stop < count; stop++)
         csa->ready.at[stop] = (Label){search->departure + search->first_legs[walks->slot_of.at[stop]], NO_ID};
-        csa->ridden.at[stop] = INT32_MAX;
-    }
+    for (SideId side = 0; side < sides->sides.count; side++)
+        csa->ready.at[count + 1 + side] = csa->ready.at[sides->sides.at[side].stop];
+    for (size_t end = 0; end < csa->ridden.count; end++)
+        csa->ridden.at[end] = INT32_MAX;
     csa->ready.at[count].time = INT32_MAX;
     csa->ridden.at[count] = INT32_MIN;
     memset(csa->entries.at, 0xff, search->slice->timetable.trip_count * sizeof(Entry));
-    csa->legs.count = csa->queue.count = 0;
+    csa->legs.count = 0;
     csa->best = (Label){search->departure + search->direct, NO_ID};
-    for (NodeId node = 0; changes == BY_DIJKSTRA && node < walks->hierarchy.core_count; node++) {
-        csa->walked.at[node].time = search->departure + search->from_origin.at[walks->node_slots.at[node]];
-        csa->node_stops.at[node] = NO_ID;
-    }
-    for (StopId stop = 0; changes == BY_DIJKSTRA && stop < count; stop++)
-        csa->node_stops.at[walks->hierarchy.node_of.at[stop]] = stop;
-}
-
-static inline void reach_stop(Csa *csa, StopId stop, Seconds time, uint32_t leg)
-{
-    Seconds ready = time + csa->search->buffers[stop];
-    if (ready < csa->ready.at[stop].time)
-        csa->ready.at[stop] = (Label){ready, leg};
-}
-
-static inline void reach_node(Csa *csa, NodeId node, Seconds time, uint32_t leg)
-{
-    if (time < csa->walked.at[node].time && time < csa->best.time) {
-        csa->walked.at[node] = (Label){time, leg};
-        heap_push(&csa->queue, time, node);
+    if (changes == BY_DIJKSTRA) {
+        core_walk_begin(&csa->walk, search, get_ready_at, csa);
+        core_walk_begin_round(&csa->walk, 1);
+        csa->walk.best = csa->best.time;
     }
 }
 
-static inline void walk_until(Csa *csa, Seconds time)
+static inline void take_footpath(Csa *csa, uint32_t end, Seconds time, uint32_t leg)
 {
-    const Core *core = &csa->search->walks.hierarchy.core;
-    while (csa->queue.count > 0 && heap_least_key(&csa->queue) <= time) {
-        HeapItem item = heap_pop(&csa->queue);
-        Label label = csa->walked.at[item.id];
-        if (label.time != item.key)
-            continue;
-        if (csa->node_stops.at[item.id] != NO_ID)
-            reach_stop(csa, csa->node_stops.at[item.id], label.time, label.leg);
-        for (EdgeId e = core->first_edge.at[item.id]; e < core->first_edge.at[item.id + 1]; e++)
-            reach_node(csa, core->edges.at[e].head, label.time + core->edges.at[e].seconds, label.leg);
-    }
+    get_ready(csa, end, time + (end < csa->search->walks.slot_of.count ? csa->search->buffers[end] : 0), leg);
 }
 
 static void alight(Csa *csa, const Connection *hop, Changes changes)
 {
     const Search *search = csa->search;
+    const Timetable *timetable = &search->slice->timetable;
     const Footpaths *footpaths = &search->slice->extras.footpaths;
+    size_t count = search->walks.slot_of.count;
+    StopId stop = hop->to < count ? hop->to : timetable->rules.alighting.sides.at[hop->to - count - 1].stop;
     Entry entry = csa->entries.at[hop->trip];
     uint32_t leg = (uint32_t)csa->legs.count;
-    ARRAY_PUSH(csa->legs, (Leg){entry.event, hop->event + 1, entry.leg});
+    ARRAY_PUSH(csa->legs, (Leg){entry.board, hop->event + 1, entry.leg});
     csa->ridden.at[hop->to] = hop->arrival;
-    Seconds arrival = hop->arrival + search->last_legs[search->walks.slot_of.at[hop->to]];
+    Seconds arrival = hop->arrival + search->last_legs[search->walks.slot_of.at[stop]];
     if (arrival < csa->best.time)
         csa->best = (Label){arrival, leg};
     if (changes == BY_DIJKSTRA) {
-        reach_node(csa, search->walks.hierarchy.node_of.at[hop->to], hop->arrival, leg);
+        csa->walk.best = csa->best.time;
+        core_walk_alight(&csa->walk, timetable_route_stop_of(timetable, hop->event + 1), hop->arrival, leg);
         return;
     }
-    reach_stop(csa, hop->to, hop->arrival, leg);
+    if (hop->to < count)
+        take_footpath(csa, hop->to, hop->arrival, leg);
     for (EdgeId e = footpaths->first_edge.at[hop->to]; e < footpaths->first_edge.at[hop->to + 1]; e++)
-        reach_stop(csa, footpaths->edges.at[e].head, hop->arrival + footpaths->edges.at[e].seconds, leg);
+        take_footpath(csa, footpaths->edges.at[e].head, hop->arrival + footpaths->edges.at[e].seconds, leg);
+}
+
+/* Enters every trip that a vehicle goes on as. Returns whether one of them leaves at the moment of the boarding. */
+static bool stay_seated(Csa *csa, const Connection *boarded)
+{
+    const Timetable *timetable = &csa->search->slice->timetable;
+    Entry entry = csa->entries.at[boarded->trip];
+    bool leaves_now = false;
+    ARRAY_PUSH(csa->seated, boarded->trip);
+    while (csa->seated.count > 0) {
+        TripId trip = csa->seated.at[--csa->seated.count];
+        FOR_EACH_IN_LIST(next, &timetable->next_trips, trip) {
+            const Route *route = &timetable->routes.at[timetable_route_of_trip(timetable, next)];
+            entry.event = route_event(route, next - route->first_trip, 0);
+            if (entry.event < csa->entries.at[next].event) {
+                csa->entries.at[next] = entry;
+                leaves_now |= timetable->departures.at[entry.event] == boarded->departure;
+                ARRAY_PUSH(csa->seated, next);
+            }
+        }
+    }
+    return leaves_now;
 }
 
 static size_t first_departure_from(const Connections *connections, Seconds time)
@@ -163,12 +178,14 @@ static inline __attribute__((always_inline)) void scan_connections(Csa *csa, Cha
         if (hop->departure >= csa->best.time)
             return;
         if (changes == BY_DIJKSTRA)
-            walk_until(csa, hop->departure);
+            core_walk_until(&csa->walk, hop->departure);
         Entry *entry = &csa->entries.at[hop->trip];
         if (entry->event > hop->event) {
             if (csa->ready.at[hop->from].time > hop->departure)
                 continue;
-            *entry = (Entry){hop->event, csa->ready.at[hop->from].leg};
+            *entry = (Entry){hop->event, hop->event, csa->ready.at[hop->from].leg};
+            if (has_continuations(&csa->search->slice->timetable) && stay_seated(csa, hop))
+                again = hop->departure;
         }
         if (hop->arrival < csa->ridden.at[hop->to]) {
             alight(csa, hop, changes);
@@ -188,13 +205,17 @@ static void add_outcome(const Csa *csa)
     if (trips == 0)
         return;
     search->outcomes.count = search->first_ride.count = 0;
-    Ride *rides = search_add_outcome(search, trips, csa->best.time);
+    ThroughRide *rides = search_add_outcome(search, trips, csa->best.time);
     for (uint32_t index = csa->best.leg; trips-- > 0; index = csa->legs.at[index].before) {
         Leg leg = csa->legs.at[index];
         const Route *route = timetable_route_of(timetable, leg.board);
         uint32_t trip = (leg.board - route->first_event) / route->stop_count;
         EventId first = route_event(route, trip, 0);
-        rides[trips] = (Ride){(RouteId)(route - timetable->routes.at), trip, leg.board - first, leg.alight - first};
+        const Route *left = timetable_route_of(timetable, leg.alight);
+        uint32_t offset = leg.alight - left->first_event;
+        bool is_one_trip = leg.board < leg.alight && leg.alight < first + route->stop_count;
+        rides[trips] = (ThroughRide){{(RouteId)(route - timetable->routes.at), trip, leg.board - first, offset % left->stop_count, false},
+                                     is_one_trip ? NO_ID : left->first_trip + offset / left->stop_count};
     }
 }
 

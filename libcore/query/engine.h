@@ -4,9 +4,6 @@
 #include "query/least_walking.h"
 #include "query/reach.h"
 
-/* The buffer of a stop that a filter closes: longer than any timetable. */
-enum { CLOSED = 4 * MAX_SECONDS };
-
 /* A place where a journey's first trip is worth boarding. */
 typedef struct {
     RouteStopId at;
@@ -58,19 +55,30 @@ struct Search {
 
     ARRAY(Outcome) outcomes;
     ARRAY(uint32_t) first_ride; /* per outcome */
-    ARRAY(Ride) rides;
+    ARRAY(ThroughRide) rides;
 
     ARRAY(EngineState) states; /* of every engine that has been bound */
     SecondsArray own_buffers, own_exit_buffers, own_first_legs, own_last_legs, leads;
     ARRAY(FirstTrip) first_trips, unsorted_trips;
     ARRAY(RouteStopId) chosen;
     ARRAY(Reach) by_ride;
-    ARRAY(Ride) shown_rides;
+    RideArray shown_rides;
+    Seats seats;
     LeastWalking least_walking;
 };
 
 /* Returns the place for the outcome's rides, which the engine fills in at once. */
-Ride *search_add_outcome(Search *search, uint32_t trips, Seconds arrival);
+ThroughRide *search_add_outcome(Search *search, uint32_t trips, Seconds arrival);
+
+static inline Changer search_changer(const Search *search)
+{
+    return (Changer){search->walks.is_slow, search->filter.change_time};
+}
+
+static inline Fleet search_fleet(const Search *search)
+{
+    return (Fleet){&search->slice->timetable, search->filter.trip_is_off};
+}
 
 /* A real time in the slice's, or the other way around. */
 static inline Seconds search_own_time(const Search *search, Seconds time)

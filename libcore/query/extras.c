@@ -18,6 +18,6 @@ void extras_build(Extras *extras, const Timetable *timetable, const TripTransfer
 
 bool extras_are_valid(const Extras *extras, const Timetable *timetable)
 {
-    return !has_extras(extras) || (footpaths_are_valid(&extras->footpaths, timetable->buffers.count) &&
+    return !has_extras(extras) || (footpaths_are_valid(&extras->footpaths, timetable) &&
                                    connections_are_valid(&extras->connections, timetable));
 }

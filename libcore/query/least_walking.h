@@ -1,8 +1,11 @@
 /* Moves a journey's boardings and alightings along its trips to where it walks least, at the same arrival. */
 #pragma once
 
-#include "query/question.h"
+#include "query/seats.h"
 #include "query/slice.h"
+
+/* The buffer of a stop that a filter closes: longer than any timetable. */
+enum { CLOSED = 4 * MAX_SECONDS };
 
 typedef struct {
     const Slice *slice;
@@ -10,20 +13,38 @@ typedef struct {
     const Seconds *from_origin, *to_destination; /* per slot; they may be cut at a time that the journey beats */
     const Seconds *first_legs, *last_legs;       /* the same with buffers */
     const Seconds *buffers, *exit_buffers;       /* per stop, between rides */
+    Changer changer;
     Seconds departure, arrival;
-} Errand;
+} JourneyFrame;
+
+/* A position on one of the journey's trips. */
+typedef struct {
+    uint32_t ride, position;
+} RidePosition;
 
 /* The least walking with which one can leave a position of one of the trips on board. */
 typedef struct {
     Seconds walked;
-    uint32_t board;         /* where that way boards this trip */
-    uint32_t alight_before; /* and where it left the trip before */
+    RidePosition board;         /* where that way boards this vehicle */
+    RidePosition alight_before; /* and where it left the one before */
 } WalkStep;
+
+/* One of the journey's trips, by position. */
+typedef struct {
+    RouteStopId first_stop;
+    const RouteStop *stops;
+    const Seconds *arrivals, *departures;
+    const uint32_t *board_slots, *alight_slots;
+    uint32_t length;
+    WalkStep *steps;
+} WalkTrip;
 
 /* One thread's scratch. Zeroed, it is ready. */
 typedef struct {
+    ARRAY(WalkTrip) trips;
     ARRAY(WalkStep) steps; /* for all positions of all trips */
 } LeastWalking;
 
-/* The rides must make a journey with the errand's arrival. They change only if that saves walking. */
-void least_walking_apply(LeastWalking *scratch, const Errand *errand, Ride *rides, size_t count);
+/* The rides must make a journey with the frame's arrival. They change only if that saves walking, and may then be
+ * fewer: a vehicle can be boarded on a later trip, or left on an earlier one. */
+void least_walking_apply(LeastWalking *scratch, const JourneyFrame *frame, RideArray *rides);

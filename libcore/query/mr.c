@@ -1,9 +1,9 @@
 /* MR: RAPTOR rounds with a Dijkstra search of the core between them. It needs no shortcuts, so it can obey a filter. */
-#include "query/round_labels.h"
+#include "query/core_walk.h"
 
 /* A ride, and the one before it. */
 typedef struct {
-    Ride ride;
+    ThroughRide through;
     uint32_t before;
 } Trace;
 
@@ -15,29 +15,20 @@ typedef struct {
 
 typedef struct {
     Search *search;
-    RoundLabels labels; /* per node of the core: when one can walk on from there, as label_at gives it */
-    uint32_t *row;
-    ARRAY(uint32_t) node_traces;
+    CoreWalk walk; /* it holds the best arrival */
+    Seats seats;
     ARRAY(Mark) marks;
     ARRAY(uint32_t) first_marked; /* per route: a route stop, or NO_ID */
     ARRAY(RouteId) marked_routes;
     ARRAY(Trace) traces;
-    Heap queue;
-    Seconds best;
     uint32_t best_trace, trips;
     Reach *by_ride; /* NULL if there is a destination */
 } Mr;
-
-static uint32_t label_at(Seconds time)
-{
-    return (uint32_t)(time + 2 * MAX_SECONDS);
-}
 
 static void mr_bind(void *state, const Search *search)
 {
     Mr *mr = state;
     const Timetable *timetable = &search->slice->timetable;
-    ARRAY_RESERVE(mr->node_traces, search->walks.hierarchy.core_count);
     ARRAY_RESERVE(mr->marked_routes, timetable->routes.count);
     while (mr->marks.count < timetable->route_stops.count)
         ARRAY_PUSH(mr->marks, (Mark){INT32_MAX, NO_ID});
@@ -48,67 +39,46 @@ static void mr_bind(void *state, const Search *search)
 static void mr_fini(void *state)
 {
     Mr *mr = state;
-    round_labels_fini(&mr->labels);
-    ARRAY_FREE(mr->node_traces);
+    core_walk_fini(&mr->walk);
+    seats_fini(&mr->seats);
     ARRAY_FREE(mr->marks);
     ARRAY_FREE(mr->first_marked);
     ARRAY_FREE(mr->marked_routes);
     ARRAY_FREE(mr->traces);
-    ARRAY_FREE(mr->queue);
 }
 
 static size_t mr_bytes(const void *state)
 {
     const Mr *mr = state;
-    return ARRAY_BYTES(mr->labels.items) + ARRAY_BYTES(mr->node_traces) + ARRAY_BYTES(mr->marks) +
-           ARRAY_BYTES(mr->first_marked) + ARRAY_BYTES(mr->marked_routes) + ARRAY_BYTES(mr->traces) +
-           ARRAY_BYTES(mr->queue);
+    return core_walk_bytes(&mr->walk) + seats_bytes(&mr->seats) + ARRAY_BYTES(mr->marks) + ARRAY_BYTES(mr->first_marked) +
+           ARRAY_BYTES(mr->marked_routes) + ARRAY_BYTES(mr->traces);
 }
 
-static void mark(Mr *mr, RouteStopId at, Mark mark)
+static void mark(void *state, RouteStopId at, Seconds ready, uint32_t trace)
 {
+    Mr *mr = state;
     RouteId route = mr->search->slice->timetable.route_stops.at[at].route;
     if (mr->first_marked.at[route] == NO_ID)
         mr->marked_routes.at[mr->marked_routes.count++] = route;
     mr->first_marked.at[route] = MIN(mr->first_marked.at[route], at);
-    mr->marks.at[at] = mark;
+    if (ready < mr->marks.at[at].ready)
+        mr->marks.at[at] = (Mark){ready, trace};
 }
 
-/* Whether a time at a node beats the best arrival, the labels so far, and walking there from the origin. */
-static inline bool is_news(const Mr *mr, NodeId node, Seconds time)
+static inline void alight(Mr *mr, const Trace *trace, RouteStopId at, Seconds arrival)
 {
     const Search *search = mr->search;
-    return label_at(time) < mr->row[node] && time < mr->best &&
-           time - search->departure < search->from_origin.at[search->walks.node_slots.at[node]];
-}
-
-static inline void set_label(Mr *mr, NodeId node, Seconds time, uint32_t trace)
-{
-    for (uint32_t *label = mr->row + node; label < round_labels_end(&mr->labels); label += mr->labels.length)
-        *label = MIN(*label, label_at(time));
-    mr->node_traces.at[node] = trace;
-}
-
-static inline void alight(Mr *mr, Trace trace, RouteStopId at, Seconds arrival)
-{
-    const Search *search = mr->search;
-    uint32_t slot = search->slice->stops.alight_slots.at[at];
+    uint32_t slot = search->slice->stops.alight_slots.at[at], index = (uint32_t)mr->traces.count;
     if (slot == search->walks.slot_nodes.count)
         return;
     if (mr->by_ride) {
         mr->by_ride[slot] = MIN(mr->by_ride[slot], reach_of(arrival - search->departure, mr->trips));
-    } else if (arrival + search->last_legs[slot] < mr->best) {
-        mr->best = arrival + search->last_legs[slot];
-        mr->best_trace = (uint32_t)mr->traces.count;
-        ARRAY_PUSH(mr->traces, trace);
+    } else if (arrival + search->last_legs[slot] < mr->walk.best) {
+        mr->walk.best = arrival + search->last_legs[slot];
+        mr->best_trace = index;
     }
-    NodeId node = walks_exit_node(&search->walks, slot);
-    Seconds exit_buffer = search->exit_buffers[search->slice->timetable.route_stops.at[at].stop];
-    if (is_news(mr, node, arrival + exit_buffer) && exit_buffer < CLOSED) {
-        set_label(mr, node, arrival + exit_buffer, (uint32_t)mr->traces.count);
-        ARRAY_PUSH(mr->traces, trace);
-        heap_push(&mr->queue, arrival + exit_buffer, node);
-    }
+    if (core_walk_alight(&mr->walk, at, arrival, index) || mr->best_trace == index)
+        ARRAY_PUSH(mr->traces, *trace);
 }
 
 /* The earliest of the trips before `end` that the filter allows and that a rider is ready for, or else `end`. */
@@ -126,87 +96,77 @@ static void scan_route(Mr *mr, RouteId id)
 {
     const Timetable *timetable = &mr->search->slice->timetable;
     const Route *route = &timetable->routes.at[id];
-    Trace trace = {.ride = {.route = id, .trip = route->trip_count}};
+    Trace trace = {.through = {{.route = id, .trip = route->trip_count}, NO_ID}};
+    Ride *ride = &trace.through.ride;
     const Seconds *arrivals = NULL;
     for (RouteStopId at = mr->first_marked.at[id]; at < route->first_stop + route->stop_count; at++) {
-        trace.ride.alight = at - route->first_stop;
-        if (arrivals && arrivals[trace.ride.alight] < mr->best)
-            alight(mr, trace, at, arrivals[trace.ride.alight]);
+        ride->alight = at - route->first_stop;
+        if (arrivals && arrivals[ride->alight] < mr->walk.best)
+            alight(mr, &trace, at, arrivals[ride->alight]);
         Mark marked = mr->marks.at[at];
         mr->marks.at[at].ready = INT32_MAX;
-        uint32_t trip = marked.ready < mr->best ? earliest_trip(mr->search, route, at, marked.ready, trace.ride.trip)
-                                                : trace.ride.trip;
-        if (trip < trace.ride.trip) {
-            trace = (Trace){{id, trip, trace.ride.alight, 0}, marked.trace};
+        uint32_t trip = marked.ready < mr->walk.best ? earliest_trip(mr->search, route, at, marked.ready, ride->trip) : ride->trip;
+        if (trip < ride->trip) {
+            ride->trip = trip;
+            ride->board = ride->alight;
+            trace.before = marked.trace;
             arrivals = timetable->arrivals.at + route_event(route, trip, 0);
         }
     }
     mr->first_marked.at[id] = NO_ID;
+    if (arrivals && has_continuations(timetable))
+        seats_follow(&mr->seats, search_fleet(mr->search), *ride, trace.before, mr->trips, mr->walk.best);
 }
 
-/* Marks the stops that it settles. */
-static void walk_the_core(Mr *mr)
+static void ride_on_seated(Mr *mr, SeatedRide seated)
 {
-    const Search *search = mr->search;
-    const Core *core = &search->walks.hierarchy.core;
-    const StopIndex *stops = &search->slice->stops;
-    while (mr->queue.count > 0) {
-        HeapItem item = heap_pop(&mr->queue);
-        if (item.key >= mr->best)
-            break;
-        if (label_at(item.key) != mr->row[item.id])
-            continue;
-        uint32_t trace = mr->node_traces.at[item.id], slot = search->walks.node_slots.at[item.id];
-        for (uint32_t b = stops->first_boardable.at[slot]; b < stops->first_boardable.at[slot + 1]; b++) {
-            RouteStopId at = stops->boardable.at[b];
-            mark(mr, at, (Mark){item.key + search->buffers[search->slice->timetable.route_stops.at[at].stop], trace});
-        }
-        for (EdgeId e = core->first_edge.at[item.id]; e < core->first_edge.at[item.id + 1]; e++) {
-            Edge edge = core->edges.at[e];
-            Seconds time = item.key + MIN(edge.seconds, CLOSED);
-            if (is_news(mr, edge.head, time) && time <= MAX_SECONDS) {
-                set_label(mr, edge.head, time, trace);
-                heap_push(&mr->queue, time, edge.head);
-            }
-        }
+    const Timetable *timetable = &mr->search->slice->timetable;
+    const Route *route = &timetable->routes.at[seated.route];
+    const Seconds *arrivals = timetable->arrivals.at + route_event(route, seated.through.last_trip - route->first_trip, 0);
+    Trace trace = {seated.through, seated.before};
+    for (uint32_t position = 1; position < route->stop_count && arrivals[position] < mr->walk.best; position++) {
+        trace.through.ride.alight = position;
+        alight(mr, &trace, route->first_stop + position, arrivals[position]);
     }
 }
 
 static void add_outcome(Mr *mr)
 {
-    round_set_best(&mr->labels, mr->trips, mr->best);
-    Ride *rides = search_add_outcome(mr->search, mr->trips, mr->best);
+    round_set_best(&mr->walk.labels, mr->trips, mr->walk.best);
+    ThroughRide *rides = search_add_outcome(mr->search, mr->trips, mr->walk.best);
     for (uint32_t r = mr->trips, trace = mr->best_trace; r-- > 0; trace = mr->traces.at[trace].before)
-        rides[r] = mr->traces.at[trace].ride;
+        rides[r] = mr->traces.at[trace].through;
 }
 
 static void run_rounds(Mr *mr, uint32_t most_trips)
 {
+    CoreWalk *walk = &mr->walk;
     mr->traces.count = 0;
-    mr->best = mr->search->departure + mr->search->direct;
+    walk->best = mr->search->departure + mr->search->direct;
     for (mr->trips = 1; mr->marked_routes.count > 0; mr->trips++) {
-        mr->row = round_labels_row(&mr->labels, mr->trips);
-        mr->best = round_best(&mr->labels, mr->trips, mr->best);
+        core_walk_begin_round(walk, mr->trips);
+        walk->best = round_best(&walk->labels, mr->trips, walk->best);
         mr->best_trace = NO_ID;
-        mr->queue.count = 0;
         while (mr->marked_routes.count > 0)
             scan_route(mr, mr->marked_routes.at[--mr->marked_routes.count]);
+        while (mr->seats.rides.count > 0)
+            ride_on_seated(mr, mr->seats.rides.at[--mr->seats.rides.count]);
         if (mr->best_trace != NO_ID)
             add_outcome(mr);
         if (mr->trips < most_trips)
-            walk_the_core(mr);
+            core_walk_until(walk, walk->best - 1);
     }
 }
 
 static void mr_reach(void *state, Search *search, uint32_t most_trips, Reach *by_ride)
 {
     Mr *mr = state;
-    size_t node_count = search->walks.hierarchy.core_count;
     mr->search = search;
     mr->by_ride = by_ride;
-    memset(round_labels_reset(&mr->labels, node_count, search->keeps_labels), 0xff, node_count * sizeof(uint32_t));
+    core_walk_begin(&mr->walk, search, mark, mr);
+    seats_begin(&mr->seats, &search->slice->timetable);
     for (size_t b = 0; b < search->boardings.count; b++)
-        mark(mr, search->boardings.at[b].at, (Mark){search->departure + search->boardings.at[b].lead, NO_ID});
+        mark(mr, search->boardings.at[b].at, search->departure + search->boardings.at[b].lead, NO_ID);
     run_rounds(mr, most_trips);
 }
 
@@ -219,7 +179,7 @@ static void mr_route(void *state, Search *search, Place destination)
 static void mr_resume(void *state, Search *search, const FirstTrip *trips, size_t count)
 {
     for (size_t t = 0; t < count; t++)
-        mark(state, trips[t].boarding.at, (Mark){search->departure + trips[t].boarding.lead, NO_ID});
+        mark(state, trips[t].boarding.at, search->departure + trips[t].boarding.lead, NO_ID);
     run_rounds(state, UINT32_MAX);
 }
 

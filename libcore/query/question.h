@@ -21,8 +21,15 @@ typedef struct {
     size_t count;
 } Pareto;
 
+/* A stretch of one trip. */
 typedef struct {
     RouteId route;
     uint32_t trip;          /* counted from the route's first */
     uint32_t board, alight; /* positions on the route */
+    bool stays_seated;      /* from the ride before; the two count as one of an outcome's trips */
 } Ride;
+
+typedef struct {
+    const Ride *at;
+    size_t count;
+} Rides;

@@ -5,9 +5,9 @@
 
 /* The best ride to a stop in some round. */
 typedef struct {
-    Ride ride;
+    ThroughRide through;
     uint32_t before; /* the alighting before it; NO_ID for a first trip */
-    StopId stop;
+    uint32_t stop; /* as footpath_end numbers it */
     Seconds arrival;
 } Alighting;
 
@@ -18,10 +18,15 @@ typedef struct {
 
 typedef struct {
     Search *search;
-    ARRAY(StopLabel) arrived, ready; /* per slot; `ready` is for boarding in this round */
+    ARRAY(StopLabel) arrived, ready; /* per slot, and then per side; `ready` is for boarding in this round */
+    /* Likewise, by trip. With rules or exits an earlier walk to a stop does not make a ride there useless. Otherwise
+     * these are `arrived`. */
+    StopLabel *ridden;
+    ARRAY(StopLabel) own_ridden;
+    Seats seats;
     ARRAY(Alighting) alightings;
     uint32_t round_begin; /* this round's first alighting */
-    ARRAY(StopId) updated;
+    Indexes updated; /* ends of footpaths */
     ARRAY(RouteStopId) first_marked; /* per route, or NO_ID */
     Seconds best;
     uint32_t best_alighting;
@@ -41,9 +46,15 @@ static inline bool raptor_is_updated(const Raptor *raptor, StopLabel label)
     return label.alighting != NO_ID && label.alighting >= raptor->round_begin;
 }
 
-static inline void raptor_walk_to(Raptor *raptor, StopId stop, StopLabel label)
+/* The place of the labels of a footpath's end. */
+static inline uint32_t raptor_index(const Raptor *raptor, uint32_t end)
 {
-    StopLabel *old = &raptor->arrived.at[raptor->search->walks.slot_of.at[stop]];
+    return end < raptor->search->walks.slot_of.count ? raptor->search->walks.slot_of.at[end] : end;
+}
+
+static inline void raptor_walk_to(Raptor *raptor, uint32_t stop, StopLabel label)
+{
+    StopLabel *old = &raptor->arrived.at[raptor_index(raptor, stop)];
     if (label.time >= old->time || label.time >= raptor->best)
         return;
     if (!raptor_is_updated(raptor, *old))

@@ -1,4 +1,4 @@
-/* A slow, plain search that uses no shortcuts, hierarchy or bounds: each round rides every route and
+/* A slow, plain search that uses no shortcuts, hierarchy or bounds: each round rides every trip and
  * then walks the whole graph. A snapshot's answers are checked against it before it is published. */
 #pragma once
 

@@ -21,7 +21,7 @@ Search *search_new(void)
 #define EACH_ARRAY(DO)                                                                                                 \
     DO(from_origin), DO(to_destination), DO(boardings), DO(outcomes), DO(first_ride), DO(rides), DO(states),           \
         DO(own_buffers), DO(own_exit_buffers), DO(own_first_legs), DO(own_last_legs), DO(leads), DO(chosen),           \
-        DO(first_trips), DO(unsorted_trips), DO(by_ride), DO(shown_rides), DO(least_walking.steps)
+        DO(first_trips), DO(unsorted_trips), DO(by_ride), DO(shown_rides), DO(least_walking.steps), DO(least_walking.trips)
 
 void search_free(Search *search)
 {
@@ -33,6 +33,7 @@ void search_free(Search *search)
     }
     climb_fini(&search->up);
     climb_fini(&search->down);
+    seats_fini(&search->seats);
 #define FREE(member) ARRAY_FREE(search->member)
     EACH_ARRAY(FREE);
     g_free(search);
@@ -40,7 +41,7 @@ void search_free(Search *search)
 
 size_t search_scratch_bytes(const Search *search)
 {
-    size_t bytes = sizeof *search + climb_bytes(&search->up) + climb_bytes(&search->down);
+    size_t bytes = sizeof *search + climb_bytes(&search->up) + climb_bytes(&search->down) + seats_bytes(&search->seats);
 #define COUNT(member) bytes += ARRAY_BYTES(search->member)
     EACH_ARRAY(COUNT);
     for (size_t s = 0; s < search->states.count; s++)
@@ -154,7 +155,7 @@ void search_begin(Search *search, const Question *question, Seconds departure)
     search->bound.engine->route(search->bound.state, search, destination);
 }
 
-Ride *search_add_outcome(Search *search, uint32_t trips, Seconds arrival)
+ThroughRide *search_add_outcome(Search *search, uint32_t trips, Seconds arrival)
 {
     bool is_mirrored = search->slice->timetable.is_mirrored;
     Outcome outcome = {trips, is_mirrored ? -search->departure : arrival, is_mirrored ? -arrival : search->departure};
@@ -181,12 +182,30 @@ const Climb *search_destination_climb(const Search *search)
     return search->slice->timetable.is_mirrored ? &search->up : &search->down;
 }
 
-const Ride *search_rides(Search *search, size_t outcome)
+static void unmirror(const Timetable *timetable, RideArray *rides)
+{
+    for (size_t r = 0; r < rides->count; r++) {
+        Ride ride = rides->at[r];
+        const Route *route = &timetable->routes.at[ride.route];
+        rides->at[r] = (Ride){ride.route, route->trip_count - 1U - ride.trip, route->stop_count - 1U - ride.alight,
+                              route->stop_count - 1U - ride.board, r + 1 < rides->count && rides->at[r + 1].stays_seated};
+    }
+    for (size_t r = 0; r < rides->count / 2; r++) {
+        Ride ride = rides->at[r];
+        rides->at[r] = rides->at[rides->count - 1 - r];
+        rides->at[rides->count - 1 - r] = ride;
+    }
+}
+
+Rides search_rides(Search *search, size_t outcome)
 {
     const Timetable *timetable = &search->slice->timetable;
     Outcome found = search->outcomes.at[outcome];
-    Ride *rides = search->rides.at + search->first_ride.at[outcome];
-    Errand errand = {search->slice,
+    RideArray *rides = &search->shown_rides;
+    rides->count = 0;
+    for (uint32_t r = 0; r < found.trips; r++)
+        seats_unfold(&search->seats, search_fleet(search), search->rides.at[search->first_ride.at[outcome] + r], rides);
+    JourneyFrame frame = {search->slice,
                      &search->walks,
                      search->from_origin.at,
                      search->to_destination.at,
@@ -194,17 +213,11 @@ const Ride *search_rides(Search *search, size_t outcome)
                      search->last_legs,
                      search->buffers,
                      search->exit_buffers,
+                     search_changer(search),
                      timetable->is_mirrored ? -found.arrival : found.departure,
                      timetable->is_mirrored ? -found.departure : found.arrival};
-    least_walking_apply(&search->least_walking, &errand, rides, found.trips);
-    if (!timetable->is_mirrored)
-        return rides;
-    ARRAY_RESIZE(search->shown_rides, found.trips);
-    for (uint32_t r = 0; r < found.trips; r++) {
-        const Route *route = &timetable->routes.at[rides[r].route];
-        search->shown_rides.at[found.trips - 1 - r] =
-            (Ride){rides[r].route, route->trip_count - 1U - rides[r].trip, route->stop_count - 1U - rides[r].alight,
-                   route->stop_count - 1U - rides[r].board};
-    }
-    return search->shown_rides.at;
+    least_walking_apply(&search->least_walking, &frame, rides);
+    if (timetable->is_mirrored)
+        unmirror(timetable, rides);
+    return (Rides){rides->at, rides->count};
 }

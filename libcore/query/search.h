@@ -20,7 +20,7 @@ const char *engine_name(const Engine *engine);
 typedef struct {
     const bool *trip_is_off; /* per trip of the real timetable; may be NULL */
     const bool *stop_is_off; /* for boarding and alighting; may be NULL */
-    Seconds change_time;     /* the least buffer between two rides, up to MAX_SECONDS */
+    Seconds change_time;     /* the least time to spare between two rides, up to MAX_SECONDS */
     StopId first_seat;       /* the stops from here on keep their own buffers */
 } Filter;
 
@@ -42,5 +42,5 @@ Pareto search_window(Search *search, const Question *question, Seconds window);
 const Climb *search_origin_climb(const Search *search);
 const Climb *search_destination_climb(const Search *search);
 
-/* The rides of one outcome, as many as it has trips. They board, change and alight where walking is least. */
-const Ride *search_rides(Search *search, size_t outcome);
+/* The rides of one outcome, until the next call. They board, change and alight where walking is least. */
+Rides search_rides(Search *search, size_t outcome);

@@ -4,7 +4,7 @@ const Schema slice_schema =
     SCHEMA(NESTED_FIELD(Slice, timetable, timetable_schema), NESTED_FIELD(Slice, columns, columns_schema),
            NESTED_FIELD(Slice, stops, stop_index_schema), VALUE_FIELD(Slice, has_shortcuts),
            NESTED_FIELD(Slice, transfers, transfers_schema), NESTED_FIELD(Slice, bounds, bounds_schema),
-           OPTIONAL_FIELD(Slice, extras, extras_schema));
+OPTIONAL_FIELD(Slice, onward, onward_schema), OPTIONAL_FIELD(Slice, extras, extras_schema));
 
 static double seconds_now(void)
 {
@@ -14,11 +14,12 @@ static double seconds_now(void)
 void slice_index(Slice *slice, const Shortcuts *shortcuts, const Walks *walks, int threads)
 {
     columns_build(&slice->columns, &slice->timetable);
-    stop_index_build(&slice->stops, &slice->timetable, walks);
+    Walks directed = slice->timetable.is_mirrored ? walks_reversed(walks) : *walks;
+    stop_index_build(&slice->stops, &slice->timetable, &directed);
     slice->has_shortcuts = shortcuts != NULL;
     if (!shortcuts)
         return;
-    Walks directed = slice->timetable.is_mirrored ? walks_reversed(walks) : *walks;
+    onward_build(&slice->onward, &slice->timetable);
     transfers_build(&slice->transfers, shortcuts, &slice->timetable);
     bounds_build(&slice->bounds, &slice->timetable, &slice->transfers, &directed, threads);
 }
@@ -52,6 +53,6 @@ bool slice_check(const Slice *slice, const Walks *walks, Error *error)
     bool valid = columns_are_valid(&slice->columns, timetable) && extras_are_valid(&slice->extras, timetable) &&
                  stop_index_is_valid(&slice->stops, timetable, walks) &&
                  (!slice->has_shortcuts ||
-                  (transfers_are_valid(&slice->transfers, timetable) && bounds_are_valid(&slice->bounds, timetable)));
+                  (transfers_are_valid(&slice->transfers, timetable) && bounds_are_valid(&slice->bounds, timetable) && onward_is_valid(&slice->onward, timetable)));
     return valid || FAIL(error, ULTRA_CORRUPT, "the shortcuts or their index are inconsistent");
 }

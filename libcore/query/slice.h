@@ -5,14 +5,16 @@
 #include "query/extras.h"
 #include "query/stop_index.h"
 #include "timetable/columns.h"
+#include "timetable/onward.h"
 
 typedef struct {
     Timetable timetable;
     Columns columns;
     StopIndex stops;
-    uint32_t has_shortcuts; /* without them, the next two are empty and only MR can answer */
+    uint32_t has_shortcuts; /* without them, the next three are empty and only MR can answer */
     TripTransfers transfers;
     Bounds bounds;
+    Onward onward;
     Extras extras;
 } Slice;
 
@@ -23,7 +25,7 @@ typedef struct {
 
 /* Raised whenever walks_build or slice_build would give other bytes for the same input, so that a
  * builder does not take an older result from the store. */
-enum { PREPROCESSING_REVISION = 1 };
+enum { PREPROCESSING_REVISION = 2 };
 
 extern const Schema slice_schema;
 

@@ -16,6 +16,8 @@ typedef struct {
     ARRAY(Seconds) least_rides;  /* to the next stop */
     ARRAY(Seconds) longest_gaps; /* from the stop before */
     ARRAY(EventColumn) events;
+    /* How much sooner one can get on from the next stop after a ride than after a walk there; empty if always 0. */
+    ARRAY(Seconds) head_starts;
 
     ARRAY(Seconds) first_buffers, last_buffers; /* per slot, at a journey's ends; empty if all are zero */
     ARRAY(uint32_t) first_boardable;            /* per slot, and one more */
@@ -24,5 +26,6 @@ typedef struct {
 
 extern const Schema stop_index_schema;
 
+/* `walks` are reversed for a mirrored timetable. */
 void stop_index_build(StopIndex *index, const Timetable *timetable, const Walks *walks);
 bool stop_index_is_valid(const StopIndex *index, const Timetable *timetable, const Walks *walks);

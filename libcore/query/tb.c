@@ -51,12 +51,12 @@ static size_t tb_bytes(const void *state)
            ARRAY_BYTES(tb->picks) + ARRAY_BYTES(tb->pick_parents);
 }
 
-/* The position on a ride's trip whose event has a transfer. */
-static uint32_t position_of_transfer(const Slice *slice, Ride ride, uint32_t transfer)
+/* The position on an offer's trip whose event has a transfer. */
+static uint32_t position_of_transfer(const Slice *slice, Offer offer, uint32_t transfer)
 {
-    const uint32_t *first =
-        slice->transfers.first.at + route_event(&slice->timetable.routes.at[ride.route], ride.trip, 0);
-    uint32_t position = ride.board + 1;
+    const Route *route = &slice->timetable.routes.at[slice->timetable.route_stops.at[offer.at].route];
+    const uint32_t *first = slice->transfers.first.at + route_event(route, offer.trip, 0);
+    uint32_t position = offer.at - route->first_stop;
     while (first[position + 1] <= transfer)
         position++;
     return position;
@@ -66,16 +66,17 @@ void tb_add_outcome(Tb *tb, uint32_t trips)
 {
     const Timetable *timetable = &tb->slice->timetable;
     round_set_best(&tb->labels, trips, tb->best);
-    Ride *rides = search_add_outcome(tb->search, trips, tb->best);
+    ThroughRide *rides = search_add_outcome(tb->search, trips, tb->best);
     for (uint32_t r = trips, transfer = NO_ID, next = tb->best_offer; r-- > 0;) {
-        Offer offer = tb->offers.items.at[next];
-        RouteId route = timetable->route_stops.at[offer.at].route;
-        RouteStopId first_stop = timetable->routes.at[route].first_stop;
-        rides[r] = (Ride){route, offer.trip, offer.at - 1 - first_stop, tb->best_alight - first_stop};
-        if (transfer != NO_ID)
-            rides[r].alight = position_of_transfer(tb->slice, rides[r], transfer);
-        transfer = offer.transfer;
-        next = offer.parent;
+        Offer last = tb->offers.items.at[next];
+        const Route *left = &timetable->routes.at[timetable->route_stops.at[last.at].route];
+        Offer boarded = last.transfer == STAYS_SEATED ? tb->offers.items.at[last.parent] : last;
+        RouteId route = timetable->route_stops.at[boarded.at].route;
+        uint32_t alight = transfer == NO_ID ? tb->best_alight - left->first_stop : position_of_transfer(tb->slice, last, transfer);
+        rides[r] = (ThroughRide){{route, boarded.trip, boarded.at - 1 - timetable->routes.at[route].first_stop, alight, false},
+                                 last.transfer == STAYS_SEATED ? left->first_trip + last.trip : NO_ID};
+        transfer = boarded.transfer;
+        next = boarded.parent;
     }
     tb->best_offer = NO_ID;
 }

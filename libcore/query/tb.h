@@ -3,12 +3,15 @@
 
 #include "query/round_labels.h"
 
+/* In place of a transfer: the rider stays seated from the parent offer, or from a later trip of its route. */
+#define STAYS_SEATED (NO_ID - 1)
+
 /* A trip that the search could be on, from a route stop onward. */
 typedef struct {
     RouteStopId at;    /* the first stop after the boarding */
     uint32_t trip;     /* NO_ID for a first trip that has not been looked up */
     uint32_t parent;   /* the offer of the trip before; NO_ID for a first trip */
-    uint32_t transfer; /* from the trip before */
+    uint32_t transfer; /* from the trip before, or STAYS_SEATED */
 } Offer;
 
 /* Every offer of a search, round after round, with bounds on when it can get to the destination. */
@@ -29,7 +32,9 @@ typedef struct {
     const uint32_t *bounds;
     ARRAY(uint32_t) own_bounds; /* for a destination in several cells, or for none */
 
-    /* Per route stop, the earliest trip that has been: | offered exactly here, or scanned : 16 | scanned : 16 | */
+    /* Per route stop, the earliest trip that has been: | offered exactly here, or scanned : 16 | scanned : 16 |
+     * Riders who stay seated cannot wait for a later trip, so they count only in the low half. A route's first stop gets no
+     * offers, and has instead the earliest trip that has been: | followed to its branches : 16 | offered seated : 16 | */
     RoundLabels labels;
     uint32_t *reached, *reached_next; /* the rows of this round and the next */
     Offers offers;

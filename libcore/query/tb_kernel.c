@@ -191,7 +191,7 @@ LANES_INLINE uint32_t claim_stops(Tb *tb, Segment segment)
     const Seconds *times = tb->slice->timetable.arrivals.at + segment.begin;
     uint32_t *reached = tb->reached + offer.at;
     uint32_t length = 0, left = tb->slice->stops.events.at[offer.at].stops_left;
-    Lanes trip = lanes_splat((int32_t)offer.trip), both_halves = lanes_or(trip, lanes_shift_left(trip, HALF_BITS));
+    Lanes trip = lanes_splat((int32_t)offer.trip), both_halves = lanes_or(trip, lanes_shift_left(offer.transfer == STAYS_SEATED ? lanes_splat(LOW_HALF) : trip, HALF_BITS));
     for (uint32_t done = 0; done < left; done += LANES) {
         Lanes old = lanes_load(reached + done),
               bounds = lanes_shift_right(lanes_load(tb->bounds + offer.at + done), HALF_BITS);
@@ -302,6 +302,54 @@ LANES_INLINE Round offers_since(const Tb *tb, size_t begin)
     return (Round){(uint32_t)begin, (uint32_t)tb->offers.items.count};
 }
 
+LANES_INLINE void offer_branch(Tb *tb, uint32_t parent, Branch branch, uint32_t *reached)
+{
+    const Slice *slice = tb->slice;
+    const Route *route = &slice->timetable.routes.at[branch.route];
+    uint32_t trip = (uint32_t)slice->onward.trips.at[branch.first_trip + tb->offers.items.at[parent].trip];
+    RouteStopId at = route->first_stop + 1;
+    if (trip >= MIN(route->trip_count, reached[at - 1] & LOW_HALF))
+        return;
+    reached[at - 1] = (reached[at - 1] & ~(uint32_t)LOW_HALF) | trip;
+    size_t offer = tb->offers.items.count;
+    Seconds arrival = slice->timetable.arrivals.at[route_event(route, trip, 1)];
+    tb->offers.items.at[offer] = (Offer){at, trip, parent, STAYS_SEATED};
+    tb->offers.direct.at[offer] = arrival + (Seconds)(tb->bounds[at] & LOW_HALF);
+    tb->offers.changing.at[offer] = arrival + (Seconds)(tb->bounds[at] >> HALF_BITS);
+    tb->offers.items.count += MIN(tb->offers.direct.at[offer], tb->offers.changing.at[offer]) < tb->best;
+}
+
+/* Offers the trips that the riders of some offers can stay seated for. `reached` is the row of their round. */
+static Round stay_seated(Tb *tb, Round boarded, uint32_t *reached)
+{
+    const Timetable *timetable = &tb->slice->timetable;
+    const Onward *onward = &tb->slice->onward;
+    size_t known = tb->offers.items.count;
+    for (uint32_t o = boarded.begin; onward->branches.count > 0 && o < boarded.end; o++) {
+        RouteId route = timetable->route_stops.at[tb->offers.items.at[o].at].route;
+        if (!has_branches(onward, route) || MIN(tb->offers.direct.at[o], tb->offers.changing.at[o]) >= tb->best ||
+            !has_trip(tb, &tb->offers.items.at[o]))
+            continue;
+        uint32_t *label = reached + timetable->routes.at[route].first_stop, trip = tb->offers.items.at[o].trip;
+        if (trip >= *label >> HALF_BITS)
+            continue;
+        *label = trip << HALF_BITS | (*label & LOW_HALF);
+        make_room(tb, onward->first_branch.at[route + 1] - onward->first_branch.at[route]);
+        for (uint32_t b = onward->first_branch.at[route]; b < onward->first_branch.at[route + 1]; b++)
+            offer_branch(tb, o, onward->branches.at[b], reached);
+    }
+    return offers_since(tb, known);
+}
+
+/* For the offers that are new in a round. */
+LANES_INLINE void try_offers(Tb *tb, Round offers, uint32_t *reached)
+{
+    reach_destination(tb, offers);
+    Round seated = stay_seated(tb, offers, reached);
+    if (seated.begin < seated.end)
+        reach_destination(tb, seated);
+}
+
 LANES_INLINE void choose_rows(Tb *tb, uint32_t trips)
 {
     tb->reached_next = round_labels_row(&tb->labels, trips + 1);
@@ -311,11 +359,11 @@ LANES_INLINE void choose_rows(Tb *tb, uint32_t trips)
 /* Starts from the offers of first trips. */
 static void run_rounds(Tb *tb)
 {
-    Round round = offers_since(tb, 0);
     tb->best = round_best(&tb->labels, 1, tb->search->departure + tb->search->direct);
     tb->best_offer = NO_ID;
     choose_rows(tb, 1);
-    reach_destination(tb, round);
+    try_offers(tb, offers_since(tb, 0), tb->reached);
+    Round round = offers_since(tb, 0);
     for (uint32_t trips = 1; round.begin < round.end; trips++, round = offers_since(tb, round.end)) {
         if (tb->best_offer != NO_ID)
             tb_add_outcome(tb, trips);
@@ -324,7 +372,7 @@ static void run_rounds(Tb *tb)
         for (Wave wave = first_wave(tb->offers.changing.at, round); wave.from < tb->best; wave = next_wave(wave)) {
             size_t known = tb->offers.items.count;
             relax_segments(tb, claim_segments(tb, take_wave(tb, tb->offers.changing.at, round, wave)));
-            reach_destination(tb, offers_since(tb, known));
+            try_offers(tb, offers_since(tb, known), tb->reached_next);
         }
     }
 }
@@ -368,13 +416,16 @@ void KERNEL(tb_reach)(Tb *tb, uint32_t most_trips, Reach *by_ride)
     tb->best = tb->search->departure + tb->search->direct;
     choose_rows(tb, 1);
     board_first_trips(tb);
+    stay_seated(tb, offers_since(tb, 0), tb->reached);
     Round round = offers_since(tb, 0);
     for (uint32_t trips = 1; round.begin < round.end; trips++, round = offers_since(tb, round.end))
         for (Wave wave = first_wave(tb->offers.changing.at, round); wave.from < tb->best; wave = next_wave(wave)) {
             size_t count = claim_segments(tb, take_wave(tb, tb->offers.changing.at, round, wave));
             for (size_t s = 0; s < count; s++)
                 note_arrivals(tb, tb->segments.at[s], trips, by_ride);
+            size_t known = tb->offers.items.count;
             if (trips < most_trips)
                 relax_segments(tb, count);
+            stay_seated(tb, offers_since(tb, known), tb->reached_next);
         }
 }

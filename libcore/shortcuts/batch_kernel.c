@@ -7,10 +7,12 @@
  *   fewer trips, same time                fewer trips
  *   two routes reach a stop together      the lower route, among those that can carry a candidate
  *   within a route                        the earliest trip, boarded at the earliest position
+ *   staying seated, and boarding          staying seated, from the lowest route
  *   walks from a candidate and a witness  the candidate
  *   walks from two candidates             the one from the lower row, which has the lower tag
  *
  * Only the districts that hold a candidate, or a witness that is earlier than the last candidate, are searched. */
+#include "shortcuts/rules_lanes.h"
 #include "shortcuts/scans_lanes.h"
 
 /* The labels that a step of the search cares about: earlier than a time, and with less than a tag. */
@@ -32,6 +34,16 @@ static bool district_is_of_interest(const Layer *layer, const Sweep *sweep, Part
     return false;
 }
 
+/* For the first layer of a timetable with rules, where riders board at sides. */
+static bool sides_are_of_interest(const LaneSearch *search, PartId district, const Interest *interest)
+{
+    const LaneSides *boarding = &search->network->rules.boarding;
+    for (uint32_t s = boarding->first.at[district]; s < boarding->first.at[district + 1]; s++)
+        if (is_of_interest(interest, lanes_load(search->first.rows + boarding->sides.at[s].row)))
+            return true;
+    return false;
+}
+
 static void touch_route(const LaneNetwork *network, Layer *layer, RouteId route, uint8_t flags)
 {
     const Lists *districts = &network->districts_of_route;
@@ -44,12 +56,16 @@ static void ride_first_trips(const Batch *batch)
 {
     LaneSearch *search = batch->search;
     layer_reset(&search->first, &search->network->sweep);
+    for (size_t s = 0; search->seated && s < search->stretches.count; s++)
+        if (search->stretches.at[s].last_start >= batch->first_start &&
+            has_branches(&search->network->onward, search->stretches.at[s].route))
+            board_stretch(batch, &search->stretches.at[s]);
     for (size_t s = 0; s < search->stretches.count; s++) {
         const Stretch *stretch = &search->stretches.at[s];
-        if (stretch->last_start < batch->first_start)
+        if (stretch->last_start < batch->first_start && !search->has_seated[stretch->route])
             continue;
         touch_route(search->network, &search->first, stretch->route, CLEARED | RIDDEN_TO);
-        if (stretch->has_source)
+        if (stretch->has_source || search->has_seated[stretch->route])
             scan_stretch(batch, stretch, true);
         else
             scan_stretch(batch, stretch, false);
@@ -62,15 +78,23 @@ static size_t hand_out_tags(const Batch *batch, size_t begin)
 {
     LaneSearch *search = batch->search;
     size_t end = search->downstream.count;
+    bool has_rules = search->network->has_rules;
     Label tag = 0;
+    ruled_candidates_begin_pass(&search->ruled);
     for (size_t d = 0; d < search->downstream.count; d++) {
         RowId row = search->downstream.at[d];
+        if (has_rules && holds_leftovers(search, row))
+            continue;
         Lanes labels = lanes_load(search->first.rows + row), witnesses = lanes_or(labels, batch->witness);
-        Mask candidates = mask_and(lanes_less(labels, witnesses), lanes_less(witnesses, arrivals_on_foot(batch, row)));
+        Mask candidates = lanes_less(labels, witnesses);
+        if (!has_rules) /* with them, one who walks there may be worse off at the next boarding */
+            candidates = mask_and(candidates, lanes_less(witnesses, arrivals_on_foot(batch, row)));
         if (d >= begin && mask_any(candidates)) {
             if (tag < search->network->scale.witness) {
                 witnesses = lanes_select(candidates, lanes_or(labels, lanes_splat(tag)), witnesses);
                 search->tagged_events[tag++] = search->events[row];
+                if (has_rules)
+                    note_candidates(batch, row, witnesses, mask_bits(candidates));
             } else {
                 end = MIN(end, d);
             }
@@ -88,10 +112,13 @@ static void settle(const Batch *batch, PartId part)
     if (first->flags[part] & SWEPT_DOWN)
         return;
     sweep_down_to(first, sweep, part, 0);
+    if (batch->search->network->has_rules) {
+        settle_sides(batch, part);
+        return;
+    }
     for (uint32_t s = sweep->first_stop.at[part]; s < sweep->first_stop.at[part + 1]; s++) {
-        Row *row = first->rows + sweep->stop_rows.at[s];
-        Lanes labels = lanes_load(row), on_foot = arrivals_on_foot(batch, sweep->stop_rows.at[s]);
-        lanes_store(row, lanes_select(lanes_at_most(on_foot, lanes_or(labels, batch->witness)), on_foot, labels));
+        RowId row = sweep->stop_rows.at[s];
+        lanes_store(first->rows + row, or_on_foot(batch, lanes_load(first->rows + row), row));
     }
 }
 
@@ -113,45 +140,116 @@ static void settle_through_gates(const Batch *batch, PartId part, const Interest
     }
 }
 
+LANES_INLINE void list_route(LaneSearch *search, RouteId route)
+{
+    search->routes_to_scan[search->route_count] = route;
+    search->route_count += !search->is_listed[route];
+    search->is_listed[route] = true;
+}
+
 /* Walks from the first trips as far as labels of interest get, and appends the routes that pass there. */
 static void walk_and_collect_routes(const Batch *batch, const Interest *interest)
 {
     LaneSearch *search = batch->search;
     const Sweep *sweep = &search->network->sweep;
-    const Lists *routes = &search->network->routes_of_district;
+    bool has_rules = search->network->has_rules;
     for (PartId district = sweep->first_district; district < sweep_part_count(sweep); district++)
         if (search->first.flags[district] == (CLEARED | RIDDEN_TO) &&
-            district_is_of_interest(&search->first, sweep, district, interest))
+            (district_is_of_interest(&search->first, sweep, district, interest) ||
+             (has_rules && sides_are_of_interest(search, district, interest))))
             settle(batch, district);
     settle_through_gates(batch, ROOT, interest);
     for (PartId district = sweep->first_district; district < sweep_part_count(sweep); district++) {
         if (!(search->first.flags[district] & SWEPT_DOWN) ||
-            !district_is_of_interest(&search->first, sweep, district, interest))
+            !(has_rules ? sides_are_of_interest(search, district, interest)
+                        : district_is_of_interest(&search->first, sweep, district, interest)))
             continue;
-        for (uint32_t i = routes->first.at[district]; i < routes->first.at[district + 1]; i++) {
-            RouteId route = routes->items.at[i];
-            search->routes_to_scan[search->route_count] = route;
-            search->route_count += !search->is_listed[route];
-            search->is_listed[route] = true;
-        }
+        FOR_EACH_IN_LIST (route, &search->network->routes_of_district, district)
+            list_route(search, route);
     }
+}
+
+/* The lowest listed route from one on, or NO_ID. */
+LANES_INLINE RouteId next_listed(const LaneSearch *search, RouteId route)
+{
+    const bool *listed = memchr(search->is_listed + route, true, search->network->timetable->routes.count - route);
+    return listed ? (RouteId)(listed - search->is_listed) : NO_ID;
+}
+
+static void settle_route(const Batch *batch, RouteId route)
+{
+    FOR_EACH_IN_LIST (district, &batch->search->network->districts_of_route, route)
+        settle(batch, district);
+}
+
+/* Finds who stays seated past the end of a listed route, and lists the routes that they go on to. */
+static void seat_second_riders(const Batch *batch)
+{
+    LaneSearch *search = batch->search;
+    for (RouteId route = next_listed(search, 0); route != NO_ID; route = next_listed(search, route + 1))
+        if (has_branches(&search->network->onward, route)) {
+            settle_route(batch, route);
+            board_route(batch, route);
+        }
+    for (RouteId route = 0; route < search->network->timetable->routes.count; route++)
+        if (search->has_seated[route])
+            list_route(search, route);
 }
 
 static void ride_with_candidates(const Batch *batch)
 {
     LaneSearch *search = batch->search;
     const LaneNetwork *network = search->network;
-    const Lists *districts = &network->districts_of_route;
     Label end = witness_at(&network->scale, network->scale.origin + network->scale.span);
     walk_and_collect_routes(batch, &(Interest){lanes_splat(end), batch->witness, batch->witness});
-    const bool *listed = search->is_listed, *listed_end = listed + network->timetable->routes.count;
-    for (; (listed = memchr(listed, true, (size_t)(listed_end - listed))); listed++) {
-        RouteId route = (RouteId)(listed - search->is_listed);
-        for (uint32_t i = districts->first.at[route]; i < districts->first.at[route + 1]; i++)
-            settle(batch, districts->items.at[i]);
+    if (search->seated)
+        seat_second_riders(batch);
+    for (RouteId route = next_listed(search, 0); route != NO_ID; route = next_listed(search, route + 1)) {
+        settle_route(batch, route);
         touch_route(network, &search->second, route, CLEARED);
-        scan_route(batch, &network->timetable->routes.at[route], true);
+        if (search->has_seated[route])
+            scan_route(batch, route, WITH_SEATED);
+        else
+            scan_route(batch, route, WITH_CANDIDATES);
     }
+}
+
+/* Keeps a stop if it has candidates, and returns the latest candidates' labels so far. */
+LANES_INLINE Lanes contest(LaneSearch *search, ContestedStop stop, Mask candidates, Lanes labels, Lanes latest)
+{
+    stop.lanes = mask_bits(candidates);
+    search->contested[search->contested_count] = stop;
+    lanes_store(search->contested_labels + search->contested_count, labels);
+    search->contested_count += stop.lanes != 0;
+    return lanes_select(mask_and(candidates, lanes_less(latest, labels)), labels, latest);
+}
+
+LANES_INLINE Lanes contest_stops(const Batch *batch, PartId district, Lanes latest)
+{
+    LaneSearch *search = batch->search;
+    const Sweep *sweep = &search->network->sweep;
+    for (uint32_t s = sweep->first_stop.at[district]; s < sweep->first_stop.at[district + 1]; s++) {
+        RowId row = sweep->stop_rows.at[s];
+        Label margin = search->network->margins.at[s];
+        Lanes labels = lanes_load(search->second.rows + row);
+        Lanes times = lanes_sub(lanes_or(labels, batch->witness), lanes_splat(margin));
+        Mask candidates =
+            mask_and(is_candidate(labels, batch->witness), lanes_less(times, lanes_load(search->first.rows + row)));
+        latest = contest(search, (ContestedStop){row, row, district, margin, 0}, candidates, labels, latest);
+    }
+    return latest;
+}
+
+LANES_INLINE Lanes contest_sides(const Batch *batch, PartId district, Lanes latest)
+{
+    const LaneSides *alighting = &batch->search->network->rules.alighting;
+    for (uint32_t s = alighting->first.at[district]; s < alighting->first.at[district + 1]; s++) {
+        const LaneSide *side = &alighting->sides.at[s];
+        Lanes labels = lanes_load(batch->search->second.rows + side->row);
+        latest = contest(batch->search, (ContestedStop){side->row, side->street, district, side->slack, 0},
+                         beats_fewer_trips(batch, side, labels), labels, latest);
+    }
+    return latest;
 }
 
 /* Lists the stops where a candidate beats every journey with fewer trips, and returns each lane's latest such label. */
@@ -160,24 +258,11 @@ static Lanes list_contested_stops(const Batch *batch)
     LaneSearch *search = batch->search;
     const Sweep *sweep = &search->network->sweep;
     Lanes latest = lanes_splat(0);
-    size_t count = 0;
-    for (PartId district = sweep->first_district; district < sweep_part_count(sweep); district++) {
-        if (!search->second.flags[district])
-            continue;
-        for (uint32_t s = sweep->first_stop.at[district]; s < sweep->first_stop.at[district + 1]; s++) {
-            RowId row = sweep->stop_rows.at[s];
-            Label margin = search->network->margins.at[s];
-            Lanes labels = lanes_load(search->second.rows + row);
-            Lanes times = lanes_sub(lanes_or(labels, batch->witness), lanes_splat(margin));
-            Mask candidates =
-                mask_and(is_candidate(labels, batch->witness), lanes_less(times, lanes_load(search->first.rows + row)));
-            latest = lanes_select(mask_and(candidates, lanes_less(latest, labels)), labels, latest);
-            search->contested[count] = (ContestedStop){row, district, margin, mask_bits(candidates)};
-            lanes_store(search->contested_labels + count, labels);
-            count += mask_any(candidates);
-        }
-    }
-    search->contested_count = count;
+    search->contested_count = 0;
+    for (PartId district = sweep->first_district; district < sweep_part_count(sweep); district++)
+        if (search->second.flags[district])
+            latest = search->network->has_rules ? contest_sides(batch, district, latest)
+                                                : contest_stops(batch, district, latest);
     return latest;
 }
 
@@ -189,7 +274,7 @@ static void ride_with_witnesses(const Batch *batch, const Interest *interest)
     for (size_t r = scanned; r < search->route_count; r++) {
         touch_route(search->network, &search->first, search->routes_to_scan[r], CLEARED);
         touch_route(search->network, &search->second, search->routes_to_scan[r], CLEARED);
-        scan_route(batch, &search->network->timetable->routes.at[search->routes_to_scan[r]], false);
+        scan_route(batch, search->routes_to_scan[r], ONLY_WITNESSES);
     }
 }
 
@@ -208,6 +293,8 @@ static void walk_and_report(const Batch *batch, const Interest *interest)
     LaneSearch *search = batch->search;
     const Sweep *sweep = &search->network->sweep;
     Label witness = search->network->scale.witness;
+    if (search->network->has_rules)
+        leave_second_trips(batch);
     for (PartId district = sweep->first_district; district < sweep_part_count(sweep); district++)
         if (search->second.flags[district] && district_is_of_interest(&search->second, sweep, district, interest))
             layer_touch(&search->second, sweep, district, RIDDEN_TO);
@@ -218,7 +305,10 @@ static void walk_and_report(const Batch *batch, const Interest *interest)
             sweep_down_to(&search->second, sweep, stop.district, witness);
         const Row *labels = &search->contested_labels[c];
         Mask unbeaten = lanes_at_most(lanes_sub(lanes_load(labels), lanes_splat(stop.margin)),
-                                      lanes_load(search->second.rows + stop.row));
+                                      lanes_load(search->second.rows + stop.street));
+        if (stop.row != stop.street)
+            unbeaten =
+                mask_and(unbeaten, lanes_at_most(lanes_load(labels), lanes_load(search->second.rows + stop.row)));
         for (uint32_t lanes = stop.lanes & mask_bits(unbeaten); lanes != 0;) {
             uint32_t lane = next_lane(&lanes);
             const Row *alighted = &search->tagged_events[labels->lane[lane] & witness];
@@ -234,6 +324,8 @@ void KERNEL(search_batch)(LaneSearch *search, const Run *runs, size_t run_count)
     for (size_t untagged = 0; untagged < search->downstream.count;) {
         ride_first_trips(&batch);
         untagged = hand_out_tags(&batch, untagged);
+        if (search->network->has_rules)
+            leave_first_trips(&batch);
         sweep_up(&search->first, sweep, ROOT, 0);
         layer_reset(&search->second, sweep);
         ride_with_candidates(&batch);

@@ -12,6 +12,13 @@ static void walk_from_sources(LaneSearch *search)
     sweep_up(&search->walks, sweep, ROOT, 0);
     for (PartId district = sweep->first_district; district < sweep_part_count(sweep); district++)
         sweep_down_to(&search->walks, sweep, district, 0);
+    /* Whoever changed to the source might be held back at another side, as long as its rules say. */
+    const LaneSides *boarding = &search->network->rules.boarding;
+    for (size_t s = 0; s < boarding->sides.count; s++) {
+        const LaneSide *side = &boarding->sides.at[s];
+        Lanes walks = lanes_load(search->walks.rows + side->street), delay = lanes_splat(side->delay);
+        lanes_store(search->walks.rows + side->row, lanes_select(lanes_less(walks, delay), delay, walks));
+    }
 }
 
 /* Seconds from leaving each source to being ready to board, or NEVER. */
@@ -37,13 +44,14 @@ static void add_stretch(LaneSearch *search, RouteId id)
         Lanes after = seconds_to_board(search, at + 1), walks = lanes_load(search->walks.rows + stop->board_row);
         Mask useful = mask_and(lanes_less(lanes_add(here, lanes_splat(network->hops.at[at + 1].least_ride)), after),
                                lanes_at_most(here, lanes_add(before, lanes_splat(network->hops.at[at].longest_gap))));
-        bool is_source = mask_any(lanes_equal(walks, lanes_splat(0)));
+        const Row *street = search->walks.rows + network->sweep.row_of.at[network->timetable->route_stops.at[at].stop];
+        bool is_source = stop->board_row != EMPTY_ROW && mask_any(lanes_equal(lanes_load(street), lanes_splat(0)));
         before = here;
         here = after;
         if (!is_source && !mask_any(useful))
             continue;
         Label last_start = network->times.at[stop->departures.first + route->trip_count - 1] + stop->departures.shift -
-                           lanes_least(walks);
+                           (is_source ? 0 : lanes_least(walks));
         if (last_start < 0)
             continue;
         ARRAY_PUSH(search->boardings, at);
@@ -51,7 +59,7 @@ static void add_stretch(LaneSearch *search, RouteId id)
         stretch.has_source |= is_source;
     }
     stretch.boarding_end = (uint32_t)search->boardings.count;
-    if (stretch.first_boarding < stretch.boarding_end)
+    if (stretch.first_boarding < stretch.boarding_end || network->is_branch.at[id])
         ARRAY_PUSH(search->stretches, stretch);
 }
 

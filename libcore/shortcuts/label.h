@@ -31,6 +31,12 @@ static inline Label scaled(const Scale *scale, Seconds duration)
     return duration << scale->tag_bits;
 }
 
+/* For any duration. Added to a label, one that is too long makes it NO_LABEL or more. */
+static inline Label scaled_or_none(const Scale *scale, Seconds duration)
+{
+    return duration <= scale->span ? scaled(scale, duration) : NO_LABEL;
+}
+
 static inline Label witness_at(const Scale *scale, Seconds time)
 {
     return scaled(scale, time - scale->origin) | scale->witness;

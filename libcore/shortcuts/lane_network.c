@@ -18,6 +18,24 @@ static Scale find_scale(const Timetable *timetable, uint32_t most_tag_bits)
     return scale;
 }
 
+static RowId alight_row(const LaneNetwork *network, RouteStopId at)
+{
+    const Timetable *timetable = network->timetable;
+    if (!(timetable->route_stops.at[at].allows & CAN_ALIGHT))
+        return SPARE_ROW;
+    return network->has_rules ? lane_side_at(&network->rules.alighting, &timetable->rules.alighting, timetable, at)->row
+                              : network->sweep.exit_row_of.at[timetable->route_stops.at[at].stop];
+}
+
+static RowId board_row(const LaneNetwork *network, RouteStopId at)
+{
+    const Timetable *timetable = network->timetable;
+    if (!(timetable->route_stops.at[at].allows & CAN_BOARD))
+        return EMPTY_ROW;
+    return network->has_rules ? lane_side_at(&network->rules.boarding, &timetable->rules.boarding, timetable, at)->row
+                              : network->sweep.row_of.at[timetable->route_stops.at[at].stop];
+}
+
 static void convert_route_stops(LaneNetwork *network)
 {
     const Timetable *timetable = network->timetable;
@@ -30,12 +48,10 @@ static void convert_route_stops(LaneNetwork *network)
     }
     for (RouteStopId at = 0; at < timetable->route_stops.count; at++) {
         RouteStop stop = timetable->route_stops.at[at];
-        RowId row = network->sweep.row_of.at[stop.stop];
         Column arrivals = columns.arrivals.at[at], departures = columns.departures.at[at];
         arrivals.shift = witness_at(scale, arrivals.shift + timetable->exit_buffers.at[stop.stop]);
         departures.shift = witness_at(scale, departures.shift - timetable->buffers.at[stop.stop]);
-        ARRAY_PUSH(network->route_stops, (LaneStop){stop.allows & CAN_ALIGHT ? row : SPARE_ROW,
-                                                    stop.allows & CAN_BOARD ? row : EMPTY_ROW, arrivals, departures});
+        ARRAY_PUSH(network->route_stops, (LaneStop){alight_row(network, at), board_row(network, at), arrivals, departures});
         ARRAY_PUSH(network->hops, timetable_hop_to(timetable, at));
     }
     ARRAY_RESIZE(network->route_stops, network->route_stops.count + STOPS_AHEAD);
@@ -76,14 +92,23 @@ void lane_network_init(LaneNetwork *network, const Timetable *timetable, const W
     g_autofree bool *served = SCRATCH_NEW(bool, timetable->buffers.count + 1);
     for (RouteStopId at = 0; at < timetable->route_stops.count; at++)
         served[timetable->route_stops.at[at].stop] = true;
-    Walks directed = timetable->is_mirrored ? walks_reversed(walks) : *walks;
-    sweep_init(&network->sweep, &directed, served, &network->scale, sizes.stops_per_district);
-    for (size_t s = 0; s < network->sweep.stops.count; s++) {
-        Seconds exit_buffer = timetable->exit_buffers.at[network->sweep.stops.at[s]];
+    network->walks = timetable->is_mirrored ? walks_reversed(walks) : *walks;
+    g_autofree uint32_t *side_rows = lane_rules_count_rows(timetable);
+    sweep_init(&network->sweep, &network->walks, served, side_rows, &network->scale, sizes.stops_per_district);
+    for (size_t s = 0; s < network->sweep.row_stops.count; s++) {
+        Seconds exit_buffer = timetable->exit_buffers.at[network->sweep.row_stops.at[s]];
         ARRAY_PUSH(network->margins, timetable->first_boarding_is_free ? scaled(&network->scale, exit_buffer) : 0);
     }
+    network->has_rules = has_rules(&timetable->rules);
+    network->rules = (LaneRules){.timetable = timetable, .walks = &network->walks, .scale = &network->scale, .sweep = &network->sweep};
+    if (network->has_rules)
+        lane_rules_init(&network->rules, sizes.most_rule_steps);
     convert_route_stops(network);
     list_districts(network);
+    onward_build(&network->onward, timetable);
+    ARRAY_RESIZE(network->is_branch, timetable->routes.count);
+    for (size_t b = 0; b < network->onward.branches.count; b++)
+        network->is_branch.at[network->onward.branches.at[b].route] = true;
 }
 
 void lane_network_fini(LaneNetwork *network)
@@ -93,8 +118,9 @@ void lane_network_fini(LaneNetwork *network)
     ARRAY_FREE(network->route_stops);
     ARRAY_FREE(network->hops);
     ARRAY_FREE(network->margins);
-    ARRAY_FREE(network->districts_of_route.first);
-    ARRAY_FREE(network->districts_of_route.items);
-    ARRAY_FREE(network->routes_of_district.first);
-    ARRAY_FREE(network->routes_of_district.items);
+    schema_free(&lists_schema, &network->districts_of_route);
+    schema_free(&lists_schema, &network->routes_of_district);
+    lane_rules_fini(&network->rules);
+    schema_free(&onward_schema, &network->onward);
+    ARRAY_FREE(network->is_branch);
 }

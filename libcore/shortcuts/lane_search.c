@@ -27,11 +27,16 @@ LaneSearch *lane_search_new(const LaneNetwork *network)
     search->first = layer_new(&network->sweep);
     search->second = layer_new(&network->sweep);
     search->events = rows_new(sweep_row_count(&network->sweep));
-    search->tagged_events = rows_new(MIN((size_t)network->scale.witness, network->sweep.stops.count) + 1);
+    size_t alight_rows = MAX(network->sweep.stop_rows.count, network->rules.alighting.sides.count);
+    size_t most_tags = MIN((size_t)network->scale.witness, alight_rows) + 1;
+    search->tagged_events = rows_new(most_tags);
     search->is_listed = g_new0(bool, network->timetable->routes.count + 1);
     search->routes_to_scan = g_new0(RouteId, network->timetable->routes.count + 1);
-    search->contested = g_new0(ContestedStop, network->sweep.stops.count + 1);
-    search->contested_labels = rows_new(network->sweep.stops.count + 1);
+    search->contested = g_new0(ContestedStop, alight_rows + 1);
+    search->contested_labels = rows_new(alight_rows + 1);
+    search->seated = g_aligned_alloc0(network->onward.first_branch.count, sizeof(Seated), alignof(Seated));
+    search->has_seated = g_new0(bool, network->timetable->routes.count + 1);
+    ruled_candidates_init(&search->ruled, &network->rules, most_tags);
     return search;
 }
 
@@ -46,6 +51,9 @@ void lane_search_free(LaneSearch *search)
     g_free(search->routes_to_scan);
     g_free(search->contested);
     g_aligned_free(search->contested_labels);
+    g_aligned_free(search->seated);
+    g_free(search->has_seated);
+    ruled_candidates_fini(&search->ruled);
     ARRAY_FREE(search->runs);
     ARRAY_FREE(search->stretches);
     ARRAY_FREE(search->boardings);
@@ -57,19 +65,35 @@ void lane_search_free(LaneSearch *search)
 static int by_departure(const void *one, const void *other)
 {
     const Run *a = one, *b = other;
-    return a->departure != b->departure ? COMPARE(a->departure, b->departure) : COMPARE(a->source, b->source);
+    return a->departure != b->departure ? COMPARE(a->departure, b->departure) : COMPARE(a->row, b->row);
+}
+
+static void add_stops_after(LaneSearch *search, RouteStopId at)
+{
+    const Timetable *timetable = search->network->timetable;
+    const Route *route = &timetable->routes.at[timetable->route_stops.at[at].route];
+    for (RouteStopId later = at + 1; later < route->first_stop + route->stop_count; later++)
+        if (timetable->route_stops.at[later].allows & CAN_ALIGHT)
+            ARRAY_PUSH(search->downstream, search->network->route_stops.at[later].alight_row);
 }
 
 static void add_departures(LaneSearch *search, RouteStopId at, uint32_t source)
 {
-    const Timetable *timetable = search->network->timetable;
-    const Route *route = &timetable->routes.at[timetable->route_stops.at[at].route];
-    for (uint32_t trip = 0; trip < route->trip_count; trip++)
-        ARRAY_PUSH(search->runs,
-                   (Run){timetable->departures.at[route_event(route, trip, at - route->first_stop)], source});
-    for (RouteStopId later = at + 1; later < route->first_stop + route->stop_count; later++)
-        if (timetable->route_stops.at[later].allows & CAN_ALIGHT)
-            ARRAY_PUSH(search->downstream, search->network->route_stops.at[later].alight_row);
+    const LaneNetwork *network = search->network;
+    const Timetable *timetable = network->timetable;
+    RouteId id = timetable->route_stops.at[at].route;
+    const Route *route = &timetable->routes.at[id];
+    Run run = {.source = source, .row = network->route_stops.at[at].board_row};
+    if (network->has_rules)
+        run.slack = lane_side_at(&network->rules.boarding, &timetable->rules.boarding, timetable, at)->slack;
+    for (uint32_t trip = 0; trip < route->trip_count; trip++) {
+        run.departure = timetable->departures.at[route_event(route, trip, at - route->first_stop)];
+        ARRAY_PUSH(search->runs, run);
+    }
+    add_stops_after(search, at);
+    if (has_branches(&network->onward, id))
+        for (uint32_t b = network->onward.first_branch.at[id]; b < network->onward.first_branch.at[id + 1]; b++)
+            add_stops_after(search, timetable->routes.at[network->onward.branches.at[b].route].first_stop);
 }
 
 static void list_runs(LaneSearch *search)
@@ -91,6 +115,8 @@ void lane_search_run(LaneSearch *search, size_t cluster)
     search->found.count = 0;
     KERNEL_PICK(find_stretches)(search);
     list_runs(search);
+    if (search->network->has_rules)
+        ruled_candidates_begin_cluster(&search->ruled, search->downstream.at, search->downstream.count);
     BatchKernel *search_batch = KERNEL_PICK(search_batch);
     for (size_t run = 0; run < search->runs.count; run += LANES)
         search_batch(search, search->runs.at + run, MIN(LANES, search->runs.count - run));

@@ -6,6 +6,7 @@
 
 #include "base/cpu.h"
 #include "shortcuts/lane_network.h"
+#include "shortcuts/ruled_candidates.h"
 
 typedef struct {
     EventId alight, board;
@@ -14,6 +15,8 @@ typedef struct {
 typedef struct {
     Seconds departure;
     uint32_t source; /* which of the cluster's stops */
+    RowId row; /* of the side that it boards at */
+    Label slack; /* of that side */
 } Run;
 
 /* The places on one route where a cluster's runs may gain from boarding their first trip. */
@@ -35,11 +38,17 @@ typedef struct {
 
 /* A stop that a candidate reaches, and that witnesses may yet reach sooner. */
 typedef struct {
-    RowId row;
+    RowId row, street; /* of its side, and of the streets there */
     PartId district;
     Label margin;
     uint32_t lanes; /* those with a candidate */
 } ContestedStop;
+
+/* The riders who are in a route's trips from its start, having stayed seated. */
+typedef struct {
+    Row trips, tags;
+    Row events; /* where they boarded */
+} Seated;
 
 enum { RECENT_BITS = 12 };
 
@@ -64,6 +73,9 @@ typedef struct {
     ContestedStop *contested;
     Row *contested_labels;
     size_t route_count, contested_count;
+    Seated *seated;   /* per route, if any vehicle goes on */
+    bool *has_seated; /* per route: since its last scan */
+    RuledCandidates ruled;
 
     ARRAY(Shortcut) found; /* in the cluster; some of them more than once */
     Shortcut recent[1 << RECENT_BITS];

@@ -3,23 +3,25 @@
 
 #include "shortcuts/shortcuts.h"
 
-/* Two events or two stops. */
-typedef struct {
-    uint32_t from, to;
-} IdPair;
+/* Where a footpath starts or ends: a stop where no rule applies, then one number for nowhere, and then the sides. */
+static inline uint32_t footpath_end(const Timetable *timetable, const Sides *sides, RouteStopId at)
+{
+    SideId side = side_at(sides, at);
+    return side == NO_ID ? timetable->route_stops.at[at].stop : (uint32_t)timetable->buffers.count + 1 + side;
+}
 
-typedef ARRAY(IdPair) IdPairs;
+static inline size_t footpath_end_count(const Timetable *timetable, const Sides *sides)
+{
+    return timetable->buffers.count + 1 + sides->sides.count;
+}
 
-/* Walks from stop to stop, of which a change takes at most one. */
+/* Walks from stop to stop, of which a change takes at most one. The time of one to a side includes the buffer. */
 typedef struct {
-    ARRAY(EdgeId) first_edge; /* per stop, and one more */
+    ARRAY(EdgeId) first_edge; /* per stop, or with rules per end; and one more */
     ARRAY(Edge) edges;
 } Footpaths;
 
 extern const Schema footpaths_schema;
-
-/* Also drops repeats. */
-void id_pairs_sort(IdPairs *pairs);
 
 /* The stop of each event. Free it with g_free. */
 StopId *timetable_event_stops(const Timetable *timetable);
@@ -30,4 +32,4 @@ void shortcuts_from_pairs(Shortcuts *shortcuts, IdPairs *pairs, const Timetable 
 /* The stop-to-stop shortcuts: a footpath wherever a shortcut joins two stops. */
 void footpaths_project(Footpaths *footpaths, const Shortcuts *shortcuts, const Timetable *timetable,
                        const Walks *walks);
-bool footpaths_are_valid(const Footpaths *footpaths, size_t stop_count);
+bool footpaths_are_valid(const Footpaths *footpaths, const Timetable *timetable);

@@ -52,6 +52,15 @@ LANES_INLINE Lanes first_in_window(const Label *window, Lanes end, Lanes ready)
     return found;
 }
 
+/* Puts the lanes on trips, and the window where they are. */
+LANES_INLINE void riders_put(Riders *riders, Lanes trips)
+{
+    riders->base = MAX(lanes_most(trips) - (LANES - 1), 0);
+    riders->is_spread = mask_any(lanes_less(trips, lanes_splat(riders->base)));
+    riders->base = riders->is_spread ? 0 : riders->base;
+    riders->index = lanes_sub(trips, lanes_splat(riders->base));
+}
+
 /* Moves some lanes to the first trip that leaves no earlier than `ready`, and the window with them. */
 LANES_INLINE void riders_seek(Riders *riders, Column column, Lanes ready, Mask moving)
 {
@@ -64,10 +73,7 @@ LANES_INLINE void riders_seek(Riders *riders, Column column, Lanes ready, Mask m
         trips = lanes_select(moving, lanes_add(found, lanes_splat(first)), trips);
         moving = mask_and(moving, lanes_less(lanes_splat(times[MIN(first + LANES - 1, riders->trip_count)]), ready));
     } while (mask_any(moving));
-    riders->base = MAX(lanes_most(trips) - (LANES - 1), 0);
-    riders->is_spread = mask_any(lanes_less(trips, lanes_splat(riders->base)));
-    riders->base = riders->is_spread ? 0 : riders->base;
-    riders->index = lanes_sub(trips, lanes_splat(riders->base));
+    riders_put(riders, trips);
 }
 
 /* Puts the lanes that are ready for an earlier trip on the earliest one, and returns them. One trip back is the

@@ -1,53 +1,8 @@
-/* The runs of a batch, and the route scans of its two rounds, for batch_kernel.c. */
+/* The route scans of a batch's two rounds, for batch_kernel.c. */
 #pragma once
 
-#include "shortcuts/layer_lanes.h"
+#include "shortcuts/batch_lanes.h"
 #include "shortcuts/riders_lanes.h"
-
-typedef struct {
-    Lanes sources, source_rows;
-    Lanes starts;     /* when each run is at its source, as a witness label */
-    Lanes departures; /* what a candidate's first trip has in its column of departures */
-    Lanes reliefs;    /* how much of a buffer a first boarding is spared */
-    Lanes witness;
-    Label first_start;
-    LaneSearch *search;
-} Batch;
-
-/* With feeds, a run stands both for riders who change at its source and for riders who set out there and pay no buffer.
- * A witness must serve both: it starts at the departure, and is spared as much buffer as the source has. */
-LANES_INLINE Batch batch_of(LaneSearch *search, const Run *runs, size_t run_count)
-{
-    const LaneNetwork *network = search->network;
-    Row sources, rows, departures, reliefs;
-    for (size_t lane = 0; lane < LANES; lane++) {
-        Run run = runs[MIN(lane, run_count - 1)];
-        StopId stop = search->sources[run.source];
-        Seconds buffer = network->timetable->buffers.at[stop];
-        sources.lane[lane] = (int32_t)run.source;
-        rows.lane[lane] = (int32_t)network->sweep.row_of.at[stop];
-        departures.lane[lane] = witness_at(&network->scale, run.departure - buffer);
-        reliefs.lane[lane] = network->timetable->first_boarding_is_free ? scaled(&network->scale, buffer) : 0;
-    }
-    return (Batch){lanes_load(&sources),
-                   lanes_load(&rows),
-                   lanes_add(lanes_load(&departures), lanes_load(&reliefs)),
-                   lanes_load(&departures),
-                   lanes_load(&reliefs),
-                   lanes_splat(network->scale.witness),
-                   lanes_least(lanes_load(&departures)),
-                   search};
-}
-
-LANES_INLINE Lanes arrivals_on_foot(const Batch *batch, RowId row)
-{
-    return lanes_add(batch->starts, lanes_pick(batch->search->walks.rows[row].lane, batch->sources));
-}
-
-LANES_INLINE Mask is_candidate(Lanes labels, Lanes witness)
-{
-    return lanes_less(lanes_and(labels, witness), witness);
-}
 
 LANES_INLINE Lanes events_at(const Riders *riders, const Route *route, Lanes positions)
 {
@@ -72,8 +27,66 @@ LANES_INLINE void alight(const Batch *batch, Row *rows, const Riders *riders, co
     lanes_store(event_row, lanes_select(earlier, events, lanes_load(event_row)));
 }
 
+/* Hands the lanes' trips on a route to its branches. Of two routes that lead to the same trip, the first keeps it. */
+LANES_INLINE void stay_seated(const Batch *batch, RouteId route, Lanes trips, Lanes tags, Lanes events)
+{
+    LaneSearch *search = batch->search;
+    const Onward *onward = &search->network->onward;
+    for (uint32_t b = onward->first_branch.at[route]; b < onward->first_branch.at[route + 1]; b++) {
+        Branch branch = onward->branches.at[b];
+        Seated *seated = &search->seated[branch.route];
+        if (!search->has_seated[branch.route]) {
+            lanes_store(&seated->trips, lanes_splat(search->network->timetable->routes.at[branch.route].trip_count));
+            lanes_store(&seated->tags, batch->witness);
+        }
+        Lanes next = lanes_gather(onward->trips.at + branch.first_trip, trips), old = lanes_load(&seated->trips);
+        Mask earlier = lanes_less(next, old);
+        lanes_store(&seated->trips, lanes_min(next, old));
+        lanes_store(&seated->tags, lanes_select(earlier, tags, lanes_load(&seated->tags)));
+        lanes_store(&seated->events, lanes_select(earlier, events, lanes_load(&seated->events)));
+        search->has_seated[branch.route] |= mask_any(earlier);
+    }
+}
+
+/* Puts the riders who stayed seated on their trips, and returns their tags. */
+LANES_INLINE Lanes take_seats(const Batch *batch, RouteId route, Riders *riders)
+{
+    const Seated *seated = &batch->search->seated[route];
+    batch->search->has_seated[route] = false;
+    riders_put(riders, lanes_load(&seated->trips));
+    return lanes_load(&seated->tags);
+}
+
 /* Round 1. A lane is a candidate, for now with tag 0, while it rides the trip that leaves its source at its time. */
-LANES_INLINE void scan_stretch(const Batch *batch, const Stretch *stretch, bool has_source)
+LANES_INLINE void board_first_trip(const Batch *batch, Riders *riders, RouteStopId at, Lanes *tags, bool has_source)
+{
+    const LaneNetwork *network = batch->search->network;
+    const LaneStop *stop = &network->route_stops.at[at];
+    Seconds buffer = network->timetable->buffers.at[network->timetable->route_stops.at[at].stop];
+    Lanes relief = lanes_min(batch->reliefs, lanes_splat(scaled(&network->scale, buffer)));
+    Lanes ready = lanes_sub(arrivals_on_foot(batch, stop->board_row), relief);
+    if (!has_source) {
+        riders_board(riders, stop->departures, ready);
+        return;
+    }
+    Mask at_source = lanes_equal(batch->source_rows, lanes_splat((int32_t)stop->board_row));
+    Mask gained = riders_board(riders, stop->departures, lanes_select(at_source, batch->departures, ready));
+    Mask own = mask_and(at_source, lanes_equal(riders_times(riders, stop->departures), batch->departures));
+    *tags = lanes_select(gained, lanes_select(own, lanes_splat(0), batch->witness), *tags);
+}
+
+/* Finds only who stays seated past the end of a stretch. */
+LANES_INLINE void board_stretch(const Batch *batch, const Stretch *stretch)
+{
+    const LaneNetwork *network = batch->search->network;
+    Riders riders = riders_waiting(network->times.at, network->timetable->routes.at[stretch->route].trip_count);
+    Lanes tags = batch->witness;
+    for (uint32_t b = stretch->first_boarding; b < stretch->boarding_end; b++)
+        board_first_trip(batch, &riders, batch->search->boardings.at[b], &tags, true);
+    stay_seated(batch, stretch->route, riders_trips(&riders), tags, tags);
+}
+
+LANES_INLINE void scan_stretch(const Batch *batch, const Stretch *stretch, bool may_have_candidates)
 {
     LaneSearch *search = batch->search;
     const LaneNetwork *network = search->network;
@@ -81,38 +94,54 @@ LANES_INLINE void scan_stretch(const Batch *batch, const Stretch *stretch, bool 
     const LaneStop *stops = network->route_stops.at;
     Row *rows = search->first.rows;
     Riders riders = riders_waiting(network->times.at, route->trip_count);
-    Lanes tags = batch->witness;
-    for (uint32_t b = stretch->first_boarding; b < stretch->boarding_end; b++) {
-        RouteStopId at = search->boardings.at[b];
-        RouteStopId last =
-            b + 1 < stretch->boarding_end ? search->boardings.at[b + 1] : route->first_stop + route->stop_count - 1;
-        Seconds buffer = network->timetable->buffers.at[network->timetable->route_stops.at[at].stop];
-        Lanes relief = lanes_min(batch->reliefs, lanes_splat(scaled(&network->scale, buffer)));
-        Mask gained = riders_board(&riders, stops[at].departures,
-                                   lanes_sub(arrivals_on_foot(batch, stops[at].board_row), relief));
-        if (has_source) {
-            Mask own = mask_and(lanes_equal(batch->source_rows, lanes_splat((int32_t)stops[at].board_row)),
-                                lanes_equal(riders_times(&riders, stops[at].departures), batch->departures));
-            tags = lanes_select(gained, lanes_select(own, lanes_splat(0), batch->witness), tags);
-        }
-        while (at++ < last)
-            if (has_source)
+    bool has_seated = may_have_candidates && search->has_seated[stretch->route];
+    Lanes tags = has_seated ? take_seats(batch, stretch->route, &riders) : batch->witness;
+    RouteStopId at = has_seated ? route->first_stop : search->boardings.at[stretch->first_boarding];
+    for (uint32_t b = stretch->first_boarding;; b++) {
+        RouteStopId last = b < stretch->boarding_end ? search->boardings.at[b] : route->first_stop + route->stop_count - 1;
+        while (at < last) {
+            at++;
+            if (may_have_candidates)
                 alight(batch, rows, &riders, &stops[at], tags,
                        events_at(&riders, route, lanes_splat((int32_t)(at - route->first_stop))));
             else
                 alight_witnesses(rows, &riders, &stops[at]);
+        }
+        if (b == stretch->boarding_end)
+            return;
+        board_first_trip(batch, &riders, at, &tags, may_have_candidates);
     }
 }
 
-/* Round 2. A lane has the tag of the label that it boarded from. */
-LANES_INLINE void scan_route(const Batch *batch, const Route *route, bool may_have_candidates)
+/* Round 2. A lane has the tag of the label that it boarded from. Like board_stretch, this one alights nowhere. */
+LANES_INLINE void board_route(const Batch *batch, RouteId id)
 {
     const LaneNetwork *network = batch->search->network;
+    const Route *route = &network->timetable->routes.at[id];
+    const LaneStop *stops = network->route_stops.at + route->first_stop;
+    Riders riders = riders_waiting(network->times.at, route->trip_count);
+    Lanes tags = batch->witness, boarded_at = lanes_splat(0);
+    for (int32_t position = 0, last = route->stop_count - 1; position < last; position++) {
+        Lanes labels = lanes_load(batch->search->first.rows + stops[position].board_row);
+        Mask gained = riders_board(&riders, stops[position].departures, labels);
+        tags = lanes_select(gained, lanes_and(labels, batch->witness), tags);
+        boarded_at = lanes_select(gained, lanes_splat(position), boarded_at);
+    }
+    stay_seated(batch, id, riders_trips(&riders), tags, events_at(&riders, route, boarded_at));
+}
+
+typedef enum { ONLY_WITNESSES, WITH_CANDIDATES, WITH_SEATED } Load;
+
+LANES_INLINE void scan_route(const Batch *batch, RouteId id, Load load)
+{
+    const LaneNetwork *network = batch->search->network;
+    const Route *route = &network->timetable->routes.at[id];
     const LaneStop *stops = network->route_stops.at + route->first_stop;
     const Row *before = batch->search->first.rows;
     Row *rows = batch->search->second.rows;
     Riders riders = riders_waiting(network->times.at, route->trip_count);
-    Lanes tags = batch->witness, boarded_at = lanes_splat(0);
+    Lanes tags = load == WITH_SEATED ? take_seats(batch, id, &riders) : batch->witness;
+    Lanes boarded_at = lanes_splat(-1);
     for (int32_t position = 0, last = route->stop_count - 1; position < last; position++) {
         const LaneStop *ahead = &stops[position + STOPS_AHEAD];
         __builtin_prefetch(before + ahead->board_row);
@@ -120,13 +149,17 @@ LANES_INLINE void scan_route(const Batch *batch, const Route *route, bool may_ha
         __builtin_prefetch(riders.times + ahead->departures.first + riders.base);
         Lanes labels = lanes_load(before + stops[position].board_row);
         Mask gained = riders_board(&riders, stops[position].departures, labels);
-        if (may_have_candidates) {
+        if (load != ONLY_WITNESSES) {
             tags = lanes_select(gained, lanes_and(labels, batch->witness), tags);
             boarded_at = lanes_select(gained, lanes_splat(position), boarded_at);
         }
-        if (may_have_candidates && mask_any(lanes_less(tags, batch->witness)))
-            alight(batch, rows, &riders, &stops[position + 1], tags, events_at(&riders, route, boarded_at));
-        else
+        if (load == ONLY_WITNESSES || !mask_any(lanes_less(tags, batch->witness))) {
             alight_witnesses(rows, &riders, &stops[position + 1]);
+            continue;
+        }
+        Lanes events = events_at(&riders, route, boarded_at);
+        if (load == WITH_SEATED)
+            events = lanes_select(lanes_less(boarded_at, lanes_splat(0)), lanes_load(&batch->search->seated[id].events), events);
+        alight(batch, rows, &riders, &stops[position + 1], tags, events);
     }
 }

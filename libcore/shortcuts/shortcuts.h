@@ -6,14 +6,15 @@
 #include "timetable/timetable.h"
 
 typedef struct {
-    ARRAY(uint32_t) first_boarding; /* per event at which a rider alights, and one more */
-    ARRAY(EventId) boardings;       /* rising, for each event */
+    Indexes first_boarding; /* per event at which a rider alights, and one more */
+    Indexes boardings;       /* events, rising, for each event */
 } Shortcuts;
 
 /* Sizes that tests shrink, so that small networks take the paths of large ones. */
 typedef struct {
     uint32_t most_tag_bits;
     uint32_t stops_per_district;
+    uint32_t most_rule_steps; /* that are listed in advance, for one side */
 } ShortcutSizes;
 
 /* One of `count` parts of the search, from 0. The parts are the same on any threads and CPU path. */

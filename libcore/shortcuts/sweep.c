@@ -15,6 +15,8 @@ typedef struct {
     Sweep *sweep;
     const Walks *walks;
     const Scale *scale;
+    const uint32_t *side_rows;
+    Indexes nodes; /* of the served stops and their exits */
     PartId *parts; /* per node of the core; 0 if no walk uses it */
     RowId *rows;
     bool *used_up, *used_down; /* per arc */
@@ -30,11 +32,20 @@ static int by_part_and_order(const void *one, const void *other)
 
 static NodeId node_of_stop(const Builder *b, size_t index)
 {
-    return b->walks->hierarchy.node_of.at[b->sweep->stops.at[index]];
+    return b->nodes.at[index];
 }
 
-static void place_stops(Sweep *sweep, const Walks *walks, const bool *served, uint32_t stops_per_district)
+static void add_stop_node(Builder *b, StopId stop, NodeId node)
 {
+    ARRAY_PUSH(b->nodes, node);
+    ARRAY_PUSH(b->sweep->row_stops, stop);
+    b->sweep->first_stop.at[b->sweep->district_of.at[stop] + 1]++;
+}
+
+static void place_stops(Builder *b, const bool *served, uint32_t stops_per_district)
+{
+    Sweep *sweep = b->sweep;
+    const Walks *walks = b->walks;
     size_t stop_count = walks->slot_of.count, served_count = 0;
     for (StopId stop = 0; stop < stop_count; stop++)
         served_count += served[stop];
@@ -54,7 +65,9 @@ static void place_stops(Sweep *sweep, const Walks *walks, const bool *served, ui
     ARRAY_SORT(items, by_part_and_order);
     for (size_t i = 0; i < items.count; i++) {
         ARRAY_PUSH(sweep->stops, items.at[i].to);
-        sweep->first_stop.at[items.at[i].part + 1]++;
+        add_stop_node(b, items.at[i].to, walks->slot_nodes.at[items.at[i].order]);
+        if (walks_has_own_exit(walks, items.at[i].order))
+            add_stop_node(b, items.at[i].to, walks_exit_node(walks, items.at[i].order));
     }
     counts_to_offsets(sweep->first_stop.at, sweep->first_stop.count);
     ARRAY_FREE(items);
@@ -67,11 +80,11 @@ static bool *find_used_arcs(const Builder *b, const Ascent *ascent, const Labels
     g_autofree bool *is_peak = SCRATCH_NEW(bool, (size_t)core_count + 1);
     g_autofree bool *needed = SCRATCH_NEW(bool, (size_t)labels->first_hub.at[core_count] + 1);
     bool *used = g_new0(bool, (size_t)ascent->first_arc.at[core_count] + 1);
-    for (size_t s = 0; s < b->sweep->stops.count; s++)
+    for (size_t s = 0; s < b->nodes.count; s++)
         for (uint32_t h = opposite->first_hub.at[node_of_stop(b, s)];
              h < opposite->first_hub.at[node_of_stop(b, s) + 1]; h++)
             is_peak[opposite->hubs.at[h].node] = true;
-    for (size_t s = 0; s < b->sweep->stops.count; s++)
+    for (size_t s = 0; s < b->nodes.count; s++)
         for (uint32_t h = labels->first_hub.at[node_of_stop(b, s)]; h < labels->first_hub.at[node_of_stop(b, s) + 1];
              h++)
             needed[h] = is_peak[labels->hubs.at[h].node] && labels->hubs.at[h].seconds <= b->scale->span;
@@ -104,9 +117,11 @@ static void number_rows(Builder *b)
 {
     Sweep *sweep = b->sweep;
     const Hierarchy *hierarchy = &b->walks->hierarchy;
-    for (size_t s = 0; s < sweep->stops.count; s++)
-        b->parts[node_of_stop(b, s)] = sweep->district_of.at[sweep->stops.at[s]];
+    for (size_t s = 0; s < b->nodes.count; s++)
+        b->parts[node_of_stop(b, s)] = sweep->district_of.at[sweep->row_stops.at[s]];
     ARRAY_RESIZE(sweep->first_row, sweep_part_count(sweep) + 1);
+    for (StopId stop = 0; stop < sweep->district_of.count; stop++)
+        sweep->first_row.at[sweep->district_of.at[stop] + 1] += b->side_rows[stop];
     for (NodeId node = hierarchy->core_count; node-- > 0;) {
         raise_parts(b, &hierarchy->forward, b->used_up, node);
         raise_parts(b, &hierarchy->backward, b->used_down, node);
@@ -116,10 +131,17 @@ static void number_rows(Builder *b)
     counts_to_offsets(sweep->first_row.at, sweep->first_row.count);
     g_autofree RowId *next = g_memdup2(sweep->first_row.at, sweep->first_row.count * sizeof(RowId));
     ARRAY_RESIZE(sweep->row_of, sweep->district_of.count);
-    for (size_t s = 0; s < sweep->stops.count; s++) {
-        RowId row = b->rows[node_of_stop(b, s)] = next[b->parts[node_of_stop(b, s)]]++;
-        sweep->row_of.at[sweep->stops.at[s]] = row;
+    ARRAY_RESIZE(sweep->exit_row_of, sweep->district_of.count);
+    for (size_t s = 0; s < b->nodes.count; s++) {
+        StopId stop = sweep->row_stops.at[s];
+        RowId row = sweep->exit_row_of.at[stop] = b->rows[node_of_stop(b, s)] = next[b->parts[node_of_stop(b, s)]]++;
+        if (sweep->row_of.at[stop] == EMPTY_ROW)
+            sweep->row_of.at[stop] = row;
         ARRAY_PUSH(sweep->stop_rows, row);
+    }
+    for (StopId stop = 0; stop < sweep->district_of.count; stop++) {
+        ARRAY_PUSH(sweep->first_side_row, next[sweep->district_of.at[stop]]);
+        next[sweep->district_of.at[stop]] += b->side_rows[stop];
     }
     for (NodeId node = 0; node < hierarchy->core_count; node++)
         if (b->parts[node] != 0 && b->rows[node] == EMPTY_ROW)
@@ -186,28 +208,29 @@ static void list_steps_and_gates(const Builder *b)
             add_gates(&gates, b->parts[node], b->parts[arc.higher], b->rows[arc.higher], scaled(b->scale, arc.seconds));
         }
     }
-    for (size_t s = 0; s < sweep->stops.count; s++)
-        add_gates(&gates, sweep->district_of.at[sweep->stops.at[s]], b->parts[node_of_stop(b, s)],
+    for (size_t s = 0; s < b->nodes.count; s++)
+        add_gates(&gates, sweep->district_of.at[sweep->row_stops.at[s]], b->parts[node_of_stop(b, s)],
                   sweep->stop_rows.at[s], 0);
     pack_steps(&sweep->up, &up, sweep_part_count(sweep));
     pack_steps(&sweep->down, &down, sweep_part_count(sweep));
     pack_gates(sweep, &gates);
 }
 
-void sweep_init(Sweep *sweep, const Walks *walks, const bool *served, const Scale *scale, uint32_t stops_per_district)
+void sweep_init(Sweep *sweep, const Walks *walks, const bool *served, const uint32_t *side_rows, const Scale *scale, uint32_t stops_per_district)
 {
     *sweep = (Sweep){0};
-    place_stops(sweep, walks, served, stops_per_district);
     const Hierarchy *hierarchy = &walks->hierarchy;
     g_autofree PartId *parts = SCRATCH_NEW(PartId, (size_t)hierarchy->core_count + 1);
     g_autofree RowId *rows = SCRATCH_NEW(RowId, (size_t)hierarchy->core_count + 1);
-    Builder builder = {sweep, walks, scale, .parts = parts, .rows = rows};
+    Builder builder = {sweep, walks, scale, side_rows, .parts = parts, .rows = rows};
+    place_stops(&builder, served, stops_per_district);
     builder.used_up = find_used_arcs(&builder, &hierarchy->forward, &walks->forward, &walks->backward);
     builder.used_down = find_used_arcs(&builder, &hierarchy->backward, &walks->backward, &walks->forward);
     number_rows(&builder);
     list_steps_and_gates(&builder);
     g_free(builder.used_up);
     g_free(builder.used_down);
+    ARRAY_FREE(builder.nodes);
 }
 
 void sweep_fini(Sweep *sweep)
@@ -222,6 +245,9 @@ void sweep_fini(Sweep *sweep)
     ARRAY_FREE(sweep->gates);
     ARRAY_FREE(sweep->stops);
     ARRAY_FREE(sweep->stop_rows);
+    ARRAY_FREE(sweep->row_stops);
     ARRAY_FREE(sweep->row_of);
+    ARRAY_FREE(sweep->exit_row_of);
+    ARRAY_FREE(sweep->first_side_row);
     ARRAY_FREE(sweep->district_of);
 }

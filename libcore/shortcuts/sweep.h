@@ -42,13 +42,14 @@ typedef struct {
     SweepSteps up, down;
     ARRAY(Gate) gates;
     ARRAY(StopId) stops;       /* the served ones, with neighbours together */
-    ARRAY(RowId) stop_rows;    /* their rows */
-    ARRAY(RowId) row_of;       /* per stop */
+    ARRAY(RowId) stop_rows;    /* their rows, and those of their exits; `first_stop` counts these */
+    ARRAY(StopId) row_stops;   /* the stop of each of these rows */
+    ARRAY(RowId) row_of, exit_row_of, first_side_row; /* per stop */
     ARRAY(PartId) district_of; /* per stop */
 } Sweep;
 
-/* `served` has a flag for each stop. */
-void sweep_init(Sweep *sweep, const Walks *walks, const bool *served, const Scale *scale, uint32_t stops_per_district);
+/* For each stop, `served` has a flag, and `side_rows` how many more rows it needs in its district. */
+void sweep_init(Sweep *sweep, const Walks *walks, const bool *served, const uint32_t *side_rows, const Scale *scale, uint32_t stops_per_district);
 void sweep_fini(Sweep *sweep);
 
 static inline size_t sweep_part_count(const Sweep *sweep)

@@ -60,7 +60,7 @@ static bool manifest_check(const Manifest *manifest, Error *error)
     if (manifest && manifest->format_version > FORMAT_VERSION)
         return FAIL(error, ULTRA_CORRUPT, "format version %u is newer than this program's %d: upgrade the program",
                     manifest->format_version, FORMAT_VERSION);
-    if (!manifest || manifest->format_version != FORMAT_VERSION || !is_complete(manifest))
+    if (!manifest || manifest->format_version < OLDEST_FORMAT_VERSION || !is_complete(manifest))
         return FAIL(error, ULTRA_CORRUPT, "the manifest is malformed");
     return name_check("region", manifest->region, error);
 }

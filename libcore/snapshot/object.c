@@ -235,9 +235,9 @@ bool object_view(const void *bytes, size_t size, const Schema *schema, void *str
     const Header *header = bytes;
     if (size < sizeof *header || memcmp(header->magic, MAGIC, sizeof header->magic) != 0)
         return FAIL(error, ULTRA_CORRUPT, "not an Ultra object");
-    if (header->version != FORMAT_VERSION)
-        return FAIL(error, ULTRA_CORRUPT, "format version %u, but this program reads version %d", header->version,
-                    FORMAT_VERSION);
+    if (header->version < OLDEST_FORMAT_VERSION || header->version > FORMAT_VERSION)
+        return FAIL(error, ULTRA_CORRUPT, "format version %u, but this program reads versions %d to %d",
+                    header->version, OLDEST_FORMAT_VERSION, FORMAT_VERSION);
     if (header->section_count > (size - sizeof *header) / sizeof(Section))
         return FAIL(error, ULTRA_CORRUPT, "the table of sections is cut short");
 

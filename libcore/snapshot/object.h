@@ -9,7 +9,7 @@
 #include "base/schema.h"
 #include "snapshot/digest.h"
 
-enum { FORMAT_VERSION = 1, SECTION_ALIGNMENT = 64 };
+enum { OLDEST_FORMAT_VERSION = 1, FORMAT_VERSION = 2, SECTION_ALIGNMENT = 64 };
 
 typedef struct {
     Digest digest;

@@ -11,6 +11,9 @@ enum { SAMPLE_BUDGET = 4000000 };
 /* MR shares the hierarchy and the buckets with ULTRA-TB. The reference shares nothing, but is far slower. */
 enum { SAMPLES_PER_REFERENCE = 64 };
 
+/* The reference searches the streets once for each side. */
+enum { MOST_SIDES_FOR_REFERENCE = 4096 };
+
 /* In the slice's own time and direction. */
 typedef struct {
     VertexId from, to;
@@ -100,7 +103,8 @@ bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *s
         queries = usual_samples(walks, &slice->timetable);
     bool is_mirrored = slice->timetable.is_mirrored;
     g_autoptr(GRand) random = g_rand_new_with_seed((guint32)slice->timetable.departures.count);
-    ReferenceQuery *reference = is_mirrored ? NULL : reference_query_new(graph, &slice->timetable);
+    bool has_reference = !is_mirrored && slice->timetable.rules.alighting.sides.count <= MOST_SIDES_FOR_REFERENCE;
+    ReferenceQuery *reference = has_reference ? reference_query_new(graph, &slice->timetable) : NULL;
     Search *query = search_new(), *mr = search_new();
     search_bind(mr, &mr_engine, walks, slice, NULL);
     search_bind(query, &tb_engine, walks, slice, NULL);

@@ -113,7 +113,7 @@ static bool load_depart_at(Load *load, size_t index, Slice *slices)
         if (!load_slice(load, stored->slices[p], p, DEPART_AT, &slices[p]))
             return false;
         if (p > 0 && !was_checked(load, "alike", stored->slices[p], stored->slices[0]) &&
-            !schema_equal(&timetable_schema, &slices[p].timetable, &slices[0].timetable))
+            !timetable_has_trips_of(&slices[p].timetable, &slices[0].timetable))
             return FAIL(load->error, ULTRA_CORRUPT, "its profiles have different timetables");
     }
     SnapshotDay *day = &load->snapshot->days.at[index];
@@ -121,14 +121,11 @@ static bool load_depart_at(Load *load, size_t index, Slice *slices)
     return load_names(load, stored->day, index, day);
 }
 
-/* But for the buffers, which are shared out by the streets and index nothing. */
 static bool is_mirror_of(const Timetable *mirrored, const Timetable *timetable)
 {
-    Timetable expected, found = *mirrored;
+    Timetable expected;
     timetable_mirror(&expected, timetable, &(Graph){0});
-    found.buffers = expected.buffers;
-    found.exit_buffers = expected.exit_buffers;
-    bool is_equal = schema_equal(&timetable_schema, &expected, &found);
+    bool is_equal = timetable_has_trips_of(mirrored, &expected);
     schema_free(&timetable_schema, &expected);
     return is_equal;
 }

@@ -86,10 +86,22 @@ static void merge_label(Climb *climb, const Labels *labels, uint32_t parent)
               (Visit){labels->hubs.at[h].node, from.seconds + labels->hubs.at[h].seconds, BY_LABEL, parent, 0, 0});
 }
 
-void climb_from(Climb *climb, const Hierarchy *hierarchy, const Ascent *ascent, const Labels *labels, Place place)
+static void forget_visits(Climb *climb)
 {
     while (climb->visits.count > 0)
         climb->slots.at[climb->visits.at[--climb->visits.count].slot] = 0;
+}
+
+void climb_from_node(Climb *climb, const Labels *labels, NodeId node)
+{
+    forget_visits(climb);
+    visit(climb, (Visit){node, 0, BY_ANCHOR, 0, 0, 0});
+    merge_label(climb, labels, heap_pop(&climb->pending).id);
+}
+
+void climb_from(Climb *climb, const Hierarchy *hierarchy, const Ascent *ascent, const Labels *labels, Place place)
+{
+    forget_visits(climb);
     make_room(climb, place.anchor_count);
     for (uint32_t a = 0; a < place.anchor_count; a++)
         visit(climb,

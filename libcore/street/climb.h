@@ -33,5 +33,8 @@ size_t climb_bytes(const Climb *climb);
 
 void climb_from(Climb *climb, const Hierarchy *hierarchy, const Ascent *ascent, const Labels *labels, Place place);
 
+/* From a node that has a label. */
+void climb_from_node(Climb *climb, const Labels *labels, NodeId node);
+
 /* The shortest way from the place of a forward climb to that of a backward one. */
 Meeting climbs_meet(const Climb *forward, const Climb *backward);

@@ -2,12 +2,11 @@
  * "walk" for a transfer at any speed. */
 #pragma once
 
+#include "base/lists.h"
 #include "street/buckets.h"
 
 /* Vertices are cut by place into cells, for the query's lower bounds. Dropping low bits merges neighbours. */
 enum { CELL_BITS = 10, CELL_COUNT = 1 << CELL_BITS };
-
-typedef ARRAY(uint32_t) Indexes;
 
 typedef struct {
     Hierarchy hierarchy;

@@ -1,7 +1,6 @@
 #include "timetable/day.h"
 
 #include "base/date.h"
-#include "base/scratch.h"
 
 const Schema day_schema = SCHEMA(VALUE_FIELD(Day, midnight), VALUE_FIELD(Day, date), ARRAY_FIELD(Day, trips),
                                  ARRAY_FIELD(Day, continuations));
@@ -17,16 +16,8 @@ static int compare_continuations(const void *one, const void *other)
 void day_reorder(Day *day, const uint32_t *sources)
 {
     g_autofree DayTrip *listed = g_memdup2(day->trips.at, day->trips.count * sizeof(DayTrip));
-    g_autofree TripId *moved_to = SCRATCH_NEW(TripId, day->trips.count);
-    for (TripId trip = 0; trip < day->trips.count; trip++) {
+    for (TripId trip = 0; trip < day->trips.count; trip++)
         day->trips.at[trip] = listed[sources[trip]];
-        moved_to[sources[trip]] = trip;
-    }
-    for (size_t i = 0; i < day->continuations.count; i++) {
-        Continuation *continuation = &day->continuations.at[i];
-        *continuation = (Continuation){moved_to[continuation->from], moved_to[continuation->to]};
-    }
-    ARRAY_SORT(day->continuations, compare_continuations);
 }
 
 static bool trip_fits(const DayTrip *trip, const Catalog *catalog, const Route *route)

@@ -14,16 +14,11 @@ typedef struct {
     uint16_t seats;      /* STARTS_AT_SEAT | ENDS_AT_SEAT: calls that the catalog's trip does not have */
 } DayTrip;
 
-/* The vehicle of one trip goes on as another, and riders may stay in it. */
-typedef struct {
-    TripId from, to;
-} Continuation;
-
 typedef struct {
     int64_t midnight; /* the Unix time that the timetable's times count from */
     Date date;
     ARRAY(DayTrip) trips;
-    ARRAY(Continuation) continuations; /* sorted */
+    ARRAY(Continuation) continuations; /* sorted; only format 1 has any, and seats */
 } Day;
 
 /* A position on one of the timetable's trips. */

@@ -6,3 +6,6 @@
 #include "timetable/timetable.h"
 
 void timetable_mirror(Timetable *mirrored, const Timetable *timetable, const Graph *graph);
+
+/* A trip's number in the mirror of its timetable. */
+TripId mirror_trip(const Timetable *timetable, TripId trip);

@@ -1,4 +1,4 @@
-/* Trips grouped into routes. A route's trips share their stops and bans, and none overtakes another.
+/* Trips grouped into routes. A route's trips share their stops, bans and rules, and none overtakes another.
  *
  *   routes       | route 0             | route 1 ...
  *   route stops  | a b c               |
@@ -8,7 +8,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "timetable/trips.h"
+#include "timetable/rules.h"
 
 enum { MAX_TRIPS_PER_ROUTE = 65535 }; /* longer routes are split */
 
@@ -35,6 +35,9 @@ typedef struct {
     ARRAY(Route) routes;
     ARRAY(RouteStop) route_stops;
     ARRAY(Seconds) arrivals, departures; /* per event */
+    Rules rules;
+    Lists next_trips; /* of each trip: those that its riders may stay seated for. Empty if there are none at all. */
+    ARRAY(RouteId) routes_without_bikes;
 } Timetable;
 
 extern const Schema timetable_schema;
@@ -44,6 +47,17 @@ extern const Schema timetable_schema;
 void timetable_build(Timetable *timetable, const TripList *trips, uint32_t *sources);
 
 bool timetable_check(const Timetable *timetable, size_t stop_count, Error *error);
+
+/* Makes it the timetable of riders with a bike: the trips that take none stay, but nobody can get on them. */
+void timetable_keep_to_bikes(Timetable *timetable);
+
+/* Whether a ride in one is the same ride in the other. */
+bool timetable_has_trips_of(const Timetable *one, const Timetable *other);
+
+static inline bool has_continuations(const Timetable *timetable)
+{
+    return timetable->next_trips.first.count > 0;
+}
 
 /* `trip` counts from the route's first. */
 static inline EventId route_event(const Route *route, uint32_t trip, uint32_t position)
@@ -64,6 +78,11 @@ TimeSpan timetable_span(const Timetable *timetable);
 
 /* The route that a stop event belongs to. */
 const Route *timetable_route_of(const Timetable *timetable, EventId event);
+
+RouteId timetable_route_of_trip(const Timetable *timetable, TripId trip);
+
+/* The route stop that a stop event belongs to. */
+RouteStopId timetable_route_stop_of(const Timetable *timetable, EventId event);
 
 /* Over all trips of a route, from one position to the next. */
 typedef struct {

@@ -17,7 +17,7 @@ typedef struct {
     const UltraSnapshot *snapshot;
     UltraPlanner *planner;
     UltraAnswer answer;
-} Side;
+} Comparand;
 
 /* JSON's null for a date that the snapshot does not cover. */
 static json_t *trips_of(const UltraSnapshot *snapshot, Date date, const char *feed)
@@ -85,7 +85,7 @@ static json_t *outcomes_of(UltraAnswer answer, int64_t departure)
     return outcomes;
 }
 
-static json_t *example_of(const UltraRequest *request, const Side *a, const Side *b)
+static json_t *example_of(const UltraRequest *request, const Comparand *a, const Comparand *b)
 {
     g_autoptr(GDateTime) utc = g_date_time_new_from_unix_utc(request->time);
     g_autoptr(GDateTime) local = utc ? g_date_time_to_timezone(utc, a->snapshot->zone) : NULL;
@@ -100,14 +100,14 @@ static const char *random_stop(GRand *random, const GPtrArray *stops)
     return stops->pdata[g_rand_int(random) % stops->len];
 }
 
-static bool ask(Side *side, const UltraRequest *request, Error *error)
+static bool ask(Comparand *side, const UltraRequest *request, Error *error)
 {
     return ultra_route(side->planner, side->snapshot, request, &side->answer, error) ||
            FAIL_IN(error, "snapshot %s", side->snapshot->id);
 }
 
 /* Asks nothing unless the two share a date and a stop. */
-static bool compare_answers(Side *a, Side *b, int queries, const char *profile, json_t *result, Error *error)
+static bool compare_answers(Comparand *a, Comparand *b, int queries, const char *profile, json_t *result, Error *error)
 {
     Date first = MAX(a->snapshot->first_date, b->snapshot->first_date);
     Date last = MIN(a->snapshot->last_date, b->snapshot->last_date);
@@ -214,7 +214,8 @@ int diff_command(int argc, char **argv)
         return command_failed(&error);
 
     json_auto_t *result = json_pack("{ss ss so}", "a", one->id, "b", other->id, "trips", compare_trips(one, other));
-    Side a = {.snapshot = one, .planner = ultra_planner_new()}, b = {.snapshot = other, .planner = ultra_planner_new()};
+    Comparand a = {.snapshot = one, .planner = ultra_planner_new()},
+              b = {.snapshot = other, .planner = ultra_planner_new()};
     bool ok = compare_answers(&a, &b, queries, profile, result, &error);
     ultra_planner_free(a.planner);
     ultra_planner_free(b.planner);

@@ -127,6 +127,8 @@ static bool import_day(const Build *build, Date date, TimeKind kind, Timetable *
             ARRAY_PUSH(day->trips, only->trips.at[i]);
     } else {
         DayWindow window = {.date = date};
+        for (size_t p = 0; p < build->options->profile_count; p++)
+            window.has_bikes |= build->options->profiles[p].mode == MODE_BIKE;
         *(kind == ARRIVE_BY ? &window.look_back : &window.horizon) = build->options->horizon_hours * SECONDS_PER_HOUR;
         if (!feed_unroll(&build->feed, window, &unrolled, day, error))
             return false;

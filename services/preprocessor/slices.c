@@ -32,6 +32,11 @@ static bool wants_extras(const Build *build, const SliceJob *job)
     return job->kind == DEPART_AT && build->options->for_all_engines;
 }
 
+static bool takes_bike(const Build *build, const SliceJob *job)
+{
+    return build->options->profiles[job->profile].mode == MODE_BIKE;
+}
+
 static double weight_of(const Build *build, const SliceJob *job)
 {
     return wants_shortcuts(build, job) ? (double)trips_of(build, job)->stop_events : 0;
@@ -41,9 +46,10 @@ static bool find_slice(SliceWork *work, SliceJob job)
 {
     Build *build = work->build;
     BuildTrips *trips = trips_of(build, &job);
-    job.recipe = digest_of_format("slice %d %d %s %s %d %d %d", FORMAT_VERSION, PREPROCESSING_REVISION,
+    job.recipe = digest_of_format("slice %d %d %s %s %d %d %d %d", FORMAT_VERSION, PREPROCESSING_REVISION,
                                   build->profiles[job.profile].object.digest.hex, trips->timetable.digest.hex,
-                                  job.kind == ARRIVE_BY, wants_shortcuts(build, &job), wants_extras(build, &job));
+                                  job.kind == ARRIVE_BY, wants_shortcuts(build, &job), wants_extras(build, &job),
+                                  takes_bike(build, &job));
     json_auto_t *facts = NULL;
     if (!shelf_recall(build->shelf, job.recipe, &trips->slices[job.profile], &facts, build->error))
         return false;
@@ -71,6 +77,8 @@ static bool timetable_of(const Build *build, const SliceJob *job, Timetable *tim
 {
     if (!import_timetable(build, job->day, job->kind, timetable))
         return false;
+    if (takes_bike(build, job))
+        timetable_keep_to_bikes(timetable);
     if (job->kind == ARRIVE_BY) {
         Timetable real = *timetable;
         timetable_mirror(timetable, &real, &build->profiles[job->profile].index.streets.graph);

@@ -2,14 +2,18 @@
  * round looks at every call of every trip. */
 #pragma once
 
+#include "base/lists.h"
 #include "query/question.h"
 #include "timetable/trips.h"
 
 typedef struct {
+    const Graph *graph;
     const TripList *trips;
     size_t vertex_count;
     Seconds *walks;      /* from * vertex_count + to */
-    Seconds change_time; /* the least buffer between two rides */
+    Seconds change_time; /* the least time to spare between two rides */
+    bool *trip_is_off;   /* per trip of the list */
+    Indexes *rules_from; /* per stop */
     ARRAY(Outcome) outcomes;
 } BruteForce;
 
@@ -19,7 +23,20 @@ void brute_force_fini(BruteForce *brute);
 /* NEVER if there is no way. */
 Seconds brute_force_walk(const BruteForce *brute, Place from, Place to);
 
-Seconds brute_force_buffer(const BruteForce *brute, StopId stop, bool is_first);
+/* A call of one of the list's trips. */
+typedef struct {
+    TripId trip;
+    const Call *call;
+} TripCall;
+
+typedef struct {
+    Seconds seconds; /* from the arrival to the departure, or NEVER */
+    Seconds walk;
+} Change;
+
+Change brute_force_change(const BruteForce *brute, TripCall from, TripCall to);
+
+Seconds brute_force_first_buffer(const BruteForce *brute, StopId stop);
 
 /* Depart-at. */
 Pareto brute_force_search(BruteForce *brute, const Question *question);

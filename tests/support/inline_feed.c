@@ -76,9 +76,8 @@ static void write_trip(GString *text, const Catalog *catalog, const DayTrip *tri
     if (trip->service_day)
         g_string_append_printf(text, "%+d", trip->service_day);
     for (const Call *call = first; call <= last; call++) {
-        g_string_append_printf(text, "%c %s%s", call == first ? ':' : ',',
-                               catalog_text(catalog, catalog->locations.at[call->stop].id),
-                               call->stop >= catalog->first_seat ? "*" : "");
+        g_string_append_printf(text, "%c %s", call == first ? ':' : ',',
+                               catalog_text(catalog, catalog->locations.at[call->stop].id));
         write_time(text, ' ', call->arrival);
         if (call->departure != call->arrival)
             write_time(text, '/', call->departure);

@@ -40,5 +40,5 @@ void assert_warned(const InlineFeed *inline_feed, const char *start);
 Date date_of(const char *text);
 
 /* Compares a date's trips, with no horizon, with lines such as "t-1: A 01:10, B 01:20/01:21 no-board, C 01:30:15".
- * A number after the id is the service day, and a seat is its stop with a star. */
+ * A number after the id is the service day. */
 void assert_day(const InlineFeed *inline_feed, const char *date, const char *expected);

@@ -35,7 +35,7 @@ static SnapshotDay build_day(InlineRegion *region, Date date, TimeKind kind)
         if (kind == ARRIVE_BY)
             timetable_mirror(&timetable, &day.timetable, &profile->streets.graph);
         else
-            timetable_build(&timetable, &trips, sources);
+            schema_copy(&timetable_schema, &timetable, &day.timetable);
         assert_succeeded(
             slice_build(&slices[p], &timetable, &profile->walks, &(Work){.threads = 1}, &(SliceStats){0}, &error),
             &error);
@@ -166,7 +166,7 @@ static void assert_legs_join_up(const UltraJourney *journey)
     assert_int_equal(journey->legs[journey->leg_count - 1].arrival, journey->arrival);
     for (const UltraLeg *leg = journey->legs; leg < journey->legs + journey->leg_count; leg++) {
         assert_true(leg->departure <= leg->arrival);
-        rides += leg->ride != NULL;
+        rides += leg->ride && !leg->ride->stays_on_board;
         if (!leg->ride)
             assert_transfer_is_drawn(leg);
         if (leg == journey->legs)

@@ -58,7 +58,7 @@ static void draw_times(RandomNetwork *network, Call *calls, uint32_t length)
     }
 }
 
-static void add_line(RandomNetwork *network, uint32_t percent_far)
+static void add_line(RandomNetwork *network, uint32_t line, uint32_t percent_far)
 {
     Call calls[MOST_CALLS];
     uint32_t stop_count = network->graph.stop_count,
@@ -77,6 +77,7 @@ static void add_line(RandomNetwork *network, uint32_t percent_far)
             ARRAY_PUSH(network->trips.calls,
                        (Call){calls[p].stop, start + calls[p].arrival, start + calls[p].departure, calls[p].allows});
         ARRAY_PUSH(network->trips.first_call, (uint32_t)network->trips.calls.count);
+        ARRAY_PUSH(network->trips.names, (TripNames){line, (uint32_t)network->trips.names.count, false});
     }
 }
 
@@ -94,7 +95,106 @@ void random_network_init(RandomNetwork *network, uint32_t seed)
         ARRAY_PUSH(network->trips.buffers, network->tick * PICK(network, 0, 0, 0, 1, 1, 3));
     ARRAY_PUSH(network->trips.first_call, 0);
     for (uint32_t lines = 3 + stop_count / 4 + random_below(network, stop_count); lines > 0; lines--)
-        add_line(network, percent_far);
+        add_line(network, lines, percent_far);
+}
+
+/* About a call that there is, and most often one near a stop, so that rules meet and overlap. */
+static RuleEnd draw_rule_end(RandomNetwork *network, StopId *stop, uint32_t percent_specific)
+{
+    const TripList *list = &network->trips;
+    StopId wanted = *stop == NO_ID || chance(network, 40) ? *stop : near(network, *stop, network->graph.stop_count, 20);
+    TripId trip;
+    int tries = 0;
+    do {
+        trip = random_below(network, list->names.count);
+        *stop = list->calls
+                    .at[list->first_call.at[trip] +
+                        random_below(network, list->first_call.at[trip + 1] - list->first_call.at[trip])]
+                    .stop;
+    } while (wanted != NO_ID && *stop != wanted && tries++ < 200);
+    RuleEnd end = {.place =
+                       list->stations.at[*stop] != NO_ID && chance(network, 40) ? list->stations.at[*stop] : *stop};
+    end.scope = chance(network, percent_specific) ? (uint32_t)PICK(network, ONE_LINE, ONE_TRIP) : EVERY_TRIP;
+    end.name = end.scope == ONE_LINE   ? list->names.at[trip].line
+               : end.scope == ONE_TRIP ? list->names.at[trip].trip
+                                       : 0;
+    return end;
+}
+
+static void add_rules(RandomNetwork *network)
+{
+    TripList *list = &network->trips;
+    uint32_t stop_count = network->graph.stop_count;
+    Seconds buffer = network->tick * PICK(network, 0, 1, 1, 2);
+    list->first_boarding_is_free = 1;
+    network->graph.is_slow = chance(network, 25);
+    for (StopId stop = 0; stop < stop_count; stop++) {
+        list->buffers.at[stop] = buffer;
+        ARRAY_PUSH(list->stations, chance(network, 50) ? stop_count + stop / 3 : NO_ID);
+    }
+    uint32_t percent_specific = (uint32_t)PICK(network, 0, 20, 60),
+             percent_bans = (uint32_t)PICK(network, 0, 20, 20, 90);
+    for (uint32_t count = 1 + random_below(network, stop_count * (size_t)PICK(network, 1, 2, 8)); count > 0; count--) {
+        StopId stop = NO_ID;
+        ListedRule rule = {.seconds = network->tick * PICK(network, 0, 0, 1, 2, 3, 6, 15)};
+        rule.from = draw_rule_end(network, &stop, percent_specific);
+        rule.to = draw_rule_end(network, &stop, percent_specific);
+        rule.seconds = chance(network, percent_bans) ? FORBIDDEN_CHANGE
+                       : chance(network, 10)         ? ORDINARY_CHANGE
+                                                     : rule.seconds;
+        ARRAY_PUSH(list->rules, rule);
+    }
+}
+
+static void add_continuations(RandomNetwork *network)
+{
+    TripList *list = &network->trips;
+    for (size_t tries = list->names.count * (size_t)PICK(network, 1, 3, 10); tries > 0; tries--) {
+        TripId from = random_below(network, list->names.count), to = random_below(network, list->names.count);
+        Seconds layover = list->calls.at[list->first_call.at[to]].departure -
+                          list->calls.at[list->first_call.at[from + 1] - 1].arrival;
+        if (layover >= 0 && layover <= 3 * network->tick)
+            ARRAY_PUSH(list->continuations, (Continuation){from, to});
+    }
+}
+
+/* An exit takes over its stop's edges. Some stops can still be walked through, slowly. */
+static void add_exits(RandomNetwork *network)
+{
+    Graph *graph = &network->graph, old = *graph;
+    *graph = (Graph){old.stop_count, old.points, .is_slow = old.is_slow};
+    size_t count = old.points.count;
+    for (StopId stop = 0; stop < old.stop_count; stop++) {
+        ARRAY_PUSH(graph->exits, chance(network, 30) ? (VertexId)graph->points.count : stop);
+        if (graph->exits.at[stop] != stop)
+            ARRAY_PUSH(graph->points, graph->points.at[stop]);
+    }
+    for (VertexId vertex = 0; vertex < count + old.stop_count; vertex++) {
+        VertexId tail = vertex < count ? vertex : vertex - (VertexId)count;
+        bool is_split = tail < old.stop_count && graph->exits.at[tail] != tail;
+        if (vertex >= count && !is_split)
+            continue;
+        ARRAY_PUSH(graph->first_edge, (EdgeId)graph->edges.count);
+        for (EdgeId e = old.first_edge.at[tail]; is_split == (vertex >= count) && e < old.first_edge.at[tail + 1]; e++)
+            ARRAY_PUSH(graph->edges, old.edges.at[e]);
+        if (vertex >= count)
+            ARRAY_PUSH(graph->edges, (Edge){tail, 0});
+        else if (is_split && chance(network, 50))
+            ARRAY_PUSH(graph->edges, (Edge){graph->exits.at[tail], network->tick * PICK(network, 1, 4)});
+    }
+    ARRAY_PUSH(graph->first_edge, (EdgeId)graph->edges.count);
+    ARRAY_FREE(old.first_edge);
+    ARRAY_FREE(old.edges);
+}
+
+void random_network_add_feed_rules(RandomNetwork *network)
+{
+    if (chance(network, 75))
+        add_rules(network);
+    if (chance(network, 50))
+        add_continuations(network);
+    if (chance(network, 40))
+        add_exits(network);
 }
 
 void random_network_fini(RandomNetwork *network)

@@ -15,6 +15,10 @@ typedef struct {
 enum { MOST_RANDOM_ANCHORS = 3 };
 
 void random_network_init(RandomNetwork *network, uint32_t seed);
+
+/* Adds some or all of what a feed has beyond the paper's model: rules, vehicles that go on, and stops with exits. */
+void random_network_add_feed_rules(RandomNetwork *network);
+
 void random_network_fini(RandomNetwork *network);
 
 /* A number from 0 to one less than `bound`. */

@@ -22,7 +22,8 @@ void scene_build_slice(const Scene *scene, Slice *slice, bool is_mirrored, int t
     else
         timetable_build(&slice->timetable, &scene->network.trips, scene->sources);
     ShortcutSizes sizes = {scene->seed % 3 ? usual_shortcut_sizes.most_tag_bits : 2,
-                           scene->seed % 4 ? 2 : usual_shortcut_sizes.stops_per_district};
+                           scene->seed % 4 ? 2 : usual_shortcut_sizes.stops_per_district,
+                           scene->seed % 5 == 1 ? 2 : usual_shortcut_sizes.most_rule_steps};
     Error error;
     Shortcuts shortcuts;
     assert_succeeded(shortcuts_compute(&shortcuts, &slice->timetable, &scene->walks, sizes, &(Work){threads}, &error),
@@ -32,15 +33,27 @@ void scene_build_slice(const Scene *scene, Slice *slice, bool is_mirrored, int t
     assert_succeeded(slice_check(slice, &scene->walks, &error), &error);
 }
 
-void scene_init(Scene *scene, uint32_t seed)
+static void build_scene(Scene *scene, uint32_t seed, bool is_feed)
 {
     *scene = (Scene){.seed = seed};
     random_network_init(&scene->network, seed);
+    if (is_feed)
+        random_network_add_feed_rules(&scene->network);
     brute_force_init(&scene->brute, &scene->network.graph, &scene->network.trips);
     walks_build_within(&scene->walks, &scene->network.graph, (WalkSizes){seed % 5 ? SIZE_MAX : 0, seed % 7});
     scene->sources = g_new0(uint32_t, scene->network.trips.first_call.count);
     scene_build_slice(scene, &scene->slice, false, 1);
     scene_build_slice(scene, &scene->mirrored, true, 1);
+}
+
+void scene_init(Scene *scene, uint32_t seed)
+{
+    build_scene(scene, seed, false);
+}
+
+void scene_init_as_feed(Scene *scene, uint32_t seed)
+{
+    build_scene(scene, seed, true);
 }
 
 void scene_fini(Scene *scene)
@@ -71,10 +84,10 @@ void scene_draw_filter(Scene *scene)
     filter.trip_is_off = draw_flags(scene, scene->slice.timetable.trip_count, 3);
     filter.stop_is_off = draw_flags(scene, list->buffers.count, 8);
     for (TripId trip = 0; trip < scene->slice.timetable.trip_count; trip++)
-        for (uint32_t c = list->first_call.at[scene->sources[trip]]; c < list->first_call.at[scene->sources[trip] + 1];
-             c++)
-            if (filter.trip_is_off[trip] || filter.stop_is_off[list->calls.at[c].stop])
-                list->calls.at[c].allows = 0;
+        scene->brute.trip_is_off[scene->sources[trip]] = filter.trip_is_off[trip];
+    for (size_t c = 0; c < list->calls.count; c++)
+        if (filter.stop_is_off[list->calls.at[c].stop])
+            list->calls.at[c].allows = 0;
     scene->brute.change_time = filter.change_time;
     scene->filter = filter;
 }

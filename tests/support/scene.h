@@ -28,6 +28,10 @@ bool use_cpu_path(CpuPath path);
 
 /* The seed also picks sizes that make small networks run out of tags, or have many districts or few labels. */
 void scene_init(Scene *scene, uint32_t seed);
+
+/* The same, with what a feed has beyond the paper's model. */
+void scene_init_as_feed(Scene *scene, uint32_t seed);
+
 void scene_fini(Scene *scene);
 
 /* Builds one of the scene's slices again. */

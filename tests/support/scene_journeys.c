@@ -6,80 +6,110 @@ typedef struct {
     const Scene *scene;
     const Question *question;
     Outcome outcome;
-    const Ride *rides;
+    Rides rides;
 } Claim;
 
-/* A ride's trip as it was given, so that the grouping into routes is checked too. */
-typedef struct {
-    const Call *calls;
-    uint32_t length;
-} GivenTrip;
-
-static GivenTrip given_trip(const Claim *claim, uint32_t ride)
+/* A position on a ride's trip as it was given, so that the grouping into routes is checked too. */
+static TripCall given_call(const Claim *claim, size_t ride, uint32_t position)
 {
     const Scene *scene = claim->scene;
     const TripList *list = &scene->network.trips;
-    uint32_t source =
-        scene->sources[scene->slice.timetable.routes.at[claim->rides[ride].route].first_trip + claim->rides[ride].trip];
-    return (GivenTrip){list->calls.at + list->first_call.at[source],
-                       list->first_call.at[source + 1] - list->first_call.at[source]};
+    TripId trip = scene->sources[scene->slice.timetable.routes.at[claim->rides.at[ride].route].first_trip +
+                                 claim->rides.at[ride].trip];
+    return (TripCall){trip, list->calls.at + list->first_call.at[trip] + position};
 }
 
-/* The walk to a call, or NEVER if the trip cannot be caught there. `from` is NULL at the origin. */
-static Seconds walk_to_board(const Claim *claim, const Call *from, Call call)
+static uint32_t given_length(const Claim *claim, size_t ride)
+{
+    const uint32_t *first = claim->scene->network.trips.first_call.at + given_call(claim, ride, 0).trip;
+    return first[1] - first[0];
+}
+
+/* The walk to a call, or NEVER if the trip cannot be caught there. `from` has no call at the origin. */
+static Seconds walk_to_board(const Claim *claim, TripCall from, TripCall to)
 {
     const BruteForce *brute = &claim->scene->brute;
-    Seconds walk =
-        brute_force_walk(brute, from ? AT_VERTEX(from->stop) : claim->question->origin, AT_VERTEX(call.stop));
-    Seconds ready =
-        (from ? from->arrival : claim->outcome.departure) + walk + brute_force_buffer(brute, call.stop, !from);
-    return (call.allows & CAN_BOARD) && (!from || (from->allows & CAN_ALIGHT)) && ready <= call.departure ? walk
-                                                                                                          : NEVER;
+    if (!(to.call->allows & CAN_BOARD) || (from.call && !(from.call->allows & CAN_ALIGHT)))
+        return NEVER;
+    if (from.call) {
+        Change change = brute_force_change(brute, from, to);
+        return from.call->arrival + change.seconds <= to.call->departure ? change.walk : NEVER;
+    }
+    Seconds walk = brute_force_walk(brute, claim->question->origin, AT_VERTEX(to.call->stop));
+    return claim->outcome.departure + walk + brute_force_first_buffer(brute, to.call->stop) <= to.call->departure
+               ? walk
+               : NEVER;
 }
 
 /* The last walk from a call, or NEVER if that arrives too late. */
-static Seconds walk_to_arrive(const Claim *claim, Call call)
+static Seconds walk_to_arrive(const Claim *claim, const Call *call)
 {
-    Seconds walk = brute_force_walk(&claim->scene->brute, AT_VERTEX(call.stop), claim->question->destination);
-    return (call.allows & CAN_ALIGHT) && call.arrival + walk <= claim->outcome.arrival ? walk : NEVER;
+    const BruteForce *brute = &claim->scene->brute;
+    Seconds walk =
+        brute_force_walk(brute, AT_VERTEX(graph_exit(brute->graph, call->stop)), claim->question->destination);
+    return (call->allows & CAN_ALIGHT) && call->arrival + walk <= claim->outcome.arrival ? walk : NEVER;
+}
+
+static void assert_goes_on(const Claim *claim, size_t ride)
+{
+    const TripList *list = &claim->scene->network.trips;
+    assert_true(ride > 0 && claim->rides.at[ride].board == 0 &&
+                claim->rides.at[ride - 1].alight + 1 == given_length(claim, ride - 1));
+    bool is_listed = false;
+    for (size_t i = 0; i < list->continuations.count; i++)
+        is_listed |= list->continuations.at[i].from == given_call(claim, ride - 1, 0).trip &&
+                     list->continuations.at[i].to == given_call(claim, ride, 0).trip;
+    assert_true(is_listed);
 }
 
 /* The time spent walking. */
 static Seconds follow(const Claim *claim)
 {
     Seconds walked = 0;
-    const Call *at = NULL;
-    for (uint32_t r = 0; r < claim->outcome.trips; r++) {
-        GivenTrip trip = given_trip(claim, r);
-        assert_in_range(claim->rides[r].alight, claim->rides[r].board + 1, trip.length - 1);
-        walked = seconds_add(walked, walk_to_board(claim, at, trip.calls[claim->rides[r].board]));
-        at = &trip.calls[claim->rides[r].alight];
+    uint32_t trips = 0;
+    TripCall at = {0};
+    for (size_t r = 0; r < claim->rides.count; r++) {
+        Ride ride = claim->rides.at[r];
+        assert_in_range(ride.alight, ride.board + 1, given_length(claim, r) - 1);
+        assert_false(claim->scene->brute.trip_is_off[given_call(claim, r, 0).trip]);
+        if (ride.stays_seated)
+            assert_goes_on(claim, r);
+        else
+            walked = seconds_add(walked, walk_to_board(claim, at, given_call(claim, r, ride.board)));
+        trips += !ride.stays_seated;
+        at = given_call(claim, r, ride.alight);
     }
-    return seconds_add(walked, at ? walk_to_arrive(claim, *at) : NEVER);
+    assert_int_equal(trips, claim->outcome.trips);
+    return seconds_add(walked, at.call ? walk_to_arrive(claim, at.call) : NEVER);
 }
+
+/* Where one can alight, and the least walking to get there. */
+typedef struct {
+    TripCall at;
+    Seconds walked;
+} Stage;
 
 /* Over every way to ride the same trips between the same times. */
 static Seconds least_walking(const Claim *claim)
 {
-    ARRAY(Seconds) walked = {0}; /* for each call of each trip: to get there on board */
-    GivenTrip before = {0};
-    for (uint32_t r = 0; r < claim->outcome.trips; r++) {
-        GivenTrip trip = given_trip(claim, r);
-        size_t first_before = walked.count - before.length;
-        Seconds least = NEVER;
-        for (uint32_t p = 0; p < trip.length; p++) {
-            ARRAY_PUSH(walked, least);
-            if (r == 0)
-                least = MIN(least, walk_to_board(claim, NULL, trip.calls[p]));
-            for (uint32_t a = 0; a < before.length; a++)
-                least = MIN(least, walked.at[first_before + a] + walk_to_board(claim, &before.calls[a], trip.calls[p]));
-        }
-        before = trip;
-    }
+    ARRAY(Stage) stages = {0};
+    ARRAY_PUSH(stages, (Stage){0});
+    size_t before = 0, own = 0; /* the first stages of the vehicle before, and of this one */
     Seconds least = NEVER;
-    for (uint32_t a = 0; a < before.length; a++)
-        least = MIN(least, walked.at[walked.count - before.length + a] + walk_to_arrive(claim, before.calls[a]));
-    ARRAY_FREE(walked);
+    for (size_t r = 0; r < claim->rides.count; r++) {
+        if (!claim->rides.at[r].stays_seated)
+            before = own, own = stages.count, least = NEVER;
+        for (uint32_t p = 0; p + 1 < given_length(claim, r); p++) {
+            for (size_t s = before; s < own; s++)
+                least =
+                    MIN(least, stages.at[s].walked + walk_to_board(claim, stages.at[s].at, given_call(claim, r, p)));
+            ARRAY_PUSH(stages, (Stage){given_call(claim, r, p + 1), least});
+        }
+    }
+    least = NEVER;
+    for (size_t s = MAX(own, 1); s < stages.count; s++)
+        least = MIN(least, stages.at[s].walked + walk_to_arrive(claim, stages.at[s].at.call));
+    ARRAY_FREE(stages);
     return least;
 }
 

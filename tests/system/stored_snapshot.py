@@ -1,8 +1,7 @@
 #!/usr/bin/python3
-"""Makes tests/data/format-1 again, with the programs in build/bin: a tiny snapshot, and its answers.
+"""Makes tests/data/format-VERSION, with the programs in build/bin: a tiny snapshot, and its answers.
 
-While the format's version stays the same, readers must go on opening the stored snapshot. So run this only for a
-new version, and not to make a failing test pass.
+Readers must go on opening every stored snapshot, so it refuses a version that has one.
 """
 
 import json
@@ -16,7 +15,6 @@ from programs import ROOT
 from stores import ctl
 from town import FIRST_DATE, build
 
-FOLDER = ROOT / "tests/data/format-1"
 QUERIES = [
     ("stop:harbour", "stop:observatory", "07:55"),
     ("stop:observatory", "stop:mill", "07:58"),
@@ -25,10 +23,20 @@ QUERIES = [
     ("40.0036,-7.9540", "stop:town-hall", "08:05"),
     ("stop:harbour", "stop:stadium", "23:00"),
 ]
+TRANSFERS = """from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_trip_id,to_trip_id,from_route_id
+,,4,,T1-out-0800,T1-back-0810,
+central,central,2,240,,,
+central-1,central-2,1,,T1-out-0800,,
+gardens,gardens,3,,,,20
+"""
+
+
+def stored_folder(version):
+    return ROOT / f"tests/data/format-{version}"
 
 
 def build_tiny_town(store):
-    """The town with 20 minutes of service, a few of its streets, and a tram that riders may stay in."""
+    """The town with 20 minutes of service, a few of its streets, a tram that riders may stay in, and some rules."""
     sys.path.append(str(ROOT / "deploy"))
     import demo_town
 
@@ -43,8 +51,7 @@ def build_tiny_town(store):
         demo_town.write_gtfs(gtfs, demo_town.LINES, 0)
         demo_town.write_streets(osm, ways)
         with zipfile.ZipFile(gtfs, "a") as archive:
-            rows = "from_trip_id,to_trip_id,transfer_type\nT1-out-0800,T1-back-0810,4\n"
-            archive.writestr(zipfile.ZipInfo("transfers.txt"), rows)
+            archive.writestr(zipfile.ZipInfo("transfers.txt"), TRANSFERS)
         return build(store, "--gtfs", gtfs, "--osm", osm, "--from", FIRST_DATE, "--days", 1)
 
 
@@ -59,8 +66,9 @@ def answers_of(store):
 
 
 if __name__ == "__main__":
-    shutil.rmtree(FOLDER, ignore_errors=True)
-    build_tiny_town(FOLDER)
+    new = stored_folder(int(sys.argv[1]))
+    new.mkdir()
+    build_tiny_town(new)
     for unneeded in ("locks", "recipes"):
-        shutil.rmtree(FOLDER / "default" / unneeded)
-    (FOLDER / "answers.json").write_text(json.dumps(answers_of(FOLDER), indent=2) + "\n")
+        shutil.rmtree(new / "default" / unneeded)
+    (new / "answers.json").write_text(json.dumps(answers_of(new), indent=2) + "\n")

@@ -8,7 +8,7 @@ from api import router_pb2
 from forgery import Forger, sections_of
 from inline_feed import TUESDAY, write_feed
 from query_server import QueryServer
-from stored_snapshot import FOLDER
+from stored_snapshot import stored_folder
 from stores import ctl, report_of
 from test_stops import ids, search
 from town import FIRST_DATE, build
@@ -131,7 +131,7 @@ def test_the_command_line_shows_them(store):
 
 def test_a_snapshot_of_format_1_invents_no_numbers():
     question = ("--from", "stop:harbour", "--to", "stop:stadium", "--depart", f"{FIRST_DATE} 07:55", "--json")
-    found = json.loads(ctl(FOLDER, "route", *question).stdout)["journeys"][-1]["legs"][0]["ride"]
+    found = json.loads(ctl(stored_folder(1), "route", *question).stdout)["journeys"][-1]["legs"][0]["ride"]
     assert found["headsign"] == "Stadium"
     assert not {"directionId", "originStopSequence", "stopSequence"} & {*found, *found["stopsPassed"][0]}
 

@@ -8,16 +8,18 @@ import grpc
 import pytest
 from forgery import ENTRY, HEADER_SIZE, Forger, objects_of, patched, sections_of, with_entry
 from publisher import point_channel
-from stored_snapshot import FOLDER, answers_of, build_tiny_town
+from stored_snapshot import answers_of, build_tiny_town, stored_folder
 from stores import ctl, history
 
 KINDS = ("catalog", "streets", "day", "slice", "arrive-by timetable", "mirrored slice")
-OPTIONAL_SECTIONS = (b"details.",)
+OPTIONAL_SECTIONS = re.compile(rb"details\.|\b(rules|next_trips|onward|head_starts|exits|exit_nodes|exit_slots)\b")
 
 
-def test_a_stored_snapshot_of_format_1_opens_whole_and_gives_the_recorded_answers():
-    assert ctl(FOLDER, "verify", "--samples", 200).stdout == f"{history(FOLDER)[0]}  ok\n"
-    assert answers_of(FOLDER) == json.loads((FOLDER / "answers.json").read_text())
+@pytest.mark.parametrize("version", [1])
+def test_a_stored_snapshot_of_each_format_opens_whole_and_gives_the_recorded_answers(version):
+    folder = stored_folder(version)
+    assert ctl(folder, "verify", "--samples", 200).stdout == f"{history(folder)[0]}  ok\n"
+    assert answers_of(folder) == json.loads((folder / "answers.json").read_text())
 
 
 @pytest.fixture
@@ -53,13 +55,13 @@ def test_a_section_that_is_missing_or_out_of_place_is_refused_by_name(forger, tm
         value = forger.read(kind)
         for index, section in enumerate(sections_of(value)):
             changes = [{"offset": section.offset + 4}, {"offset": 2**64 - 64}]
-            changes += [] if section.name.startswith(OPTIONAL_SECTIONS) else [{"name": b"other"}]
+            changes += [] if OPTIONAL_SECTIONS.search(section.name) else [{"name": b"other"}]
             for change in [*changes, {"count": 2**62}, {"item_size": section.item_size + 1}]:
                 forged = forger.replace(kind, with_entry(value, index, section._replace(**change)))
                 expected[forged] = f"section {section.name.decode().rstrip(chr(0))} "
         expected[forger.replace(kind, patched(value, 0, b"X"))] = "not an Ultra object"
         expected[forger.replace(kind, value[:20])] = "not an Ultra object"
-        expected[forger.replace(kind, patched(value, 8, b"\2"))] = "format version 2"
+        expected[forger.replace(kind, patched(value, 8, b"\3"))] = "format version 3"
         expected[forger.replace(kind, value[: HEADER_SIZE + ENTRY.size])] = "cut short"
     faults = faults_in(tmp_path)
     assert [hint for forged, hint in expected.items() if hint not in faults.get(forged, "")] == []
@@ -105,7 +107,7 @@ def test_a_reader_skips_a_section_that_it_does_not_know(forger, tmp_path):
 
 
 MANIFEST_FAULTS = [
-    (lambda manifest: setattr(manifest, "format_version", 2), "is newer than this program's"),
+    (lambda manifest: setattr(manifest, "format_version", 3), "is newer than this program's"),
     (lambda manifest: setattr(manifest, "first_date", 2**31 - 1), "malformed"),
     (lambda manifest: setattr(manifest, "first_date", manifest.first_date + 1), "for another date"),
     (lambda manifest: setattr(manifest, "region", "../up"), "not a region name"),

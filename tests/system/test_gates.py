@@ -7,7 +7,7 @@ import threading
 import pytest
 import ruins
 from programs import PATIENCE, ROOT
-from stored_snapshot import FOLDER, build_tiny_town
+from stored_snapshot import build_tiny_town, stored_folder
 from stores import append, ctl, history, ids_in, report_of, town_feed
 from town import FIRST_DATE, build, town_files, town_flags
 
@@ -147,7 +147,7 @@ def test_max_loss_excuses_what_follows_from_fewer_trips_and_nothing_else(store, 
 
 
 def test_compares_with_a_live_snapshot_of_format_1(tmp_path, feed, monkeypatch):
-    store = shutil.copytree(FOLDER, tmp_path / "store")
+    store = shutil.copytree(stored_folder(1), tmp_path / "store")
     ruins.move_north(feed)
     assert "14 of 14 stops" in failed_gates(store, *flags(feed))["stops_moved"]
     for name in ("FIRST_DEPARTURE", "LAST_DEPARTURE"):  # build_tiny_town changes them

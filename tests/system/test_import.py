@@ -129,7 +129,6 @@ PAST_A_LIMIT = {
     "line": (lambda folder: write_feed(folder, TRIP, routes="R" * (8 << 20)), "limit of 262144 bytes for a line"),
     "field": (lambda folder: write_feed(folder, TRIP, routes="R" * 2000), "limit of 1024 bytes for a field"),
     "pathway": (lambda folder: write_feed(folder, TRIP, pathways="A,B,1,90000"), "limit of 100 km or one day"),
-    "transfer": (lambda folder: write_feed(folder, TRIP, transfers="A,B,2,90000"), "limits of 0 to 86400"),
 }
 
 

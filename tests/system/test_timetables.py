@@ -85,10 +85,10 @@ def test_stops_at_zero_keep_their_trips_and_are_not_neighbours(publish):
     assert feed.route("A", "C", "07:00") == []
 
 
-def test_a_forbidden_transfer_is_no_footpath(publish):
+def test_a_row_of_transfers_is_no_footpath(publish):
     stops = STOPS + "far,51.1,13\nother,50.9,13\n"
     feed = publish("t: A 8:00, B 8:10", stops=stops, transfers="B,far,3\nB,other,0\n")
-    assert feed.route("A", "other", "07:00") == ["t A 08:00 B 08:10, walk B other"]
+    assert feed.route("A", "other", "07:00") == []
     assert feed.route("A", "far", "07:00") == []
 
 
@@ -147,7 +147,7 @@ def test_type_five_puts_riders_off_whatever_the_block_says(publish):
     ]
 
 
-@pytest.mark.parametrize("rule", ["B,B,3,300", ",,5,300,in,soon"])
-def test_a_minimum_time_holds_on_a_row_that_forbids_something(publish, rule):
+def test_a_minimum_time_holds_on_a_row_that_forbids_staying_on_board(publish):
     trips = ["in: A 8:00, B 8:10", "soon: B 8:12, C 8:20", "later: B 8:15, C 8:30"]
-    assert publish(*trips, transfers=rule).route("A", "C", "08:00") == ["in A 08:00 B 08:10, later B 08:15 C 08:30"]
+    feed = publish(*trips, transfers=",,5,300,in,soon")
+    assert feed.route("A", "C", "08:00") == ["in A 08:00 B 08:10, later B 08:15 C 08:30"]

@@ -53,19 +53,53 @@ static void check_filter(Scene *scene)
     }
 }
 
-static void depart_at_arrive_by_and_filters_equal_brute_force_and_walk_least(G_GNUC_UNUSED void **state)
+static TripCall given_call(const Scene *scene, EventId event)
+{
+    const Route *route = timetable_route_of(&scene->slice.timetable, event);
+    TripId trip = scene->sources[route->first_trip + (event - route->first_event) / route->stop_count];
+    const TripList *list = &scene->network.trips;
+    return (TripCall){trip,
+                      list->calls.at + list->first_call.at[trip] + (event - route->first_event) % route->stop_count};
+}
+
+/* Few queries would ever take the one that cannot be made. */
+static void check_every_shortcut(const Scene *scene)
+{
+    const TripTransfers *transfers = &scene->slice.transfers;
+    for (EventId event = 0; event < scene->slice.timetable.arrivals.count; event++)
+        for (uint32_t t = transfers->first.at[event]; t < transfers->first.at[event + 1]; t++) {
+            EventColumn events = scene->slice.stops.events.at[transfers->targets.at[t] - 1];
+            TripCall from = given_call(scene, event),
+                     to = given_call(scene,
+                                     events.first_event + (transfers->trips.at[t] & LOW_HALF) * events.stop_count);
+            assert_true(from.call->arrival + brute_force_change(&scene->brute, from, to).seconds <= to.call->departure);
+        }
+}
+
+static void check_scenes(void (*init)(Scene *scene, uint32_t seed))
 {
     size_t long_journeys = 0;
     for (uint32_t seed = 0; seed < seed_count(SEEDS); seed++) {
         Scene scene;
         use_cpu_path((CpuPath)(seed / 3 % CPU_PATH_COUNT));
-        scene_init(&scene, seed);
+        init(&scene, seed);
         long_journeys += check_direction(&scene, false) + check_direction(&scene, true);
+        check_every_shortcut(&scene);
         check_reference(&scene);
         check_filter(&scene);
         scene_fini(&scene);
     }
     assert_true(long_journeys > 2 * (size_t)seed_count(SEEDS));
+}
+
+static void depart_at_arrive_by_and_filters_equal_brute_force_and_walk_least(G_GNUC_UNUSED void **state)
+{
+    check_scenes(scene_init);
+}
+
+static void so_they_do_with_rules_seats_and_exits(G_GNUC_UNUSED void **state)
+{
+    check_scenes(scene_init_as_feed);
 }
 
 /* Whether a journey with the change, and no other walk, is the best with two trips between some two stops. */
@@ -114,7 +148,7 @@ static void slices_are_equal_on_any_cpu_path_and_any_number_of_threads(G_GNUC_UN
 {
     for (uint32_t seed = 0; seed < seed_count(SEEDS) / 8; seed++) {
         Scene scene;
-        scene_init(&scene, seed);
+        (seed % 4 < 2 ? scene_init : scene_init_as_feed)(&scene, seed);
         for (CpuPath path = 0; path < CPU_PATH_COUNT; path++) {
             if (!use_cpu_path(path))
                 continue;
@@ -161,6 +195,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(depart_at_arrive_by_and_filters_equal_brute_force_and_walk_least),
+        cmocka_unit_test(so_they_do_with_rules_seats_and_exits),
         cmocka_unit_test(in_the_papers_model_every_shortcut_is_on_an_optimal_journey),
         cmocka_unit_test(slices_are_equal_on_any_cpu_path_and_any_number_of_threads),
         cmocka_unit_test(the_search_for_shortcuts_can_be_cancelled),

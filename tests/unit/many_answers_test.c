@@ -4,7 +4,7 @@
 #include "support/scene.h"
 #include "support/test.h"
 
-enum { SEEDS = 100, WINDOWS = 4, STARTS = LANES + 3, PLACES = 3 };
+enum { SEEDS = 120, WINDOWS = 4, STARTS = LANES + 3, PLACES = 3 };
 
 typedef struct {
     Scene scene;
@@ -17,7 +17,7 @@ static void for_each_trial(void (*check)(Trial *))
     Trial trial = {.search = search_new()};
     for (uint32_t seed = 0; seed < seed_count(SEEDS); seed++) {
         use_cpu_path((CpuPath)(seed % CPU_PATH_COUNT));
-        scene_init(&trial.scene, seed);
+        (seed % 2 ? scene_init : scene_init_as_feed)(&trial.scene, seed);
         for (int kind = 0; kind < 4; kind++) {
             bool is_filtered = kind >= 2;
             if (kind == 2)

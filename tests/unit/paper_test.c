@@ -73,6 +73,22 @@ static void unlimited_engines_are_exact_on_the_lane_searchs_shortcuts(G_GNUC_UNU
     on_each_scene(check_lane_shortcuts);
 }
 
+static void the_served_engines_are_exact_with_rules_seats_and_exits(G_GNUC_UNUSED void **state)
+{
+    size_t changing = 0;
+    for (uint32_t seed = 0; seed < seed_count(SEEDS); seed++) {
+        Scene scene;
+        Error error;
+        scene_init_as_feed(&scene, seed);
+        slice_add_extras(&scene.slice, &scene.walks);
+        assert_succeeded(slice_check(&scene.slice, &scene.walks, &error), &error);
+        changing += check_engine(&scene, &raptor_engine, &scene.slice) +
+                    check_engine(&scene, &csa_engine, &scene.slice) + check_engine(&scene, &mcsa_engine, &scene.slice);
+        scene_fini(&scene);
+    }
+    assert_true(changing > seed_count(SEEDS));
+}
+
 static size_t check_published_shortcuts(Scene *scene)
 {
     const Seconds limits[] = {0, 0, 2 * scene->network.tick, NEVER};
@@ -150,7 +166,7 @@ static Seconds earliest_with_cap(const Scene *scene, const Question *question, S
     Seconds *ready = g_new0(Seconds, list->buffers.count); /* since the departure, like `best` */
     for (StopId stop = 0; stop < list->buffers.count; stop++)
         ready[stop] =
-            capped_walk(scene, question->origin, AT_VERTEX(stop), cap) + brute_force_buffer(&scene->brute, stop, true);
+            capped_walk(scene, question->origin, AT_VERTEX(stop), cap) + brute_force_first_buffer(&scene->brute, stop);
     Seconds best = capped_walk(scene, question->origin, question->destination, cap);
     for (bool changed = true; changed;) {
         changed = false;
@@ -222,6 +238,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(unlimited_engines_are_exact_on_the_lane_searchs_shortcuts),
+        cmocka_unit_test(the_served_engines_are_exact_with_rules_seats_and_exits),
         cmocka_unit_test(unlimited_engines_are_exact_on_the_published_searchs_shortcuts),
         cmocka_unit_test(transitive_engines_are_exact_on_the_capped_graph),
         cmocka_unit_test(a_planner_that_caps_each_walk_is_exact),

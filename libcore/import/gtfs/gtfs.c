@@ -80,6 +80,7 @@ static bool read_feed(Region *region, const char *name, const char *path, Report
                   load_calendars(&loader) && load_trips(&loader) && load_frequencies(&loader) &&
                   load_stop_times(&loader) && find_dates(&loader) && load_shapes(&loader) && load_pathways(&loader) &&
                   load_transfers(&loader);
+    number_blocks(&loader);
     report_unused_files(&loader);
     for (size_t i = 0; i < G_N_ELEMENTS(ids); i++)
         g_hash_table_unref(*ids[i]);
@@ -128,7 +129,7 @@ static bool read_feeds(Region *region, const GtfsOptions *options, Report *repor
         if (!add_name(region, name, error) || !read_feed(region, name, options->sources[i].path, report, error))
             return false;
     }
-    seats_plan(region->feed, report);
+    changes_finish(region);
     sites_build(region);
     catalog_index(&region->feed->catalog);
     details_finish(&region->details);
@@ -139,7 +140,8 @@ bool gtfs_read(Feed *feed, const GtfsOptions *options, Report *report, Error *er
 {
     *feed = (Feed){.schedule = g_new0(Schedule, 1)};
     feed->schedule->zones = g_ptr_array_new_with_free_func((GDestroyNotify)g_time_zone_unref);
-    Region region = {.feed = feed, .change_time = options->change_time};
+    feed->schedule->change_time = options->change_time;
+    Region region = {.feed = feed};
     text_writer_init(&region.texts, &feed->catalog.texts);
     details_writer_init(&region.details, &feed->catalog);
     bool read = read_feeds(&region, options, report, error);
@@ -161,10 +163,10 @@ static void schedule_free(Schedule *schedule)
     ARRAY_FREE(schedule->templates);
     ARRAY_FREE(schedule->calls);
     ARRAY_FREE(schedule->frequencies);
-    ARRAY_FREE(schedule->buffers);
+    ARRAY_FREE(schedule->rules);
     ARRAY_FREE(schedule->handovers);
     ARRAY_FREE(schedule->block_trips);
-    ARRAY_FREE(schedule->seat_pools);
+    ARRAY_FREE(schedule->stations);
     g_free(schedule);
 }
 

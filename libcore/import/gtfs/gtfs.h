@@ -32,6 +32,7 @@ typedef struct {
 typedef struct {
     Date date;
     Seconds look_back, horizon;
+    bool has_bikes; /* a profile takes a bike along, so trips that bar it need routes of their own */
 } DayWindow;
 
 /* On failure the feed is left empty. */

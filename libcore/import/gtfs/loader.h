@@ -6,7 +6,7 @@
 #include "import/gtfs/schedule.h"
 #include "import/text/field.h"
 
-/* Until the seats are counted, locations other than stops are numbered from here. */
+/* Until the stops are counted, locations other than stops are numbered from here. */
 #define FIRST_OTHER (UINT32_C(1) << 31)
 
 enum { BIKES_UNKNOWN, BIKES_YES, BIKES_NO };
@@ -46,7 +46,6 @@ typedef struct {
     ARRAY(StreetAccess) street_access; /* per stop */
     uint32_t block_count;
     size_t text_bytes;
-    Seconds change_time;
 } Region;
 
 /* Lasts for one feed. The hash tables map its ids to indices. */
@@ -60,7 +59,6 @@ typedef struct {
     GStringChunk *strings;
     GHashTable *agencies, *lines, *services, *locations, *trip_ids;
     uint32_t first_agency;
-    StopId first_stop;
     ARRAY(uint32_t) agency_zones; /* counted from first_agency */
     ARRAY(TripRow) trips;
     ARRAY(const char *) stop_headsigns; /* each once; the first is empty */
@@ -80,8 +78,12 @@ bool load_stop_times(Loader *loader);
 bool load_shapes(Loader *loader);
 bool load_pathways(Loader *loader);
 bool load_transfers(Loader *loader);
+void number_blocks(Loader *loader);
 
-/* After all feeds and the seats: gives the other locations their final numbers, and fills the feed's sites. */
+/* After all feeds: counts the stops, and gives the stations of stops and of rules their final numbers. */
+void changes_finish(Region *region);
+
+/* After that: gives the other locations their final numbers, and fills the feed's sites. */
 void sites_build(Region *region);
 
 Reading loader_reading(Loader *loader, const Table *table, void *context);
@@ -111,6 +113,12 @@ static inline Location *region_location(const Region *region, LocationId locatio
 {
     return location < FIRST_OTHER ? &region->feed->catalog.locations.at[location]
                                   : &region->others.at[location - FIRST_OTHER];
+}
+
+/* A location's number once the stops are counted. NO_ID stays. */
+static inline LocationId final_location(const Catalog *catalog, LocationId location)
+{
+    return location == NO_ID || location < FIRST_OTHER ? location : location - FIRST_OTHER + catalog->stop_count;
 }
 
 static inline void ids_put(GHashTable *ids, const char *id, size_t index)

@@ -41,12 +41,6 @@ typedef struct {
     bool allowed;
 } Handover;
 
-/* The seats of one stop: first the shared ones, then the private ones. */
-typedef struct {
-    StopId first;
-    uint32_t shared, private;
-} SeatPool;
-
 struct Schedule {
     GPtrArray *zones; /* of GTimeZone; the first is the region's */
     ARRAY(Service) services;
@@ -54,10 +48,11 @@ struct Schedule {
     ARRAY(Template) templates;
     ARRAY(Call) calls; /* times count from the start of the service day */
     ARRAY(Frequency) frequencies;
-    ARRAY(Seconds) buffers;           /* per stop */
+    Seconds change_time;
+    ARRAY(ListedRule) rules; /* their names are the catalog's lines and trips, and their places its locations */
+    ARRAY(LocationId) stations; /* per stop, or NO_ID */
     ARRAY(Handover) handovers;        /* sorted */
     ARRAY(CatalogTripId) block_trips; /* by block and time */
-    ARRAY(SeatPool) seat_pools;       /* per real stop */
     Seconds latest;                   /* no run ends later in its service day */
 };
 
@@ -66,21 +61,20 @@ typedef struct {
     int32_t service_day; /* relative to the date that is unrolled */
     CatalogTripId trip;
     Seconds shift;                  /* from the template's times to the day's */
-    StopId seat_before, seat_after; /* or NO_ID */
 } Run;
 
-typedef ARRAY(Run) Runs; /* by service day and trip */
+typedef ARRAY(Run) Runs; /* by service day, trip and time */
 
 bool service_runs_on(const Schedule *schedule, const Service *service, Date date);
 
 /* The first and last dates of a feed's services. The first is after the last if none ever runs. */
 DateRange schedule_dates(const Schedule *schedule, uint32_t feed, bool with_trips_only);
 
-/* Makes the seats that any date may need, as the catalog's next locations. */
-void seats_plan(Feed *feed, Report *report);
+/* After all feeds: puts the blocks and the handovers in order. */
+void continuations_prepare(Schedule *schedule);
 
-/* Finds the runs that continue each other, and gives seats to those that a change could not join. */
-void seats_assign(const Schedule *schedule, Runs *runs, Day *day);
+/* Sorts the runs, and lists those that go on as another. */
+void continuations_find(const Schedule *schedule, Runs *runs, TripList *trips);
 
 static inline const Call *first_call_of(const Schedule *schedule, CatalogTripId trip)
 {

@@ -52,7 +52,6 @@ static void add_location(Loader *loader, StopRow *row)
         row->location = (LocationId)loader->catalog->locations.count;
         ARRAY_PUSH(loader->catalog->locations, location);
         ARRAY_PUSH(loader->region->street_access, row->access);
-        ARRAY_PUSH(loader->schedule->buffers, loader->region->change_time);
     } else {
         row->location = FIRST_OTHER + (LocationId)loader->region->others.count;
         ARRAY_PUSH(loader->region->others, location);
@@ -86,7 +85,6 @@ static void join_parent(const Stops *stops, const StopRow *row)
 static void add_locations(Stops *stops)
 {
     Loader *loader = stops->loader;
-    loader->first_stop = (StopId)loader->catalog->locations.count;
     LOADER_SORT(loader, "stops.txt", stops->rows);
     for (size_t i = 0; i < stops->rows.count; i++)
         add_location(loader, &stops->rows.at[i]);

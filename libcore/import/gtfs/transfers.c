@@ -1,18 +1,14 @@
-/* transfers.txt, and the blocks of trips.txt.
- *
- * A minimum transfer time is a floor. No edge can enforce one, since the streets may offer a quicker way, so it
- * becomes the buffer of the stop where the rider boards again. That also slows changes that the row is not about. */
+/* transfers.txt: rules for changes, and for staying on board. A bad row is left out, with a warning. */
 #include "base/date.h"
 #include "import/gtfs/loader.h"
 
-enum { TYPE, FROM, TO, MIN_TIME, FROM_ROUTE, TO_ROUTE, FROM_TRIP, TO_TRIP };
+enum { TYPE, MIN_TIME, FROM, TO, FROM_ROUTE, TO_ROUTE, FROM_TRIP, TO_TRIP };
 enum { RECOMMENDED, TIMED, MINIMUM_TIME, FORBIDDEN, STAY_ON_BOARD, LEAVE_VEHICLE };
 
-typedef struct {
-    Loader *loader;
-    ARRAY(Seconds) floors; /* per location other than a stop, for all its platforms */
-} Transfers;
+/* Added to FROM, FROM_ROUTE or FROM_TRIP. */
+typedef enum { ARRIVAL, DEPARTURE } End;
 
+/* NO_ID also for a trip that was dropped, which has had its warning. */
 static CatalogTripId find_trip(const Loader *loader, const Row *row, size_t column)
 {
     uint32_t trip = ids_find(loader->trip_ids, row->fields[column]);
@@ -22,111 +18,109 @@ static CatalogTripId find_trip(const Loader *loader, const Row *row, size_t colu
     return trip == NO_ID ? NO_ID : loader->trips.at[trip].kept_as;
 }
 
-static void raise_floor(Transfers *transfers, LocationId location, Seconds time)
+/* A boarding area stands for its platform, and an entrance or a node for its station. */
+static LocationId find_place(const Loader *loader, const Row *row, size_t column)
 {
-    const Location *place = region_location(transfers->loader->region, location);
-    if (place->kind != LOCATION_STOP && place->parent != NO_ID)
-        location = place->parent;
-    Seconds *floor = location < FIRST_OTHER ? &transfers->loader->schedule->buffers.at[location]
-                                            : &transfers->floors.at[location - FIRST_OTHER];
-    *floor = MAX(*floor, time);
+    LocationId location = loader_find_location(loader, row, column);
+    if (location == NO_ID)
+        return NO_ID;
+    const Location *place = region_location(loader->region, location);
+    return place->kind != LOCATION_STOP && place->parent != NO_ID ? place->parent : location;
 }
 
-/* Returns whether the row asks for more than the change time. */
-static bool keep_minimum_time(Transfers *transfers, const Row *row, LocationId to, Seconds time)
+static StopId end_of_trip(const Schedule *schedule, CatalogTripId trip, End end)
 {
-    Loader *loader = transfers->loader;
-    if (time <= loader->region->change_time)
+    return (end == ARRIVAL ? last_call_of(schedule, trip) : first_call_of(schedule, trip))->stop;
+}
+
+/* A trip outranks a line on the same end. */
+static bool read_end(const Loader *loader, const Row *row, End end, RuleEnd *read)
+{
+    *read = (RuleEnd){.place = find_place(loader, row, FROM + end)};
+    if (read->place == NO_ID)
         return false;
-    raise_floor(transfers, to, time);
-    ROW_WARN(row, "transfer_time_widened", "%d s are asked at every change to \"%s\", on top of any walk", time,
-             catalog_text(loader->catalog, region_location(loader->region, to)->id));
-    return true;
+    if (*row->fields[FROM_TRIP + end]) {
+        read->scope = ONE_TRIP;
+        read->name = find_trip(loader, row, FROM_TRIP + end);
+    } else if (*row->fields[FROM_ROUTE + end]) {
+        read->scope = ONE_LINE;
+        read->name = ids_find(loader->lines, row->fields[FROM_ROUTE + end]);
+        if (read->name == NO_ID)
+            ROW_WARN(row, "unknown_route", "%s \"%s\" is not in routes.txt; the row is not used",
+                     row->columns[FROM_ROUTE + end], row->fields[FROM_ROUTE + end]);
+    }
+    return read->name != NO_ID;
 }
 
-static void add_handover(Transfers *transfers, const Row *row, bool allowed, Seconds time)
+static void add_rule(Loader *loader, const Row *row, int32_t type, Seconds time)
 {
-    Loader *loader = transfers->loader;
+    ListedRule rule = {.seconds = type == FORBIDDEN ? FORBIDDEN_CHANGE : type == TIMED ? 0 : time};
+    if (read_end(loader, row, ARRIVAL, &rule.from) && read_end(loader, row, DEPARTURE, &rule.to))
+        ARRAY_PUSH(loader->schedule->rules, rule);
+}
+
+static void add_handover(Loader *loader, const Row *row, bool allowed, Seconds time)
+{
+    Schedule *schedule = loader->schedule;
     Handover handover = {.allowed = allowed};
     if ((handover.from = find_trip(loader, row, FROM_TRIP)) == NO_ID ||
         (handover.to = find_trip(loader, row, TO_TRIP)) == NO_ID)
         return;
-    if (!allowed)
-        keep_minimum_time(transfers, row, first_call_of(loader->schedule, handover.to)->stop, time);
-    const Template *templates = loader->schedule->templates.at;
-    if (templates[handover.from].frequency_count || templates[handover.to].frequency_count)
-        ROW_WARN(row, "trip_rule_not_used", "staying on board is not planned for trips in frequencies.txt");
-    else
-        ARRAY_PUSH(loader->schedule->handovers, handover);
+    ARRAY_PUSH(schedule->handovers, handover);
+    if (!allowed && time != ORDINARY_CHANGE)
+        ARRAY_PUSH(schedule->rules, (ListedRule){{end_of_trip(schedule, handover.from, ARRIVAL), ONE_TRIP, handover.from},
+                                                 {end_of_trip(schedule, handover.to, DEPARTURE), ONE_TRIP, handover.to}, time});
 }
 
-static void add_stop_rule(Transfers *transfers, const Row *row, int32_t type, Seconds time)
+/* Leaves the value as it was if the field is blank. */
+static bool read_number(const Row *row, size_t column, int32_t most, int32_t *value)
 {
-    Loader *loader = transfers->loader;
-    LocationId from = loader_find_location(loader, row, FROM);
-    LocationId to = from == NO_ID ? NO_ID : loader_find_location(loader, row, TO);
-    if (to == NO_ID)
-        return;
-    bool is_widened = keep_minimum_time(transfers, row, to, time);
-    if (type == FORBIDDEN) {
-        ROW_WARN(row, "transfer_ban_not_enforced", "riders may still be sent from \"%s\" to \"%s\" on foot",
-                 row->fields[FROM], row->fields[TO]);
-        return;
-    }
-    bool is_general =
-        !*row->fields[FROM_ROUTE] && !*row->fields[TO_ROUTE] && !*row->fields[FROM_TRIP] && !*row->fields[TO_TRIP];
-    if (!is_widened && type == TIMED)
-        ROW_WARN(row, "timed_transfer_not_held", "the change time applies here as anywhere");
-    else if (!is_widened && !is_general)
-        ROW_WARN(row, "trip_rule_not_used", "rules for single lines or trips are not used");
+    Row lenient = *row;
+    lenient.error = &(Error){0};
+    if (field_integer(&lenient, column, 0, most, value))
+        return true;
+    ROW_WARN(row, column == TYPE ? "unknown_transfer_type" : "bad_transfer_time",
+             "%s \"%.80s\" is not a whole number from 0 to %d; the row is not used", row->columns[column], row->fields[column], most);
+    return false;
 }
 
 static bool read_transfer(void *context, const Row *row)
 {
-    Transfers *transfers = context;
-    int32_t type = RECOMMENDED, time = 0;
-    if (!field_integer(row, TYPE, 0, INT32_MAX, &type) || !field_integer(row, MIN_TIME, 0, SECONDS_PER_DAY, &time))
-        return false;
-    if (type > LEAVE_VEHICLE)
-        ROW_WARN(row, "unknown_transfer_type", "transfer_type %d is not known; the row is not used", type);
-    else if (type >= STAY_ON_BOARD)
-        add_handover(transfers, row, type == STAY_ON_BOARD, time);
+    int32_t type = RECOMMENDED, time = ORDINARY_CHANGE;
+    if (!read_number(row, TYPE, LEAVE_VEHICLE, &type))
+        return true;
+    bool has_time = type == RECOMMENDED || type == MINIMUM_TIME || type == LEAVE_VEHICLE;
+    if (has_time && !read_number(row, MIN_TIME, SECONDS_PER_DAY, &time))
+        return true;
+    if (type >= STAY_ON_BOARD)
+        add_handover(context, row, type == STAY_ON_BOARD, time);
     else
-        add_stop_rule(transfers, row, type, time);
+        add_rule(context, row, type, time);
     return true;
-}
-
-static void number_blocks(Loader *loader)
-{
-    g_autoptr(GHashTable) blocks = g_hash_table_new(g_str_hash, g_str_equal);
-    for (size_t i = 0; i < loader->trips.count; i++) {
-        const TripRow *trip = &loader->trips.at[i];
-        if (trip->kept_as == NO_ID || !*trip->block || trip->frequency_count)
-            continue;
-        if (ids_find(blocks, trip->block) == NO_ID)
-            ids_put(blocks, trip->block, loader->region->block_count++);
-        loader->schedule->templates.at[trip->kept_as].block = ids_find(blocks, trip->block);
-        ARRAY_PUSH(loader->schedule->block_trips, trip->kept_as);
-    }
 }
 
 bool load_transfers(Loader *loader)
 {
     static const Table table = {"transfers.txt",
-                                {"transfer_type", "from_stop_id", "to_stop_id", "min_transfer_time", "from_route_id",
+                                {"transfer_type", "min_transfer_time", "from_stop_id", "to_stop_id", "from_route_id",
                                  "to_route_id", "from_trip_id", "to_trip_id"},
                                 1,
                                 true,
                                 read_transfer};
-    Transfers transfers = {.loader = loader};
-    ARRAY_RESIZE(transfers.floors, loader->region->others.count);
-    bool loaded = loader_read(loader, &table, &transfers);
-    for (StopId stop = loader->first_stop; stop < loader->catalog->locations.count; stop++) {
-        LocationId station = loader->catalog->locations.at[stop].parent;
-        if (station != NO_ID)
-            raise_floor(&transfers, stop, transfers.floors.at[station - FIRST_OTHER]);
+    return loader_read(loader, &table, loader);
+}
+
+void changes_finish(Region *region)
+{
+    Catalog *catalog = &region->feed->catalog;
+    Schedule *schedule = region->feed->schedule;
+    catalog->first_seat = catalog->stop_count = (uint32_t)catalog->locations.count;
+    for (StopId stop = 0; stop < catalog->stop_count; stop++)
+        ARRAY_PUSH(schedule->stations, final_location(catalog, catalog->locations.at[stop].parent));
+    for (size_t r = 0; r < schedule->rules.count; r++) {
+        ListedRule *rule = &schedule->rules.at[r];
+        rule->from.place = final_location(catalog, rule->from.place);
+        rule->to.place = final_location(catalog, rule->to.place);
     }
-    ARRAY_FREE(transfers.floors);
-    number_blocks(loader);
-    return loaded;
+    continuations_prepare(schedule);
 }

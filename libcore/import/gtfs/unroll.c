@@ -28,7 +28,7 @@ static void add_runs_of(Unrolling *unrolling, CatalogTripId trip, int32_t servic
 {
     const Schedule *schedule = unrolling->schedule;
     const Template *template = &schedule->templates.at[trip];
-    Run run = {.service_day = service_day, .trip = trip, .shift = start, .seat_before = NO_ID, .seat_after = NO_ID};
+    Run run = {.service_day = service_day, .trip = trip, .shift = start};
     if (!template->frequency_count)
         add_run(unrolling, run);
     for (uint32_t i = 0; i < template->frequency_count; i++) {
@@ -69,25 +69,27 @@ static void add_service_days(Unrolling *unrolling)
         add_service_day(unrolling, day);
 }
 
-static void write_run(const Schedule *schedule, const Run *run, TripList *trips, Day *day)
+static void write_run(const Feed *feed, const Run *run, bool has_bikes, TripList *trips, Day *day)
 {
+    const Schedule *schedule = feed->schedule;
     const Call *first = first_call_of(schedule, run->trip), *last = last_call_of(schedule, run->trip);
-    Seconds departure = first->departure + run->shift, arrival = last->arrival + run->shift;
-    DayTrip trip = {.trip = run->trip, .service_day = (int16_t)run->service_day};
-    if (run->seat_before != NO_ID) {
-        ARRAY_PUSH(trips->calls, (Call){run->seat_before, departure, departure, CAN_BOARD});
-        trip.seats |= STARTS_AT_SEAT;
-    }
-    for (const Call *call = first; call <= last; call++) {
-        uint32_t allows = call->allows & (call == first ? CAN_BOARD : call == last ? CAN_ALIGHT : ~0U);
-        ARRAY_PUSH(trips->calls, (Call){call->stop, call->arrival + run->shift, call->departure + run->shift, allows});
-    }
-    if (run->seat_after != NO_ID) {
-        ARRAY_PUSH(trips->calls, (Call){run->seat_after, arrival, arrival, CAN_ALIGHT});
-        trip.seats |= ENDS_AT_SEAT;
-    }
+    for (const Call *call = first; call <= last; call++)
+        ARRAY_PUSH(trips->calls, (Call){call->stop, call->arrival + run->shift, call->departure + run->shift, call->allows});
     ARRAY_PUSH(trips->first_call, (uint32_t)trips->calls.count);
-    ARRAY_PUSH(day->trips, trip);
+    ARRAY_PUSH(trips->names, (TripNames){feed->catalog.trips.at[run->trip].line, run->trip,
+                                         has_bikes && schedule->templates.at[run->trip].bars_bikes});
+    ARRAY_PUSH(day->trips, (DayTrip){.trip = run->trip, .service_day = (int16_t)run->service_day});
+}
+
+static void write_changes(const Schedule *schedule, TripList *trips)
+{
+    for (StopId stop = 0; stop < schedule->stations.count; stop++) {
+        ARRAY_PUSH(trips->buffers, schedule->change_time);
+        ARRAY_PUSH(trips->stations, schedule->stations.at[stop]);
+    }
+    ARRAY_RESERVE(trips->rules, schedule->rules.count);
+    for (size_t r = 0; r < schedule->rules.count; r++)
+        ARRAY_PUSH(trips->rules, schedule->rules.at[r]);
 }
 
 bool feed_unroll(const Feed *feed, DayWindow window, TripList *trips, Day *day, Error *error)
@@ -114,14 +116,13 @@ bool feed_unroll(const Feed *feed, DayWindow window, TripList *trips, Day *day, 
     Runs runs = {0};
     unrolling.runs = &runs;
     add_service_days(&unrolling);
-    seats_assign(schedule, &runs, day);
+    continuations_find(schedule, &runs, trips);
 
-    ARRAY_RESERVE(trips->calls, unrolling.events + 2 * day->continuations.count);
+    ARRAY_RESERVE(trips->calls, unrolling.events);
     ARRAY_RESIZE(trips->first_call, 1);
     for (size_t i = 0; i < runs.count; i++)
-        write_run(schedule, &runs.at[i], trips, day);
-    for (size_t stop = 0; stop < schedule->buffers.count; stop++)
-        ARRAY_PUSH(trips->buffers, schedule->buffers.at[stop]);
+        write_run(feed, &runs.at[i], window.has_bikes, trips, day);
+    write_changes(schedule, trips);
     ARRAY_FREE(runs);
     return true;
 }

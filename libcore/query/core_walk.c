@@ -1,0 +1,219 @@
+#include "query/core_walk.h"
+
+void core_walk_fini(CoreWalk *walk)
+{
+    round_labels_fini(&walk->labels);
+    ARRAY_FREE(walk->node_traces);
+    ARRAY_FREE(walk->queue);
+    ARRAY_FREE(walk->riders);
+    ARRAY_FREE(walk->steps);
+    ARRAY_FREE(walk->passes);
+    ARRAY_FREE(walk->passers);
+    ARRAY_FREE(walk->offered);
+}
+
+size_t core_walk_bytes(const CoreWalk *walk)
+{
+    return ARRAY_BYTES(walk->labels.items) + ARRAY_BYTES(walk->node_traces) + ARRAY_BYTES(walk->queue) +
+           ARRAY_BYTES(walk->riders) + ARRAY_BYTES(walk->steps) + ARRAY_BYTES(walk->passes) +
+           ARRAY_BYTES(walk->passers) + ARRAY_BYTES(walk->offered);
+}
+
+static uint32_t label_at(Seconds time)
+{
+    return (uint32_t)(time + 2 * MAX_SECONDS);
+}
+
+static uint32_t core_count(const CoreWalk *walk)
+{
+    return walk->search->walks.hierarchy.core_count;
+}
+
+static const Rules *rules_of(const CoreWalk *walk)
+{
+    return &walk->search->slice->timetable.rules;
+}
+
+void core_walk_begin(CoreWalk *walk, const Search *search, OnReady *on_ready, void *engine)
+{
+    walk->search = search;
+    walk->on_ready = on_ready;
+    walk->engine = engine;
+    size_t length = core_count(walk) + rules_of(walk)->alighting.sides.count;
+    memset(round_labels_reset(&walk->labels, length, search->keeps_labels), 0xff, length * sizeof(uint32_t));
+    ARRAY_RESERVE(walk->node_traces, core_count(walk));
+}
+
+void core_walk_begin_round(CoreWalk *walk, uint32_t trips)
+{
+    walk->row = round_labels_row(&walk->labels, trips);
+    for (size_t s = 0; s < walk->steps.count; s++)
+        walk->passers.at[walk->steps.at[s].to].last = 0;
+    if (walk->riders_offered > 0)
+        walk->offered.count = 0;
+    walk->queue.count = walk->riders.count = walk->riders_offered = walk->steps.count = walk->passes.count = 0;
+    if (!has_rules(rules_of(walk)))
+        return;
+    ARRAY_RESIZE(walk->passers, core_count(walk));
+    while (walk->offered.count < rules_of(walk)->boarding.sides.count)
+        ARRAY_PUSH(walk->offered, INT32_MAX);
+}
+
+/* Whether a time at a node beats the best arrival, the labels so far, and walking there from the origin. */
+static inline bool is_news(const CoreWalk *walk, NodeId node, Seconds time)
+{
+    const Search *search = walk->search;
+    return label_at(time) < walk->row[node] && time < walk->best &&
+           time - search->departure < search->from_origin.at[search->walks.node_slots.at[node]];
+}
+
+static inline void set_label(CoreWalk *walk, uint32_t index, Seconds time)
+{
+    for (uint32_t *label = walk->row + index; label < round_labels_end(&walk->labels); label += walk->labels.length)
+        *label = MIN(*label, label_at(time));
+}
+
+static inline bool reach_node(CoreWalk *walk, NodeId node, Seconds time, uint32_t trace)
+{
+    if (!is_news(walk, node, time))
+        return false;
+    set_label(walk, node, time);
+    walk->node_traces.at[node] = trace;
+    heap_push(&walk->queue, time, node);
+    return true;
+}
+
+static void bring_rider(CoreWalk *walk, uint32_t rider, NodeId node, Seconds time)
+{
+    if (time >= walk->riders.at[rider].free_from) {
+        reach_node(walk, node, time, walk->riders.at[rider].trace);
+    } else if (is_news(walk, node, time)) {
+        heap_push(&walk->queue, time, core_count(walk) + (uint32_t)walk->steps.count);
+        ARRAY_PUSH(walk->steps, (IdPair){rider, node});
+    }
+}
+
+bool core_walk_alight(CoreWalk *walk, RouteStopId at, Seconds arrival, uint32_t trace)
+{
+    const Search *search = walk->search;
+    const Timetable *timetable = &search->slice->timetable;
+    StopId stop = timetable->route_stops.at[at].stop;
+    if (search->exit_buffers[stop] >= CLOSED)
+        return false;
+    NodeId node = walks_exit_node(&search->walks, search->slice->stops.alight_slots.at[at]);
+    Seconds start = arrival + search->exit_buffers[stop];
+    SideId side = side_at(&timetable->rules.alighting, at);
+    if (side == NO_ID)
+        return reach_node(walk, node, start, trace);
+    if (label_at(arrival) >= walk->row[core_count(walk) + side])
+        return false;
+    set_label(walk, core_count(walk) + side, arrival);
+    Seconds free_from = start + timetable->rules.alighting.sides.at[side].longest - timetable->buffers.at[stop];
+    ARRAY_PUSH(walk->riders, (RuledRider){side, arrival, free_from, trace});
+    bring_rider(walk, (uint32_t)walk->riders.count - 1, node, start);
+    return true;
+}
+
+/* Whether nobody has come to the same side sooner since. */
+static bool is_first_at_side(const CoreWalk *walk, const RuledRider *rider)
+{
+    return walk->row[core_count(walk) + rider->side] == label_at(rider->arrival);
+}
+
+static void offer_side(CoreWalk *walk, const RuledRider *rider, SideId side, Seconds rule)
+{
+    const Search *search = walk->search;
+    const Rules *rules = rules_of(walk);
+    StopId from = rules->alighting.sides.at[rider->side].stop, to = rules->boarding.sides.at[side].stop;
+    if (rider->arrival + rule >= walk->offered.at[side] || search->buffers[to] >= CLOSED || rules_find(rules, rider->side, side) != rule)
+        return;
+    Changer changer = search_changer(search);
+    Seconds own_walk = changer.is_slow || changer.reserve > 0 ? walks_between_stops(&search->walks, from, to) : NEVER;
+    Seconds ready = rider->arrival + rule_time(rule, own_walk, changer);
+    if (ready >= MIN(walk->offered.at[side], walk->best))
+        return;
+    walk->offered.at[side] = ready;
+    FOR_EACH_IN_LIST(at, &rules->boarding.route_stops, side)
+        if (search->slice->timetable.route_stops.at[at].allows & CAN_BOARD)
+            walk->on_ready(walk->engine, at, ready, rider->trace);
+}
+
+static void offer_rules(CoreWalk *walk, const RuledRider *rider)
+{
+    const Sides *sides = &rules_of(walk)->alighting;
+    const Side *from = &sides->sides.at[rider->side];
+    for (size_t g = 0; g < side_group_count(from); g++)
+        for (uint32_t r = sides->first_rule.at[from->groups[g]]; r < sides->first_rule.at[from->groups[g] + 1]; r++) {
+            Rule rule = sides->rules.at[r];
+            if (rule.seconds != ORDINARY_CHANGE && rule.seconds != FORBIDDEN_CHANGE && rider->arrival + rule.seconds < walk->best)
+                FOR_EACH_IN_LIST(side, &rules_of(walk)->boarding.members, rule.other)
+                    offer_side(walk, rider, side, rule.seconds);
+        }
+}
+
+/* `held_by` is the side whose rules may still hold the rider back, or NO_ID. */
+static inline void board_at_node(const CoreWalk *walk, NodeId node, Seconds time, uint32_t trace, SideId held_by)
+{
+    const Search *search = walk->search;
+    const StopIndex *stops = &search->slice->stops;
+    const Timetable *timetable = &search->slice->timetable;
+    uint32_t slot = search->walks.node_slots.at[node];
+    for (uint32_t b = stops->first_boardable.at[slot]; b < stops->first_boardable.at[slot + 1]; b++) {
+        RouteStopId at = stops->boardable.at[b];
+        if (held_by == NO_ID || rules_find(&timetable->rules, held_by, side_at(&timetable->rules.boarding, at)) == ORDINARY_CHANGE)
+            walk->on_ready(walk->engine, at, time + search->buffers[timetable->route_stops.at[at].stop], trace);
+    }
+}
+
+static inline void settle(CoreWalk *walk, NodeId node, Seconds time)
+{
+    const Core *core = &walk->search->walks.hierarchy.core;
+    uint32_t trace = walk->node_traces.at[node];
+    board_at_node(walk, node, time, trace, NO_ID);
+    for (EdgeId e = core->first_edge.at[node]; e < core->first_edge.at[node + 1]; e++)
+        if (core->edges.at[e].seconds <= MAX_SECONDS - time)
+            reach_node(walk, core->edges.at[e].head, time + core->edges.at[e].seconds, trace);
+}
+
+/* False if the rider has been here. */
+static bool pass_node(CoreWalk *walk, uint32_t rider, NodeId node, Seconds time)
+{
+    Passers *passers = &walk->passers.at[node];
+    for (uint32_t pass = passers->last; pass != 0; pass = walk->passes.at[pass - 1].to)
+        if (walk->passes.at[pass - 1].from == rider)
+            return false;
+    SideBits bits = rules_of(walk)->alighting.sides.at[walk->riders.at[rider].side].held_back;
+    if (passers->last != 0)
+        bits = (SideBits){bits.stops & passers->held_back.stops, bits.sides & passers->held_back.sides};
+    ARRAY_PUSH(walk->passes, (IdPair){rider, passers->last});
+    *passers = (Passers){bits, (uint32_t)walk->passes.count};
+    if (bits.stops == 0 || bits.sides == 0)
+        set_label(walk, node, time);
+    return true;
+}
+
+static void take_step(CoreWalk *walk, IdPair step, Seconds time)
+{
+    const Core *core = &walk->search->walks.hierarchy.core;
+    const RuledRider *rider = &walk->riders.at[step.from];
+    if (!is_news(walk, step.to, time) || !is_first_at_side(walk, rider) || !pass_node(walk, step.from, step.to, time))
+        return;
+    board_at_node(walk, step.to, time, rider->trace, rider->side);
+    for (EdgeId e = core->first_edge.at[step.to]; e < core->first_edge.at[step.to + 1]; e++)
+        if (core->edges.at[e].seconds <= MAX_SECONDS - time)
+            bring_rider(walk, step.from, core->edges.at[e].head, time + core->edges.at[e].seconds);
+}
+
+void core_walk_until(CoreWalk *walk, Seconds time)
+{
+    for (; walk->riders_offered < walk->riders.count; walk->riders_offered++)
+        if (is_first_at_side(walk, &walk->riders.at[walk->riders_offered]))
+            offer_rules(walk, &walk->riders.at[walk->riders_offered]);
+    while (walk->queue.count > 0 && heap_least_key(&walk->queue) <= time) {
+        HeapItem item = heap_pop(&walk->queue);
+        if (item.id >= core_count(walk))
+            take_step(walk, walk->steps.at[item.id - core_count(walk)], item.key);
+        else if (label_at(item.key) == walk->row[item.id])
+            settle(walk, item.id, item.key);
+    }
+}

@@ -1,0 +1,57 @@
+/* The runs of a batch, one in each lane, for batch_kernel.c. */
+#pragma once
+
+#include "shortcuts/layer_lanes.h"
+
+typedef struct {
+    Lanes sources, source_rows;
+    Lanes starts;     /* when a witness can walk away from each run's source, as its label */
+    Lanes departures; /* what a candidate's first trip has in its column of departures */
+    Lanes reliefs;    /* how much of a buffer a first boarding is spared */
+    Lanes witness;
+    Label first_start;
+    LaneSearch *search;
+} Batch;
+
+/* With feeds, a run stands both for riders who change at its source and for riders who set out there and pay no buffer.
+ * A witness must serve both: it starts at the departure, and is spared as much buffer as the source has. A rule may
+ * have brought the rider there sooner than the streets would, so a witness also gives up the source's slack. */
+LANES_INLINE Batch batch_of(LaneSearch *search, const Run *runs, size_t run_count)
+{
+    const LaneNetwork *network = search->network;
+    Row sources, rows, starts, departures, reliefs;
+    for (size_t lane = 0; lane < LANES; lane++) {
+        Run run = runs[MIN(lane, run_count - 1)];
+        Seconds buffer = network->timetable->buffers.at[search->sources[run.source]];
+        sources.lane[lane] = (int32_t)run.source;
+        rows.lane[lane] = (int32_t)run.row;
+        departures.lane[lane] = witness_at(&network->scale, run.departure - buffer);
+        reliefs.lane[lane] = network->timetable->first_boarding_is_free ? scaled(&network->scale, buffer) : 0;
+        starts.lane[lane] = MIN(departures.lane[lane] + reliefs.lane[lane] + run.slack, NO_LABEL);
+    }
+    return (Batch){lanes_load(&sources),
+                   lanes_load(&rows),
+                   lanes_load(&starts),
+                   lanes_load(&departures),
+                   lanes_load(&reliefs),
+                   lanes_splat(network->scale.witness),
+                   lanes_least(lanes_load(&departures)),
+                   search};
+}
+
+LANES_INLINE Lanes arrivals_on_foot(const Batch *batch, RowId row)
+{
+    return lanes_add(batch->starts, lanes_pick(batch->search->walks.rows[row].lane, batch->sources));
+}
+
+LANES_INLINE Mask is_candidate(Lanes labels, Lanes witness)
+{
+    return lanes_less(lanes_and(labels, witness), witness);
+}
+
+/* Walking from the source takes no trip, so it wins a tie. */
+LANES_INLINE Lanes or_on_foot(const Batch *batch, Lanes labels, RowId row)
+{
+    Lanes on_foot = arrivals_on_foot(batch, row);
+    return lanes_select(lanes_at_most(on_foot, lanes_or(labels, batch->witness)), on_foot, labels);
+}
