@@ -1,4 +1,5 @@
 /* The fast writer of replies, against protobuf-c. */
+#include "base/scratch.h"
 #include "common/router/reply.h"
 #include "common/rpc/fields.h"
 #include "common/rpc/json.h"
@@ -101,7 +102,7 @@ static ProtobufCMessage *unpack(const ProtobufCMessageDescriptor *type, Wire *wi
     ProtobufCMessage *message = protobuf_c_message_unpack(type, NULL, wire->count, wire->at);
     assert_non_null(message);
     assert_int_equal(protobuf_c_message_get_packed_size(message), wire->count);
-    g_autofree uint8_t *packed = g_malloc(wire->count);
+    g_autofree uint8_t *packed = SCRATCH_NEW(uint8_t, wire->count);
     protobuf_c_message_pack(message, packed);
     assert_memory_equal(packed, wire->at, wire->count);
     ARRAY_FREE(*wire);
