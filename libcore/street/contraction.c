@@ -9,7 +9,10 @@ enum {
     SETTLED_WHEN_CONTRACTING = 500,
     /* The neighbours of a vertex with more links are not rated again until their turn comes. */
     MOST_LINKS_TO_RATE_EAGERLY = 24,
-    /* With more pairs of neighbours than this, a vertex is rated as if each pair needed a link. */
+    /* A witness search does not go on from a vertex with more links. */
+    MOST_LINKS_TO_FOLLOW = 500,
+    /* With more pairs of neighbours than this, a vertex stays in the core, and is rated there as if each pair needed
+     * a link. */
     MOST_PAIRS_TO_SEARCH = 10000,
     WAITING = INT32_MAX,
     CONTRACTED = -1,
@@ -45,27 +48,38 @@ static Link *find_link(const Links *links, VertexId other)
     return NULL;
 }
 
-static void put_link(Links *links, Link link)
+/* Looks in the shorter of the two lists, as the hall of a station may have thousands of links. */
+static Link *find_out_link(const Contraction *contraction, VertexId tail, VertexId head)
 {
-    Link *old = find_link(links, link.other);
-    if (!old)
-        ARRAY_PUSH(*links, link);
-    else if (link.seconds < old->seconds)
-        *old = link;
+    if (contraction->out[tail].count <= contraction->in[head].count)
+        return find_link(&contraction->out[tail], head);
+    const Link *in = find_link(&contraction->in[head], tail);
+    return in ? &contraction->out[tail].at[in->mirror] : NULL;
 }
 
 static void join(Contraction *contraction, VertexId tail, Link link)
 {
-    contraction->link_count -= contraction->out[tail].count;
-    put_link(&contraction->out[tail], link);
-    contraction->link_count += contraction->out[tail].count;
-    put_link(&contraction->in[link.other], (Link){tail, link.seconds, link.piece, link.hops});
+    Links *out = &contraction->out[tail], *in = &contraction->in[link.other];
+    Link *old = find_out_link(contraction, tail, link.other);
+    if (old && old->seconds <= link.seconds)
+        return;
+    link.mirror = old ? old->mirror : (uint32_t)in->count;
+    Link back = {tail, link.seconds, link.piece, link.hops, (uint32_t)(old ? (size_t)(old - out->at) : out->count)};
+    if (old) {
+        *old = link;
+        in->at[link.mirror] = back;
+    } else {
+        ARRAY_PUSH(*out, link);
+        ARRAY_PUSH(*in, back);
+        contraction->link_count++;
+    }
 }
 
-static void remove_link(Links *links, VertexId other)
+/* `opposite` has the lists of the other direction. */
+static void remove_link(Links *links, uint32_t index, const Links *opposite)
 {
-    *find_link(links, other) = links->at[links->count - 1];
-    links->count--;
+    Link last = links->at[index] = links->at[--links->count];
+    opposite[last.other].at[last.mirror].mirror = index;
 }
 
 /* Lowers the distance of a vertex, and says whether that made it a head with a witness. */
@@ -92,7 +106,7 @@ static void search_witnesses(Contractor *c, VertexId vertex, Link in, int budget
     size_t open = heads->count - reach(c, in.other, 0);
     while (open > 0 && c->frontier.count > 0 && budget > 0) {
         HeapItem item = heap_pop(&c->frontier);
-        if (item.key != c->distances[item.id])
+        if (item.key != c->distances[item.id] || c->result->out[item.id].count > MOST_LINKS_TO_FOLLOW)
             continue;
         budget--;
         const Links *links = &c->result->out[item.id];
@@ -135,7 +149,7 @@ static uint64_t sum_of_hops(const Links *links)
 static int32_t rate(Contractor *c, VertexId vertex)
 {
     const Links *in = &c->result->in[vertex], *out = &c->result->out[vertex];
-    if (!c->in_core && c->stays_in_core[vertex])
+    if (!c->in_core && (c->stays_in_core[vertex] || in->count * out->count > MOST_PAIRS_TO_SEARCH))
         return WAITING;
     uint64_t removed = in->count + out->count, removed_hops = sum_of_hops(in) + sum_of_hops(out);
     uint64_t added = in->count * out->count, added_hops = added;
@@ -171,14 +185,14 @@ static void contract(Contractor *c, VertexId vertex)
     const Links *in = &result->in[vertex], *out = &result->out[vertex];
     find_bypasses(c, vertex, SETTLED_WHEN_CONTRACTING);
     for (size_t i = 0; i < in->count; i++)
-        remove_link(&result->out[in->at[i].other], vertex);
+        remove_link(&result->out[in->at[i].other], in->at[i].mirror, result->in);
     for (size_t o = 0; o < out->count; o++)
-        remove_link(&result->in[out->at[o].other], vertex);
+        remove_link(&result->in[out->at[o].other], out->at[o].mirror, result->out);
     for (size_t i = 0; i < c->bypasses.count; i++) {
         Bypass b = c->bypasses.at[i];
         PieceId piece = (PieceId)(c->graph->edges.count + result->halves.count);
         ARRAY_PUSH(result->halves, (Halves){b.in.piece, b.out.piece});
-        join(result, b.tail, (Link){b.out.other, b.in.seconds + b.out.seconds, piece, b.in.hops + b.out.hops});
+        join(result, b.tail, (Link){b.out.other, b.in.seconds + b.out.seconds, piece, b.in.hops + b.out.hops, 0});
     }
     result->link_count -= in->count + out->count;
     c->ratings[vertex] = CONTRACTED;
@@ -238,7 +252,7 @@ void contraction_init(Contraction *contraction, const Graph *graph, uint32_t cor
         to_beat[vertex] = -1;
         for (EdgeId e = graph->first_edge.at[vertex]; e < graph->first_edge.at[vertex + 1]; e++)
             if (graph->edges.at[e].head != vertex)
-                join(contraction, vertex, (Link){graph->edges.at[e].head, graph->edges.at[e].seconds, e, 1});
+                join(contraction, vertex, (Link){graph->edges.at[e].head, graph->edges.at[e].seconds, e, 1, 0});
     }
     g_autofree bool *stays_in_core = SCRATCH_NEW(bool, count);
     for (StopId stop = 0; stop < graph->stop_count; stop++)

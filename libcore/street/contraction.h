@@ -7,7 +7,8 @@ typedef struct {
     VertexId other;
     Seconds seconds;
     PieceId piece;
-    uint32_t hops; /* edges of the graph in the piece */
+    uint32_t hops;   /* edges of the graph in the piece */
+    uint32_t mirror; /* where the other vertex lists this link, while neither is contracted */
 } Link;
 
 typedef ARRAY(Link) Links;
