@@ -24,7 +24,7 @@ static const Box EMPTY_BOX = {{POLE, HALF_TURN}, {-POLE, -HALF_TURN}};
 static Seconds seconds_at_point(const TimeField *field, Point point, double off_street)
 {
     Snap snap;
-    if (!snap_position(field->streets, point, &snap) || snap.metres > off_street)
+    if (!snap_within(field->streets, point, off_street, &snap))
         return NEVER;
     Seconds best = NEVER;
     if (field->centre->is_snapped)
@@ -51,8 +51,11 @@ static void find_boxes(const TimeField *field, Seconds longest, Box *hemispheres
     }
     for (StreetId id = 0; id < streets->streets.count; id++) {
         const Street *street = &streets->streets.at[id];
+        WayOut ends = {id, street->from, street->to};
+        if (field->heading == ARRIVING)
+            ends = streets_way_out(streets, id);
         is_entered[id] = is_entered[id] || (street->parent != NO_ID && is_entered[street->parent]) ||
-                         MIN(field_seconds(field, street->from), field_seconds(field, street->to)) <= longest;
+                         MIN(field_seconds(field, ends.from), field_seconds(field, ends.to)) <= longest;
         for (BendId bend = street->first_bend; is_entered[id] && bend <= street->last_bend; bend++)
             include(hemispheres, streets->bends.at[bend].point);
     }

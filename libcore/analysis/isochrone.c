@@ -25,7 +25,8 @@ bool isochrone_find(Isochrone *isochrone, Binding *binding, const UltraSnapshot 
         return false;
     End centre = {0};
     Heading heading = survey_heading(&query->survey);
-    if (!end_find(&centre, &snapshot->catalog, &profile->streets, &query->place, heading, error))
+    EndScope scope = {&snapshot->catalog, &profile->streets, query->survey.options.wheelchair};
+    if (!end_find(&centre, scope, &query->place, heading, error))
         return FAIL_IN(error, "place.%s", query->place.stop_id ? "stop_id" : "position");
 
     const Hierarchy *hierarchy = &profile->walks.hierarchy;

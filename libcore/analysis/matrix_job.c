@@ -92,6 +92,11 @@ bool matrix_job_is_done(const MatrixJob *job)
     return job->next_row == job->query->rows.count;
 }
 
+static EndScope scope_of(const MatrixJob *job, const Turn *turn)
+{
+    return (EndScope){&turn->snapshot->catalog, turn->streets, job->query->survey.options.wheelchair};
+}
+
 static void find_columns(MatrixJob *job, const Turn *turn)
 {
     ARRAY(Place) places = {0};
@@ -99,8 +104,7 @@ static void find_columns(MatrixJob *job, const Turn *turn)
     for (uint32_t index = 0; index < job->query->columns.count; index++) {
         FoundColumn column = {.index = index};
         Error error;
-        if (!end_find(&column.end, &turn->snapshot->catalog, turn->streets, &job->query->columns.at[index], heading,
-                      &error)) {
+        if (!end_find(&column.end, scope_of(job, turn), &job->query->columns.at[index], heading, &error)) {
             ARRAY_PUSH(job->column_errors, (ColumnError){index, g_strdup(error.message)});
             continue;
         }
@@ -149,8 +153,7 @@ static void run_searches(MatrixJob *job, const Turn *turn)
             break;
         size_t row = job->next_search / job->searches_per_row, minute = job->next_search % job->searches_per_row;
         Error error;
-        bool is_found = end_find(&job->starts[count], &turn->snapshot->catalog, turn->streets, &query->rows.at[row],
-                                 turn->heading, &error);
+        bool is_found = end_find(&job->starts[count], scope_of(job, turn), &query->rows.at[row], turn->heading, &error);
         if (minute == 0)
             g_queue_push_tail(&job->row_errors, is_found ? NULL : g_strdup(error.message));
         job->next_search += is_found ? 1 : job->searches_per_row;

@@ -13,14 +13,25 @@ typedef enum {
 typedef struct {
     Point point;
     SiteKind kind;
+    /* These two tell an island from a slip of the map, where no water is mapped. */
+    uint16_t has_ferry;
+    uint16_t shuttle_metres; /* to the one stop that all its rides go to or come from, if that is near; else 0 */
 } Site;
 
-/* One direction of a pathway, of a transfer, or of the way between two parts of a station. */
+typedef enum {
+    PASSAGE_PATHWAY,
+    PASSAGE_FARE_GATE,
+    PASSAGE_LINE,     /* made up, between a station and a part that is also on the street */
+    PASSAGE_ONLY_WAY, /* made up, for a platform that the feed keeps off the street */
+} PassageKind;
+
+/* One direction of a pathway, or of the way between two parts of a station. */
 typedef struct {
     uint32_t from, to; /* sites */
     uint32_t metres;
     Seconds seconds;    /* on foot; NEVER if the feed gives none, so that the length decides */
     uint32_t has_steps; /* or is closed to wheelchairs for another reason */
+    PassageKind kind;
 } Passage;
 
 /* Site i is the catalog's location i, so the first `stop_count` are the stops. */
@@ -28,4 +39,12 @@ typedef struct {
     uint32_t stop_count;
     ARRAY(Site) sites;
     ARRAY(Passage) passages;
+    ARRAY(char) stop_ids; /* for warnings: each stop's, with its NUL; or empty */
 } Sites;
+
+static inline void sites_fini(Sites *sites)
+{
+    ARRAY_FREE(sites->sites);
+    ARRAY_FREE(sites->passages);
+    ARRAY_FREE(sites->stop_ids);
+}

@@ -1,67 +1,36 @@
 #include "import/streets.h"
 
+#include "base/scratch.h"
 #include "import/osm/osm.h"
 #include "import/sketch/draft.h"
-#include "import/sketch/sketch.h"
+#include "import/sketch/steps.h"
 
-enum { FAR_FROM_STREET_METRES = 100, ACROSS_THE_STREET_METRES = 25 };
+enum { MESH_METRES = 3000 }; /* the longest straight line where there is no map */
 
-/* The less the map knows about a stop, the farther its straight lines to other stops may go. */
-static double mesh_reach(SiteLink link, Profile profile)
+static void report_links(const Sites *sites, const SiteLink *links, Profile profile, Report *report)
 {
-    if (link.metres > FAR_FROM_STREET_METRES)
-        return MIN(2 * link.metres, OFF_MAP_METRES);
-    if (link.is_on_island)
-        return CHANNEL_METRES;
-    return profile.mode == MODE_CAR ? 0 : ACROSS_THE_STREET_METRES;
-}
-
-static bool add_streets(Sketch *sketch, const char *path, Profile profile, const Sites *sites, Report *report,
-                        Error *error)
-{
-    if (!osm_read(sketch, path, profile, report, error))
-        return false;
-    SiteLink *links = g_new0(SiteLink, sites->sites.count + 1);
-    double *reach = g_new0(double, sites->sites.count + 1);
-    sketch_link_sites(sketch, sites, profile, links, report);
-    for (size_t site = 0; site < sites->sites.count; site++) {
-        UltraPosition at = position_of_point(sites->sites.at[site].point);
-        if (site < sites->stop_count && sites->sites.at[site].kind == SITE_OUTDOORS && isinf(links[site].metres))
-            report_warn(
-                report, "stop_not_linked", NULL, 0,
-                "the stop at %.5f,%.5f has no street for %s within %d m; straight lines join it to stops nearby",
-                at.lat, at.lon, profile_name(profile).text, MAX_LINK_METRES);
-        reach[site] = mesh_reach(links[site], profile);
+    const char *id = sites->stop_ids.count ? sites->stop_ids.at : "";
+    for (StopId stop = 0; stop < sites->stop_count; stop++) {
+        UltraPosition at = position_of_point(sites->sites.at[stop].point);
+        if (sites->sites.at[stop].kind == SITE_OUTDOORS && !site_is_linked(&links[stop]))
+            report_warn(report, "stop_not_linked", NULL, 0,
+                        "stop \"%s\" at %.5f,%.5f has no street for %s in reach within %d m; straight lines join it to "
+                        "stops nearby",
+                        id, at.lat, at.lon, profile_name(profile).text, MAX_LINK_METRES);
+        id += sites->stop_ids.count ? strlen(id) + 1 : 0;
     }
     report_count(report, "stops_not_linked", report ? report_warnings_of(report, "stop_not_linked") : 0);
-    sketch_add_mesh(sketch, sites, reach, profile_speed_on_foot(profile));
-    g_free(links);
-    g_free(reach);
-    return true;
 }
 
-static void add_mesh_only(Sketch *sketch, Profile profile, const Sites *sites, Report *report)
+/* With no map the mesh stands in for the streets, so it is public. */
+static void add_mesh(Sketch *sketch, Profile profile, const Sites *sites, Report *report)
 {
-    double *reach = g_new0(double, sites->sites.count + 1);
+    g_autofree double *reach = SCRATCH_NEW(double, sites->sites.count);
     for (size_t site = 0; site < sites->sites.count; site++)
         reach[site] = MESH_METRES;
-    sketch_add_mesh(sketch, sites, reach, profile.metres_per_hour);
+    sketch->links = mesh_lines(sketch, sites, reach, profile.metres_per_hour);
     report_warn(report, "no_streets", NULL, 0,
                 "no OSM file was given, so a mesh of straight lines of up to %d m joins the stops", MESH_METRES);
-    g_free(reach);
-}
-
-static void add_passages(Sketch *sketch, Profile profile, const Sites *sites)
-{
-    for (size_t i = 0; i < sites->passages.count; i++) {
-        Passage passage = sites->passages.at[i];
-        double seconds = passage.seconds;
-        if (passage.seconds == NEVER)
-            seconds = passage.metres * 3600.0 / profile_speed_on_foot(profile);
-        if (passage.from != passage.to && !(passage.has_steps && profile.mode == MODE_WHEELCHAIR))
-            ARRAY_PUSH(sketch->links, (Link){passage.from, passage.to, (float)seconds, (float)passage.metres,
-                                             .is_one_way = true, .is_passage = true});
-    }
 }
 
 /* A stop that no street or line touches gets a street of no length, so that positions near it can snap. */
@@ -74,25 +43,66 @@ static void add_lone_stops(Streets *streets, const Sites *sites)
             is_touched[street->from] = is_touched[street->to] = true;
     }
     for (StopId stop = 0; stop < sites->stop_count; stop++)
-        if (sites->sites.at[stop].kind == SITE_OUTDOORS && !is_touched[stop])
+        if (sites->sites.at[stop].kind == SITE_OUTDOORS && !is_touched[stop] &&
+            !is_touched[graph_exit(&streets->graph, stop)])
             streets_add_straight(streets, stop, (Edge){stop, 0}, false);
     g_free(is_touched);
+}
+
+static size_t count_marks(const uint8_t *marks, size_t count)
+{
+    size_t found = 0;
+    for (size_t i = 0; i < count; i++)
+        found += marks[i] != 0;
+    return found;
+}
+
+static void find_cut_off_stops(Streets *streets, const Sketch *sketch, const Sites *sites, const SiteLink *links,
+                               Report *report)
+{
+    ARRAY_RESIZE(streets->cut_off, sites->stop_count);
+    stations_find_cut_off(sketch, sites, links, streets->cut_off.at);
+    size_t count = count_marks(streets->cut_off.at, streets->cut_off.count);
+    report_count(report, "stops_behind_steps", count);
+    if (!count)
+        ARRAY_FREE(streets->cut_off);
 }
 
 bool streets_import(Streets *streets, const char *osm_path, Profile profile, const Sites *sites, Report *report,
                     Error *error)
 {
     *streets = (Streets){0};
-    g_auto(Sketch) sketch = {0};
+    g_auto(Sketch) sketch = {.speed_on_foot = profile_speed_on_foot(profile)};
     for (size_t site = 0; site < sites->sites.count; site++)
         sketch_add_node(&sketch, sites->sites.at[site].point);
-    if (!osm_path)
-        add_mesh_only(&sketch, profile, sites, report);
-    else if (!add_streets(&sketch, osm_path, profile, sites, report, error))
-        return false;
-    add_passages(&sketch, profile, sites);
-    sketch_simplify(&sketch, sites->stop_count, streets);
+    g_autofree SiteLink *links = NULL;
+    if (osm_path) {
+        if (!osm_read(&sketch, osm_path, sites, profile, report, error))
+            return false;
+        fragments_drop(&sketch, sites, report);
+        links = sites_link(&sketch, sites);
+        report_links(sites, links, profile, report);
+        stations_add(&sketch, sites, links, profile);
+        lines_add(&sketch, sites, links, profile);
+        enclaves_close(&sketch);
+    } else {
+        add_mesh(&sketch, profile, sites, report);
+        stations_add(&sketch, sites, NULL, profile);
+    }
+    if (profile.mode == MODE_WHEELCHAIR)
+        find_cut_off_stops(streets, &sketch, sites, links, report);
+    g_autofree Seconds *turn_seconds = zones_settle(&sketch, sites->stop_count);
+    sketch_simplify(&sketch, sites->stop_count, turn_seconds, streets);
     add_lone_stops(streets, sites);
+    ARRAY_RESIZE(streets->footings, streets->bends.count);
+    if (!count_marks(streets->footings.at, streets->footings.count))
+        ARRAY_FREE(streets->footings);
+    uint64_t exits = 0;
+    for (StopId stop = 0; stop < sites->stop_count; stop++)
+        exits += graph_exit(&streets->graph, stop) != stop;
+    report_count(report, "stops_with_exits", exits);
+    streets->obstacles = sketch.obstacles;
+    sketch.obstacles = (Obstacles){0};
     streets->approach_metres_per_hour = profile_speed_on_foot(profile);
     streets->graph.is_slow = profile.mode == MODE_WHEELCHAIR || profile.metres_per_hour < WALKING_METRES_PER_HOUR;
     streets_index(streets);

@@ -15,12 +15,17 @@ typedef struct {
 
 void end_fini(End *end);
 
-bool end_find(End *end, const Catalog *catalog, const Streets *streets, const UltraPlace *place, Heading heading,
-              Error *error);
+typedef struct {
+    const Catalog *catalog;
+    const Streets *streets;
+    bool wants_wheelchair; /* the request's option */
+} EndScope;
+
+/* A station of which no platform can be reached gives an end with no anchors. */
+bool end_find(End *end, EndScope scope, const UltraPlace *place, Heading heading, Error *error);
 
 /* The same, but the error names the request's field: the origin is the end that one is LEAVING. */
-bool end_resolve(End *end, const Catalog *catalog, const Streets *streets, const UltraPlace *place, Heading heading,
-                 Error *error);
+bool end_resolve(End *end, EndScope scope, const UltraPlace *place, Heading heading, Error *error);
 
 static inline Place end_place(const End *end)
 {

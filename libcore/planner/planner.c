@@ -83,9 +83,11 @@ bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const Ult
     *answer = (UltraAnswer){0};
     const SnapshotProfile *profile = profile_find(snapshot, request->profile, &request->options, error);
     const Catalog *catalog = &snapshot->catalog;
-    if (!profile || !check_window(request, error) ||
-        !end_resolve(&planner->origin, catalog, &profile->streets, &request->origin, LEAVING, error) ||
-        !end_resolve(&planner->destination, catalog, &profile->streets, &request->destination, ARRIVING, error))
+    if (!profile || !check_window(request, error))
+        return false;
+    EndScope scope = {catalog, &profile->streets, request->options.wheelchair};
+    if (!end_resolve(&planner->origin, scope, &request->origin, LEAVING, error) ||
+        !end_resolve(&planner->destination, scope, &request->destination, ARRIVING, error))
         return false;
 
     Journeys *journeys = &planner->journeys;

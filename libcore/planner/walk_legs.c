@@ -45,7 +45,7 @@ static double draw_direct(WalkLegs *walk_legs, Polyline *line)
 static double draw_approach(WalkLegs *walk_legs, Polyline *line, Heading heading, size_t gate)
 {
     const End *end = heading == LEAVING ? walk_legs->scope.origin : walk_legs->scope.destination;
-    Span span = snap_trace(walk_legs->scope.streets, &end->snap, end->gates.bends[gate], &walk_legs->points);
+    Span span = snap_trace(walk_legs->scope.streets, &end->snap, heading, end->gates.bends[gate], &walk_legs->points);
     if (heading == ARRIVING)
         points_reverse_from(&walk_legs->points, 0);
     flush_points(walk_legs, line);

@@ -25,8 +25,9 @@ typedef struct {
 static void choose_bounds(Tb *tb, Place destination)
 {
     const Slice *slice = tb->slice;
-    const uint32_t *last = tb->bounds =
-        bounds_toward(&slice->bounds, &slice->timetable, &tb->search->walks, destination.anchors[0].vertex);
+    /* Any bounds hold for a destination that cannot be reached. */
+    VertexId first = destination.anchor_count ? destination.anchors[0].vertex : 0;
+    const uint32_t *last = tb->bounds = bounds_toward(&slice->bounds, &slice->timetable, &tb->search->walks, first);
     for (size_t a = 1; a < destination.anchor_count; a++) {
         const uint32_t *row =
             bounds_toward(&slice->bounds, &slice->timetable, &tb->search->walks, destination.anchors[a].vertex);

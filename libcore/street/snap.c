@@ -2,10 +2,27 @@
 
 typedef struct {
     const Streets *streets;
-    StreetId street; /* NO_ID until a segment is found */
+    Approach *approach; /* NULL to heed no obstacle */
+    double square_cost; /* of the metres with their surcharges */
+    StreetId street;    /* NO_ID until a segment is found */
     BendId bend;
-    double fraction;
+    Projection projection;
 } Nearest;
+
+static Point point_on(const Streets *streets, BendId bend, Projection near)
+{
+    return geo_between(streets->bends.at[bend].point, streets->bends.at[bend + 1].point, near.fraction);
+}
+
+static double square_cost_of(Nearest *nearest, BendId bend, Projection near)
+{
+    const Streets *streets = nearest->streets;
+    double metres = sqrt(near.square_metres), best = sqrt(nearest->square_cost);
+    double surcharge = streets->footings.count ? footing_surcharge(streets->footings.at[bend], metres) : 0;
+    if (nearest->approach && metres + surcharge < best)
+        surcharge += approach_surcharge(nearest->approach, point_on(streets, bend, near), best - metres - surcharge);
+    return surcharge > 0 ? (metres + surcharge) * (metres + surcharge) : near.square_metres;
+}
 
 static void visit_piece(Probe *probe, uint32_t leaf, void *context)
 {
@@ -16,9 +33,13 @@ static void visit_piece(Probe *probe, uint32_t leaf, void *context)
     BendId end = MIN(piece.first_bend + SEGMENTS_PER_PIECE, streets->streets.at[piece.street].last_bend);
     for (BendId bend = piece.first_bend; bend < end; bend++) {
         Projection near = plane_project(&probe->plane, bends[bend].point, bends[bend + 1].point);
-        if (near.square_metres < probe->square_metres) {
-            probe->square_metres = near.square_metres;
-            *nearest = (Nearest){streets, piece.street, bend, near.fraction};
+        double square_cost = near.square_metres < probe->square_metres ? square_cost_of(nearest, bend, near) : INFINITY;
+        if (square_cost < nearest->square_cost) {
+            probe->square_metres = MIN(probe->square_metres, square_cost);
+            nearest->square_cost = square_cost;
+            nearest->street = piece.street;
+            nearest->bend = bend;
+            nearest->projection = near;
         }
     }
 }
@@ -28,17 +49,32 @@ static float between(double from, double to, double fraction)
     return (float)(from + fraction * (to - from));
 }
 
-bool snap_position(const Streets *streets, Point position, Snap *snap)
+static Nearest find_nearest(const Streets *streets, Plane plane, Approach *approach)
 {
-    Nearest nearest = {.streets = streets, .street = NO_ID};
-    Probe probe = {plane_at(position), (double)MAX_SNAP_METRES * MAX_SNAP_METRES};
+    Nearest nearest = {streets, approach, INFINITY, .street = NO_ID};
+    Probe probe = {plane, (double)MAX_SNAP_METRES * MAX_SNAP_METRES};
     box_tree_search(&streets->tree, &probe, visit_piece, &nearest);
-    if (nearest.street == NO_ID)
+    return nearest;
+}
+
+bool snap_within(const Streets *streets, Point position, double metres, Snap *snap)
+{
+    /* Seldom is anything in the way, so the first search looks for nothing. */
+    Plane plane = plane_at(position);
+    Nearest nearest = find_nearest(streets, plane, NULL);
+    Approach approach = {.obstacles = &streets->obstacles, .from = position};
+    if (nearest.street == NO_ID || nearest.projection.square_metres > metres * metres)
+        return false;
+    if (streets->obstacles.stretches.count &&
+        approach_surcharge(&approach, point_on(streets, nearest.bend, nearest.projection), INFINITY) > 0)
+        nearest = find_nearest(streets, plane, &approach);
+    if (nearest.street == NO_ID || nearest.projection.square_metres > metres * metres)
         return false;
     Bend from = streets->bends.at[nearest.bend], to = streets->bends.at[nearest.bend + 1];
-    Bend at = {geo_between(from.point, to.point, nearest.fraction), between(from.seconds, to.seconds, nearest.fraction),
-               between(from.metres, to.metres, nearest.fraction)};
-    *snap = (Snap){position, {nearest.street, nearest.bend, at}, sqrt(probe.square_metres)};
+    double fraction = nearest.projection.fraction;
+    Bend at = {geo_between(from.point, to.point, fraction), between(from.seconds, to.seconds, fraction),
+               between(from.metres, to.metres, fraction)};
+    *snap = (Snap){position, {nearest.street, nearest.bend, at}, sqrt(nearest.projection.square_metres)};
     return true;
 }
 
@@ -47,7 +83,8 @@ typedef struct {
     const Streets *streets;
     Foothold foothold;
     double seconds, metres;
-    Points *trail; /* may be NULL */
+    Points *trail;   /* may be NULL */
+    Heading heading; /* one who is ARRIVING retraces the steps */
 } Walker;
 
 static void mark(Walker *walker, Point point)
@@ -56,10 +93,10 @@ static void mark(Walker *walker, Point point)
         ARRAY_PUSH(*walker->trail, point);
 }
 
-static Walker set_out(const Streets *streets, const Snap *snap, Points *trail)
+static Walker set_out(const Streets *streets, const Snap *snap, Heading heading, Points *trail)
 {
-    Walker walker = {streets, snap->foothold, snap->metres * 3600 / streets->approach_metres_per_hour, snap->metres,
-                     trail};
+    Walker walker = {streets,      snap->foothold, snap->metres * 3600 / streets->approach_metres_per_hour,
+                     snap->metres, trail,          heading};
     mark(&walker, snap->position);
     mark(&walker, snap->foothold.at.point);
     return walker;
@@ -81,8 +118,11 @@ static void walk_to(Walker *walker, Foothold goal)
     for (BendId bend = walker->foothold.bend; walker->trail && bend != goal.bend;)
         mark(walker, walker->streets->bends.at[bend < goal.bend ? ++bend : bend--].point);
     mark(walker, goal.at.point);
-    walker->seconds += fabs((double)goal.at.seconds - walker->foothold.at.seconds);
-    walker->metres += fabs((double)goal.at.metres - walker->foothold.at.metres);
+    double metres = (double)goal.at.metres - walker->foothold.at.metres;
+    bool pushes = street_under(walker)->flow == PUSHED_BACK && (walker->heading == LEAVING ? metres < 0 : metres > 0);
+    walker->seconds += pushes ? fabs(metres) * 3600 / walker->streets->approach_metres_per_hour
+                              : fabs((double)goal.at.seconds - walker->foothold.at.seconds);
+    walker->metres += fabs(metres);
     walker->foothold = goal;
 }
 
@@ -102,9 +142,9 @@ static bool walk_to_parent(Walker *walker)
     return true;
 }
 
-static Walker leave_dead_ends(const Streets *streets, const Snap *snap, Points *trail)
+static Walker leave_dead_ends(const Streets *streets, const Snap *snap, Heading heading, Points *trail)
 {
-    Walker walker = set_out(streets, snap, trail);
+    Walker walker = set_out(streets, snap, heading, trail);
     while (walk_to_parent(&walker))
         continue;
     return walker;
@@ -112,7 +152,7 @@ static Walker leave_dead_ends(const Streets *streets, const Snap *snap, Points *
 
 StreetId snap_main_street(const Streets *streets, const Snap *snap)
 {
-    return leave_dead_ends(streets, snap, NULL).foothold.street;
+    return leave_dead_ends(streets, snap, LEAVING, NULL).foothold.street;
 }
 
 static Span span_of(double seconds, double metres)
@@ -122,14 +162,14 @@ static Span span_of(double seconds, double metres)
 
 static bool may_go(const Street *street, const Bend *from, const Bend *to)
 {
-    return !street->is_one_way || from->metres <= to->metres;
+    return street->flow != ONE_WAY || from->metres <= to->metres;
 }
 
-static void add_gate(Gates *gates, Walker walker, Heading heading, VertexId vertex, BendId bend)
+static void add_gate(Gates *gates, Walker walker, VertexId vertex, BendId bend)
 {
     const Bend *here = &walker.foothold.at, *there = &walker.streets->bends.at[bend];
     const Street *street = street_under(&walker);
-    if (vertex == NO_ID || !(heading == LEAVING ? may_go(street, here, there) : may_go(street, there, here)))
+    if (vertex == NO_ID || !(walker.heading == LEAVING ? may_go(street, here, there) : may_go(street, there, here)))
         return;
     walk_to_bend(&walker, bend);
     gates->anchors[gates->count] = (Anchor){vertex, span_of(walker.seconds, walker.metres).seconds};
@@ -138,17 +178,20 @@ static void add_gate(Gates *gates, Walker walker, Heading heading, VertexId vert
 
 Gates snap_gates(const Streets *streets, const Snap *snap, Heading heading)
 {
-    Walker walker = leave_dead_ends(streets, snap, NULL);
+    Walker walker = leave_dead_ends(streets, snap, heading, NULL);
     const Street *street = street_under(&walker);
     Gates gates = {0};
-    add_gate(&gates, walker, heading, street->from, street->first_bend);
-    add_gate(&gates, walker, heading, street->to, street->last_bend);
+    WayOut ends = {.from = street->from, .to = street->to};
+    if (heading == LEAVING)
+        ends = streets_way_out(streets, walker.foothold.street);
+    add_gate(&gates, walker, ends.from, street->first_bend);
+    add_gate(&gates, walker, ends.to, street->last_bend);
     return gates;
 }
 
-Span snap_trace(const Streets *streets, const Snap *snap, BendId gate, Points *points)
+Span snap_trace(const Streets *streets, const Snap *snap, Heading heading, BendId gate, Points *points)
 {
-    Walker walker = leave_dead_ends(streets, snap, points);
+    Walker walker = leave_dead_ends(streets, snap, heading, points);
     walk_to_bend(&walker, gate);
     return span_of(walker.seconds, walker.metres);
 }
@@ -173,7 +216,7 @@ static bool meet(Walker *one, Walker *other)
 
 static void trace_to_foothold(const Streets *streets, const Snap *snap, Foothold goal, Points *points)
 {
-    Walker walker = set_out(streets, snap, points);
+    Walker walker = set_out(streets, snap, LEAVING, points);
     while (walker.foothold.street != goal.street)
         walk_to_parent(&walker);
     walk_to(&walker, goal);
@@ -183,14 +226,15 @@ Span snap_direct(const Streets *streets, const Snap *from, const Snap *to, Point
 {
     /* Each position has a circle around it with no street. Where the two overlap, no street is of any help. */
     double straight = geo_metres(from->position, to->position);
-    if (straight <= from->metres + to->metres) {
+    if (straight <= from->metres + to->metres &&
+        !obstacles_crossed(&streets->obstacles, from->position, to->position)) {
         if (points) {
             ARRAY_PUSH(*points, from->position);
             ARRAY_PUSH(*points, to->position);
         }
         return span_of(straight * 3600 / streets->approach_metres_per_hour, straight);
     }
-    Walker one = set_out(streets, from, NULL), other = set_out(streets, to, NULL);
+    Walker one = set_out(streets, from, LEAVING, NULL), other = set_out(streets, to, ARRIVING, NULL);
     if (!meet(&one, &other))
         return (Span){NEVER, 0};
     walk_to(&one, other.foothold);

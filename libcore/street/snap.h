@@ -1,4 +1,5 @@
-/* Joins a position to the graph: straight to the nearest point of a street, and along streets from there. */
+/* Joins a position to the graph: straight to the nearest street that one can step onto, and along streets from there.
+ */
 #pragma once
 
 #include "street/streets.h"
@@ -34,8 +35,13 @@ typedef struct {
     double metres;
 } Span;
 
-/* False if there is no street within MAX_SNAP_METRES. */
-bool snap_position(const Streets *streets, Point position, Snap *snap);
+/* False if the position's street is farther than `metres`, or there is none on this side of the water. */
+bool snap_within(const Streets *streets, Point position, double metres, Snap *snap);
+
+static inline bool snap_position(const Streets *streets, Point position, Snap *snap)
+{
+    return snap_within(streets, position, MAX_SNAP_METRES, snap);
+}
 
 /* The position's street, or the one that its dead end branches off. */
 StreetId snap_main_street(const Streets *streets, const Snap *snap);
@@ -43,7 +49,7 @@ StreetId snap_main_street(const Streets *streets, const Snap *snap);
 Gates snap_gates(const Streets *streets, const Snap *snap, Heading heading);
 
 /* The way between a position and one of its gates' bends. Its points are appended from the position outwards. */
-Span snap_trace(const Streets *streets, const Snap *snap, BendId gate, Points *points);
+Span snap_trace(const Streets *streets, const Snap *snap, Heading heading, BendId gate, Points *points);
 
 /* The way between two positions that passes no vertex. Its points are appended unless `points` is NULL. */
 Span snap_direct(const Streets *streets, const Snap *from, const Snap *to, Points *points);

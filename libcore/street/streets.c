@@ -5,7 +5,9 @@
 const Schema streets_schema =
     SCHEMA(NESTED_FIELD(Streets, graph, graph_schema), VALUE_FIELD(Streets, approach_metres_per_hour),
            ARRAY_FIELD(Streets, edge_shapes), ARRAY_FIELD(Streets, polylines), ARRAY_FIELD(Streets, streets),
-           ARRAY_FIELD(Streets, bends), ARRAY_FIELD(Streets, pieces), NESTED_FIELD(Streets, tree, box_tree_schema));
+           ARRAY_FIELD(Streets, bends), ARRAY_FIELD(Streets, pieces), NESTED_FIELD(Streets, tree, box_tree_schema),
+           OPTIONAL_ARRAY(Streets, footings), OPTIONAL_ARRAY(Streets, ways_out), OPTIONAL_ARRAY(Streets, cut_off),
+           NESTED_FIELD(Streets, obstacles, obstacles_schema));
 
 void streets_index(Streets *streets)
 {
@@ -27,6 +29,37 @@ void streets_index(Streets *streets)
         streets->pieces.at[leaf] = pieces.at[order[leaf]];
     ARRAY_FREE(boxes);
     ARRAY_FREE(pieces);
+}
+
+WayOut streets_way_out(const Streets *streets, StreetId street)
+{
+    for (size_t low = 0, high = streets->ways_out.count; low < high;) {
+        WayOut way = streets->ways_out.at[(low + high) / 2];
+        if (way.street == street)
+            return way;
+        if (way.street < street)
+            low = (low + high) / 2 + 1;
+        else
+            high = (low + high) / 2;
+    }
+    return (WayOut){street, streets->streets.at[street].from, streets->streets.at[street].to};
+}
+
+double footing_surcharge(Footing footing, double metres)
+{
+    enum { ROAD_HALF_WIDTH = 5, STREET_BELOW_METRES = 30 };
+    switch (footing) {
+    case FOOTING_PRIVATE:
+        return ROAD_HALF_WIDTH;
+    case FOOTING_DOUBTFUL:
+        return 2 * (ROAD_HALF_WIDTH + metres);
+    case FOOTING_BRIDGE:
+        return metres <= BRIDGE_HALF_WIDTH ? STREET_BELOW_METRES : LAST_RESORT_METRES;
+    case FOOTING_HIDDEN:
+        return 2 * LAST_RESORT_METRES;
+    default:
+        return 0;
+    }
 }
 
 static bool edge_shapes_are_valid(const Streets *streets)
@@ -54,7 +87,7 @@ static bool street_is_valid(const Streets *streets, StreetId id)
     size_t vertex_count = streets->graph.points.count;
     if (street->first_bend >= street->last_bend || street->last_bend >= streets->bends.count)
         return false;
-    if (street->to == NO_ID ? street->is_one_way : street->to >= vertex_count)
+    if (street->flow > PUSHED_BACK || (street->to == NO_ID ? street->flow != TWO_WAY : street->to >= vertex_count))
         return false;
     if (street->parent == NO_ID)
         return street->from < vertex_count;
@@ -68,12 +101,29 @@ static bool piece_is_valid(const Streets *streets, Piece piece)
            piece.first_bend < streets->streets.at[piece.street].last_bend;
 }
 
+static bool additions_are_valid(const Streets *streets)
+{
+    size_t vertex_count = streets->graph.points.count;
+    bool valid = (!streets->footings.count || streets->footings.count == streets->bends.count) &&
+                 (!streets->cut_off.count || streets->cut_off.count == streets->graph.stop_count) &&
+                 obstacles_are_valid(&streets->obstacles);
+    for (size_t bend = 0; bend < streets->footings.count; bend++)
+        valid &= streets->footings.at[bend] < FOOTING_COUNT;
+    for (size_t i = 0; valid && i < streets->ways_out.count; i++) {
+        WayOut way = streets->ways_out.at[i];
+        valid = way.street < streets->streets.count && (i == 0 || streets->ways_out.at[i - 1].street < way.street) &&
+                way.from < vertex_count && (way.to < vertex_count || way.to == NO_ID);
+    }
+    return valid;
+}
+
 bool streets_check(const Streets *streets, Error *error)
 {
     if (!graph_check(&streets->graph, error))
         return false;
     bool valid = streets->approach_metres_per_hour >= MIN_METRES_PER_HOUR && edge_shapes_are_valid(streets) &&
-                 box_tree_is_valid(&streets->tree) && streets->tree.leaf_count == streets->pieces.count;
+                 box_tree_is_valid(&streets->tree) && streets->tree.leaf_count == streets->pieces.count &&
+                 additions_are_valid(streets);
     for (size_t bend = 0; valid && bend < streets->bends.count; bend++)
         valid = bend_is_valid(&streets->bends.at[bend]);
     for (StreetId street = 0; valid && street < streets->streets.count; street++)

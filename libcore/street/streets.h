@@ -8,22 +8,38 @@
  *                +---+---+            a dead end, whose parent is the street above
  *
  * Positions snap to streets, through the box tree. Paths are drawn from `edge_shapes`, which hold each edge's
- * polyline already encoded. */
+ * polyline already encoded.
+ *
+ * A vertex that is no way through, as on a private road, is there twice: once for those who go in and once for those
+ * who come out. A street names the vertices that a position on it is reached from. */
 #pragma once
 
 #include "base/polyline.h"
-#include "street/box_tree.h"
 #include "street/graph.h"
+#include "street/obstacles.h"
 
 typedef uint32_t StreetId;
 typedef uint32_t BendId;
 
 enum { SEGMENTS_PER_PIECE = 4 };
+enum { BRIDGE_HALF_WIDTH = 10 }; /* in metres; a place that is farther from a bridge is not on it */
 
 typedef struct {
     Point point;
     float seconds, metres; /* from the street's first bend */
 } Bend;
+
+/* How readily one steps onto a way from beside it. */
+typedef enum {
+    FOOTING_OPEN,
+    FOOTING_PRIVATE,
+    FOOTING_DOUBTFUL, /* a straight line off the map, or a way that a wheelchair cannot leave */
+    FOOTING_BRIDGE,
+    FOOTING_HIDDEN, /* a tunnel or a motorway */
+    FOOTING_COUNT
+} Footing;
+
+typedef enum { TWO_WAY, ONE_WAY, PUSHED_BACK /* one-way, but a bike may be pushed the other way */ } Flow;
 
 typedef struct {
     BendId first_bend, last_bend; /* first_bend < last_bend */
@@ -31,8 +47,17 @@ typedef struct {
     VertexId to;                  /* NO_ID for a dead end */
     StreetId parent;              /* lower than its own id, or NO_ID */
     BendId joint;                 /* the parent's bend that it starts at */
-    uint32_t is_one_way;          /* never a dead end */
+    uint32_t flow;                /* Flow; TWO_WAY for a dead end */
 } Street;
+
+/* The vertices that a position is left by, where they are not its street's own. */
+typedef struct {
+    StreetId street;
+    VertexId from, to;
+} WayOut;
+
+/* What the profile cannot do at a stop, though a walker can. */
+enum { CANNOT_ENTER = 1, CANNOT_LEAVE = 2 };
 
 /* What a leaf of the box tree holds: up to SEGMENTS_PER_PIECE segments of a street. */
 typedef struct {
@@ -54,6 +79,11 @@ typedef struct {
     ARRAY(Bend) bends;
     ARRAY(Piece) pieces; /* per leaf */
     BoxTree tree;
+    /* Any of these may be empty. */
+    ARRAY(uint8_t) footings; /* per bend: the Footing from there to the next */
+    ARRAY(WayOut) ways_out;  /* by street */
+    ARRAY(uint8_t) cut_off;  /* per stop: CANNOT_ENTER and CANNOT_LEAVE */
+    Obstacles obstacles;
 } Streets;
 
 extern const Schema streets_schema;
@@ -63,3 +93,8 @@ bool streets_check(const Streets *streets, Error *error);
 
 /* Fills the pieces and the tree from the streets. */
 void streets_index(Streets *streets);
+
+WayOut streets_way_out(const Streets *streets, StreetId street);
+
+/* How many metres longer the straight line from a position to a way counts, when the nearest is looked for. */
+double footing_surcharge(Footing footing, double metres);

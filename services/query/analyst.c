@@ -70,7 +70,8 @@ static bool knows_any(const UltraSnapshot *snapshot, const UltraPlace *places, s
     Error ignored;
     bool knows = false;
     for (size_t i = 0; i < count && !knows; i++)
-        knows = end_find(&end, &snapshot->catalog, &snapshot->profiles.at[0].streets, &places[i], LEAVING, &ignored);
+        knows = end_find(&end, (EndScope){&snapshot->catalog, &snapshot->profiles.at[0].streets, false}, &places[i],
+                         LEAVING, &ignored);
     end_fini(&end);
     return knows;
 }

@@ -5,10 +5,10 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count)
 {
-    static Site stops[] = {{{520000500, 130005000}, SITE_OUTDOORS},
-                           {{520025000, 130025000}, SITE_OUTDOORS},
-                           {{520100000, 130100000}, SITE_OUTDOORS},
-                           {{521000000, 130000000}, SITE_OUTDOORS}};
+    static Site stops[] = {{.point = {520000500, 130005000}},
+                           {.point = {520025000, 130025000}},
+                           {.point = {520100000, 130100000}},
+                           {.point = {521000000, 130000000}}};
     const Sites sites = {.stop_count = G_N_ELEMENTS(stops), .sites = {stops, G_N_ELEMENTS(stops), 0}};
     const Profile profiles[] = {DEFAULT_PROFILE, {MODE_BIKE, MIN_METRES_PER_HOUR}, {MODE_CAR, MAX_METRES_PER_HOUR}};
     g_auto(Tables) tables = tables_write("");

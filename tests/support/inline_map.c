@@ -19,6 +19,19 @@ Point map_point_of(const char *word)
     return map_point(east, g_ascii_strtod(comma + 1, NULL));
 }
 
+char *map_feed(const char *stops, const char *tables)
+{
+    GString *text = g_string_new(
+        "# stops.txt\nstop_id,stop_lat,stop_lon,location_type,parent_station,stop_access,wheelchair_boarding\n");
+    g_auto(GStrv) rows = g_strsplit(stops, " ", 0);
+    for (char **row = rows; *row; row++) {
+        g_auto(GStrv) fields = g_strsplit(*row, ",", 4);
+        UltraPosition at = position_of_point(map_point_of(strchr(*row, ',') + 1));
+        g_string_append_printf(text, "%s,%.7f,%.7f,%s\n", fields[0], at.lat, at.lon, fields[3] ? fields[3] : "");
+    }
+    return g_string_free(g_string_append(text, tables), FALSE);
+}
+
 /* Lines of osmium's OPL format. */
 typedef struct {
     GPtrArray *nodes, *others;
@@ -111,7 +124,7 @@ Town town_of(const InlineMap *map, Profile profile, const char *stops)
     Sites sites = {0};
     g_auto(GStrv) words = g_strsplit_set(stops, " ", 0);
     for (; words[sites.stop_count]; sites.stop_count++)
-        ARRAY_PUSH(sites.sites, (Site){map_point_of(words[sites.stop_count]), SITE_OUTDOORS});
+        ARRAY_PUSH(sites.sites, (Site){.point = map_point_of(words[sites.stop_count])});
     Town town = {.report = report_new()};
     Error error;
     assert_succeeded(streets_import(&town.streets, map ? map->path : NULL, profile, &sites, town.report, &error) &&
@@ -125,6 +138,12 @@ Town town_from(const char *text, Profile profile, const char *stops)
 {
     g_auto(InlineMap) map = inline_map(text);
     return town_of(&map, profile, stops);
+}
+
+Seconds town_walk(const char *text, Profile profile, const char *stops, const char *from, const char *to)
+{
+    g_auto(Town) town = town_from(text, profile, stops);
+    return seconds_between(&town.streets, map_point_of(from), map_point_of(to));
 }
 
 void town_fini(Town *town)
@@ -165,7 +184,9 @@ Seconds seconds_between_places(const Graph *graph, Place from, Place to)
 
 Seconds seconds_between_stops(const Town *town, StopId from, StopId to)
 {
-    return seconds_between_places(&town->streets.graph, (Place){&(Anchor){from, 0}, 1}, (Place){&(Anchor){to, 0}, 1});
+    const Graph *graph = &town->streets.graph;
+    return seconds_between_places(graph, (Place){&(Anchor){graph_exit(graph, from), 0}, 1},
+                                  (Place){&(Anchor){to, 0}, 1});
 }
 
 Seconds seconds_between(const Streets *streets, Point from, Point to)

@@ -32,6 +32,10 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(InlineMap, inline_map_fini)
 Point map_point(double east, double north);
 Point map_point_of(const char *word); /* "EAST,NORTH" */
 
+/* An inline feed's stops.txt, followed by `tables`. Stops are parted by spaces, and read "ID,EAST,NORTH" and then
+ * location_type, parent_station, stop_access and wheelchair_boarding as far as wanted. Free it with g_free. */
+char *map_feed(const char *stops, const char *tables);
+
 /* Imported streets, with what the import reported. */
 typedef struct {
     Streets streets;
@@ -50,6 +54,9 @@ Seconds seconds_between_stops(const Town *town, StopId from, StopId to);
 
 /* Fails the test unless both positions snap. */
 Seconds seconds_between(const Streets *streets, Point from, Point to);
+
+/* The same, between two "EAST,NORTH" in a town that is made for the purpose. */
+Seconds town_walk(const char *text, Profile profile, const char *stops, const char *from, const char *to);
 
 /* Lengths are rounded edge by edge. */
 #define assert_about(value, expected) assert_in_range(value, MAX((expected)-2, 0), (expected) + 2)

@@ -12,7 +12,10 @@ from stored_snapshot import answers_of, build_tiny_town, stored_folder
 from stores import ctl, history
 
 KINDS = ("catalog", "streets", "day", "slice", "arrive-by timetable", "mirrored slice")
-OPTIONAL_SECTIONS = re.compile(rb"details\.|\b(rules|next_trips|onward|head_starts|exits|exit_nodes|exit_slots)\b")
+OPTIONAL_SECTIONS = re.compile(
+    rb"details\.|\b(rules|next_trips|onward|head_starts|exits|exit_nodes|exit_slots"
+    rb"|footings|ways_out|cut_off|obstacles)\b"
+)
 
 
 @pytest.mark.parametrize("version", [1])

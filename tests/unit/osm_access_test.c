@@ -17,14 +17,15 @@ static Tags tags_of(const char *text)
         end = strchrnul(pair, ',');
         Key key = key_named((Wire){(const uint8_t *)pair, (const uint8_t *)equals, NULL});
         if (key < KEY_COUNT) {
-            tags.present |= 1U << key;
+            tags.present |= UINT64_C(1) << key;
             tags.values[key] = (Wire){(const uint8_t *)equals + 1, (const uint8_t *)end, NULL};
         }
     }
     return tags;
 }
 
-/* Expects the km/h of walk, bike and car: "-" if closed, and with ">" or "<" if one-way. Pushing a bike is 4.5. */
+/* Expects the km/h of walk, bike and car: "-" if closed, and with ">" or "<" if one-way, and "p" if private.
+ * Pushing a bike is 4.5. */
 static void assert_way(const char *text, const char *expected)
 {
     Tags tags = tags_of(text);
@@ -33,7 +34,8 @@ static void assert_way(const char *text, const char *expected)
         WayRule rule = way_rule(&tags, profiles[mode]);
         const char *arrows[] = {[BOTH_WAYS] = "", [FORWARD_ONLY] = ">", [BACKWARD_ONLY] = "<"};
         if (rule.metres_per_hour)
-            g_string_append_printf(rules, " %.3g%s", rule.metres_per_hour / 1000.0, arrows[rule.direction]);
+            g_string_append_printf(rules, " %.3g%s%s", rule.metres_per_hour / 1000.0, arrows[rule.direction],
+                                   rule.pass == PASS_PRIVATE ? "p" : "");
         else
             g_string_append(rules, " -");
     }
@@ -41,14 +43,14 @@ static void assert_way(const char *text, const char *expected)
         fail_msg("%s gives%s, not %s", text, rules->str, expected);
 }
 
-/* Expects the initials of the modes that can pass. */
+/* Expects the initials of the modes that can pass, as capitals where it is private. */
 static void assert_node(const char *text, const char *expected)
 {
     Tags tags = tags_of(text);
     char passing[USUAL_MODES + 1] = "";
     for (size_t mode = 0, count = 0; mode < USUAL_MODES; mode++)
-        if (!node_is_barrier(&tags, profiles[mode]))
-            passing[count++] = "wbc"[mode];
+        if (node_rule(&tags, profiles[mode]).pass != PASS_CLOSED)
+            passing[count++] = (node_rule(&tags, profiles[mode]).pass == PASS_OPEN ? "wbc" : "WBC")[mode];
     if (!g_str_equal(passing, expected))
         fail_msg("%s lets \"%s\" pass, not \"%s\"", text, passing, expected);
 }
@@ -86,15 +88,18 @@ static void steps_lifts_and_platforms_are_walked(G_GNUC_UNUSED void **state)
 
 static void the_most_specific_access_tag_decides(G_GNUC_UNUSED void **state)
 {
-    assert_way("highway=service,access=private", "- - -");
-    assert_way("highway=service,access=private,foot=yes", "4 4.5 -");
+    assert_way("highway=service,access=private", "4p 18p 15p");
+    assert_way("highway=service,access=private,foot=yes", "4 4.5 15p");
     assert_way("highway=service,access=yes,foot=no", "- 18 15");
     assert_way("highway=service,access=no,motor_vehicle=yes", "- - 15");
     assert_way("highway=service,motor_vehicle=yes,motorcar=no", "4 18 -");
     assert_way("highway=service,vehicle=no", "4 4.5 -");
     assert_way("highway=service,vehicle=no,bicycle=yes", "4 18 -");
-    assert_way("highway=service,access=destination", "4 18 15");
-    assert_way("highway=service,access=private;delivery", "- - -");
+    assert_way("highway=service,access=destination", "4 18 15p");
+    assert_way("highway=service,foot=destination", "4p 18 15");
+    assert_way("highway=footway,access=customers", "4p 4.5p -");
+    assert_way("highway=service,access=delivery", "- - -");
+    assert_way("highway=service,access=private;delivery", "4p 18p 15p");
     assert_way("highway=footway,bicycle=designated", "4 18 -");
     assert_way("highway=cycleway,bicycle=dismount", "4 4.5 -");
     assert_way("highway=footway,access=yes", "4 4.5 -");
@@ -145,9 +150,70 @@ static void barriers_stop_those_who_do_not_fit_or_may_not_pass(G_GNUC_UNUSED voi
     assert_node("barrier=stile", "w");
     assert_node("barrier=fence", "");
     assert_node("barrier=gate,locked=yes", "");
-    assert_node("barrier=gate,access=private", "");
-    assert_node("barrier=gate,access=private,foot=yes", "wb");
-    assert_node("barrier=lift_gate,motor_vehicle=private", "wb");
+    assert_node("barrier=gate,access=private", "WBC");
+    assert_node("barrier=gate,access=private,locked=yes", "WBC");
+    assert_node("barrier=gate,access=private,foot=yes", "wbC");
+    assert_node("barrier=lift_gate,motor_vehicle=private", "wbC");
+}
+
+static void access_tags_hold_on_any_node_but_a_stop(G_GNUC_UNUSED void **state)
+{
+    assert_node("highway=elevator,access=no", "");
+    assert_node("entrance=yes,access=private", "WBC");
+    assert_node("motor_vehicle=no", "wb");
+    assert_node("railway=level_crossing,foot=no,bicycle=no", "c");
+    assert_node("highway=crossing,bicycle=no", "wbc");
+    assert_node("highway=elevator,bicycle=no,bicycle:pushing=no", "wc");
+    assert_node("highway=bus_stop,access=no", "wbc");
+}
+
+static void a_sidewalk_on_any_side_opens_a_road_to_walkers(G_GNUC_UNUSED void **state)
+{
+    assert_way("highway=trunk,motorroad=yes,sidewalk:left=yes", "4 4.5 80");
+    assert_way("highway=trunk,motorroad=yes,sidewalk:left=no,sidewalk:right=yes", "4 4.5 80");
+    assert_way("highway=busway,sidewalk:both=yes", "4 4.5 -");
+    assert_way("highway=busway,sidewalk:both=separate", "- - -");
+    assert_way("highway=busway,sidewalk:both=yes,foot=no", "- - -");
+}
+
+static void a_cycle_lane_may_run_against_the_road(G_GNUC_UNUSED void **state)
+{
+    assert_way("highway=road,oneway=yes,cycleway:left=lane,cycleway:left:oneway=-1", "4 18 40>");
+    assert_way("highway=road,oneway=yes,cycleway:right=track,cycleway:right:oneway=no", "4 18 40>");
+    assert_way("highway=road,oneway=yes,cycleway:both=lane,cycleway:both:oneway=no", "4 18 40>");
+    assert_way("highway=road,oneway=-1,cycleway:right=lane,cycleway:right:oneway=yes", "4 18 40<");
+    assert_way("highway=road,oneway=yes,cycleway:left=lane,cycleway:left:oneway=yes", "4 18> 40>");
+    assert_way("highway=road,oneway=yes,cycleway:left=separate,cycleway:left:oneway=-1", "4 18> 40>");
+    assert_way("highway=road,cycleway:right=lane,cycleway:right:oneway=yes", "4 18 40");
+}
+
+static void a_trail_that_takes_hands_is_closed(G_GNUC_UNUSED void **state)
+{
+    assert_way("highway=path,sac_scale=hiking", "4 18 -");
+    assert_way("highway=path,sac_scale=mountain_hiking", "4 4.5 -");
+    assert_way("highway=path,sac_scale=demanding_mountain_hiking", "- - -");
+    assert_way("highway=path,sac_scale=difficult_alpine_hiking,foot=yes", "- - -");
+}
+
+static void a_road_for_buses_takes_no_cars_and_leads_riders_to_its_stops(G_GNUC_UNUSED void **state)
+{
+    assert_way("highway=service,access=no,psv=yes", "4p 4.5p -");
+    assert_way("highway=service,access=no,bus=designated,sidewalk=right", "4 4.5 -");
+    assert_way("highway=service,access=no,psv=yes,bus=no", "- - -");
+    assert_way("highway=service,access=no,bus=yes,foot=no", "- - -");
+    assert_way("highway=service,motor_vehicle=no,psv=yes", "4 18 -");
+    assert_way("highway=service,bus=designated", "4 18 -");
+    assert_way("highway=service,bus=designated,motor_vehicle=yes", "4 18 15");
+    assert_way("highway=primary,psv=designated", "4 18 60");
+    assert_way("highway=service,psv=yes", "4 18 15");
+}
+
+static void a_bike_is_pushed_wherever_one_may_walk_unless_that_is_forbidden(G_GNUC_UNUSED void **state)
+{
+    assert_way("highway=footway,bicycle=no", "4 4.5 -");
+    assert_way("highway=footway,bicycle=no,bicycle:pushing=no", "4 - -");
+    assert_way("highway=cycleway,foot=no,bicycle=dismount", "- 4.5 -");
+    assert_way("highway=primary,foot=no,bicycle=no", "- - 60");
 }
 
 static void a_profile_has_one_name_for_all_its_spellings(G_GNUC_UNUSED void **state)
@@ -184,6 +250,12 @@ int main(void)
         cmocka_unit_test(one_way_rules_differ_by_profile),
         cmocka_unit_test(cars_keep_to_the_limit_and_to_their_own_top_speed),
         cmocka_unit_test(barriers_stop_those_who_do_not_fit_or_may_not_pass),
+        cmocka_unit_test(access_tags_hold_on_any_node_but_a_stop),
+        cmocka_unit_test(a_sidewalk_on_any_side_opens_a_road_to_walkers),
+        cmocka_unit_test(a_cycle_lane_may_run_against_the_road),
+        cmocka_unit_test(a_trail_that_takes_hands_is_closed),
+        cmocka_unit_test(a_road_for_buses_takes_no_cars_and_leads_riders_to_its_stops),
+        cmocka_unit_test(a_bike_is_pushed_wherever_one_may_walk_unless_that_is_forbidden),
         cmocka_unit_test(a_profile_has_one_name_for_all_its_spellings),
         cmocka_unit_test(a_speed_outside_1_to_140_is_refused),
     };

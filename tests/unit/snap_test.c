@@ -1,5 +1,5 @@
 /* Snapping on simplified streets, against brute force on every node and link of random ones. */
-#include "import/sketch/sketch.h"
+#include "import/sketch/finder.h"
 #include "support/inline_map.h"
 #include "support/test.h"
 
@@ -11,6 +11,14 @@ typedef struct {
     double seconds[NODES][NODES];
 } Maze;
 
+/* From one fraction of a link to another. A bike is pushed at a metre a second. */
+static double along(const Link *link, double from, double to)
+{
+    if (link->flow == TWO_WAY || to >= from)
+        return fabs(to - from) * link->seconds;
+    return link->flow == ONE_WAY ? INFINITY : (from - to) * link->metres;
+}
+
 static void maybe_link(Maze *maze, GRand *random, NodeId from, NodeId to, double density)
 {
     if (g_rand_double(random) > density)
@@ -18,16 +26,17 @@ static void maybe_link(Maze *maze, GRand *random, NodeId from, NodeId to, double
     bool is_reversed = g_rand_boolean(random);
     Link link = sketch_straight_link(&maze->sketch, is_reversed ? to : from, is_reversed ? from : to,
                                      (uint32_t)g_rand_int_range(random, 1000, 3600));
-    link.is_one_way = g_rand_int_range(random, 0, 8) == 0;
+    link.flow = g_rand_int_range(random, 0, 8) ? TWO_WAY : g_rand_int_range(random, 0, 4) ? ONE_WAY : PUSHED_BACK;
     ARRAY_PUSH(maze->sketch.links, link);
     maze->seconds[link.from][link.to] = link.seconds;
-    maze->seconds[link.to][link.from] = link.is_one_way ? INFINITY : link.seconds;
+    maze->seconds[link.to][link.from] = along(&link, 1, 0);
 }
 
 /* A crooked grid with streets missing: from scattered trees and rings to nearly whole. */
 static Maze *maze_new(GRand *random)
 {
     Maze *maze = g_new0(Maze, 1);
+    maze->sketch.speed_on_foot = STROLL.metres_per_hour;
     for (int node = 0; node < NODES; node++) {
         int column = node % SIDE, row = node / SIDE;
         sketch_add_node(&maze->sketch, map_point(BLOCK_METRES * (column + g_rand_double_range(random, -0.3, 0.3)),
@@ -47,7 +56,7 @@ static Maze *maze_new(GRand *random)
             for (int to = 0; to < NODES; to++)
                 maze->seconds[from][to] =
                     MIN(maze->seconds[from][to], maze->seconds[from][via] + maze->seconds[via][to]);
-    sketch_simplify(&maze->sketch, STOP_COUNT, &maze->streets);
+    sketch_simplify(&maze->sketch, STOP_COUNT, NULL, &maze->streets);
     maze->streets.approach_metres_per_hour = STROLL.metres_per_hour;
     streets_index(&maze->streets);
     Error error;
@@ -72,20 +81,14 @@ static Point random_point(GRand *random)
 static NearLink nearest_of_all(const Sketch *sketch, Point point)
 {
     Plane plane = plane_at(point);
-    NearLink best = {NO_ID, 0, INFINITY};
+    NearLink best = {NO_ID, 0, INFINITY, 0};
     for (LinkId id = 0; id < sketch->links.count; id++) {
         const Link *link = &sketch->links.at[id];
         Projection near = plane_project(&plane, sketch->nodes.at[link->from], sketch->nodes.at[link->to]);
         if (sqrt(near.square_metres) < best.metres)
-            best = (NearLink){id, near.fraction, sqrt(near.square_metres)};
+            best = (NearLink){id, near.fraction, sqrt(near.square_metres), 0};
     }
     return best;
-}
-
-/* From one fraction of a link to another. */
-static double along(const Link *link, double from, double to)
-{
-    return link->is_one_way && to < from ? INFINITY : fabs(to - from) * link->seconds;
 }
 
 static double brute_force(const Maze *maze, Point from, Point to)
@@ -149,9 +152,10 @@ static void every_way_is_drawn_as_long_as_it_is_charged(G_GNUC_UNUSED void **sta
             Snap from, to;
             assert_true(snap_position(streets, random_point(random), &from));
             assert_true(snap_position(streets, random_point(random), &to));
-            Gates gates = snap_gates(streets, &from, i % 2 ? LEAVING : ARRIVING);
+            Heading heading = i % 2 ? LEAVING : ARRIVING;
+            Gates gates = snap_gates(streets, &from, heading);
             for (size_t gate = 0; gate < gates.count; gate++, points.count = 0) {
-                Span span = snap_trace(streets, &from, gates.bends[gate], &points);
+                Span span = snap_trace(streets, &from, heading, gates.bends[gate], &points);
                 assert_int_equal(span.seconds, gates.anchors[gate].seconds);
                 assert_drawn(&points, from.position, streets->graph.points.at[gates.anchors[gate].vertex], span);
             }

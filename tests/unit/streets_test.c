@@ -144,7 +144,7 @@ static void a_one_way_street_with_no_way_out_traps_no_stop(G_GNUC_UNUSED void **
 static void an_island_with_a_ferry_stop_is_kept(G_GNUC_UNUSED void **state)
 {
     g_auto(Town) town =
-        town_from(ROAD "0,0 5000,0\n" ROAD "0,400 1500,400\n" ROAD "0,3000 1500,3000", STROLL, "0,0 0,400");
+        town_from(ROAD "0,0 5000,0\n" ROAD "0,400 1500,400\n" ROAD "3000,700 4500,700", STROLL, "0,0 0,400");
     assert_int_equal(seconds_between_stops(&town, 0, 1), NEVER);
     assert_about(seconds_between(&town.streets, map_point(0, 400), map_point(1400, 400)), 1400);
     assert_int_equal(report_count_of(town.report, "street_islands_kept"), 1);
@@ -207,6 +207,58 @@ static void only_stops_and_junctions_stay_as_vertices(G_GNUC_UNUSED void **state
     assert_about(seconds_between(&town.streets, map_point(90, 80), map_point(120, 80)), 68);
 }
 
+static void a_bike_is_pushed_against_a_one_way_street_where_that_is_quicker(G_GNUC_UNUSED void **state)
+{
+#define LONG_DETOUR ROAD "0,0 0,900 200,900 200,0\n"
+    const char *text = LONG_DETOUR "highway=residential,oneway=yes 200,0 100,0 0,0";
+    assert_about(crossing(text, bike), 160);
+    assert_about(town_walk(text, bike, "", "50,0", "150,0"), 80);
+    assert_about(town_walk(text, bike, "", "150,0", "50,0"), 20);
+    assert_about(town_walk(text, bike, "", "0,100", "50,0"), 20 + 40);
+    assert_about(crossing(LONG_DETOUR "highway=cycleway,oneway=yes,foot=no 200,0 0,0", bike), 400);
+}
+
+static void the_tags_of_a_crossing_bar_its_path_and_not_its_road(G_GNUC_UNUSED void **state)
+{
+    assert_about(crossing(DETOUR PATH "0,0 100,0[highway=crossing,foot=no] 200,0", STROLL), 600);
+    assert_about(crossing(DETOUR ROAD "0,0 100,0[highway=crossing,foot=no] 200,0", STROLL), 200);
+    assert_about(crossing(DETOUR PATH "0,0 100,0[highway=elevator,access=no] 200,0", STROLL), 600);
+}
+
+#define UNDERPASS ROAD "-900,0 0,0 200,0 900,0\nhighway=footway,tunnel=yes 200,0 200,50\n"
+#define STEPS "highway=steps 200,50 190,50\n"
+#define OUTLINE " -200,45 220,45 220,55 -200,55 -200,45\n"
+
+static void a_way_that_ends_inside_a_platform_joins_it(G_GNUC_UNUSED void **state)
+{
+    const char *maps[] = {UNDERPASS STEPS "railway=platform" OUTLINE,
+                          UNDERPASS STEPS "-" OUTLINE "type=multipolygon,public_transport=platform w4",
+                          UNDERPASS "railway=platform" OUTLINE};
+    for (size_t i = 0; i < G_N_ELEMENTS(maps); i++) {
+        g_auto(Town) town = town_from(maps[i], STROLL, "0,0 0,50 0,57 0,43");
+        assert_about(seconds_between_stops(&town, 0, 1), 450);
+        assert_in_range(seconds_between_stops(&town, 0, 2), 450, 458);
+        assert_in_range(seconds_between_stops(&town, 0, 3), 450, 458);
+    }
+}
+
+static void a_way_joins_a_square_only_on_its_level(G_GNUC_UNUSED void **state)
+{
+#define SQUARE PATH "0,0 50,0\nhighway=pedestrian,area=yes" RING ROAD "0,0 0,900 200,900 200,0\n"
+    assert_about(crossing(SQUARE PATH "200,0 120,0", STROLL), 200);
+    assert_about(crossing(SQUARE "highway=footway,tunnel=yes 200,0 120,0", STROLL), 2000);
+    assert_about(crossing(SQUARE "highway=footway,tunnel=yes 200,0 120,0[highway=elevator]", STROLL), 200);
+    assert_about(crossing(SQUARE PATH "200,0 160,0", STROLL), 2000);
+}
+
+static void a_way_that_ends_in_a_hole_of_a_square_does_not_join_it(G_GNUC_UNUSED void **state)
+{
+    assert_about(crossing("-" RING "- 90,-10 90,10 110,10 110,-10 90,-10\n" PATH "0,0 50,0\n" PATH
+                          "200,0 100,0\n" DETOUR "type=multipolygon,highway=pedestrian w1 w2",
+                          STROLL),
+                 600);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -231,6 +283,11 @@ int main(void)
         cmocka_unit_test(with_no_map_a_sparse_mesh_joins_the_stops_with_small_detours),
         cmocka_unit_test(thousands_of_stops_in_one_spot_get_a_few_edges_each),
         cmocka_unit_test(only_stops_and_junctions_stay_as_vertices),
+        cmocka_unit_test(a_bike_is_pushed_against_a_one_way_street_where_that_is_quicker),
+        cmocka_unit_test(the_tags_of_a_crossing_bar_its_path_and_not_its_road),
+        cmocka_unit_test(a_way_that_ends_inside_a_platform_joins_it),
+        cmocka_unit_test(a_way_joins_a_square_only_on_its_level),
+        cmocka_unit_test(a_way_that_ends_in_a_hole_of_a_square_does_not_join_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

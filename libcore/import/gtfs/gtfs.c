@@ -173,8 +173,7 @@ static void schedule_free(Schedule *schedule)
 void feed_fini(Feed *feed)
 {
     schema_free(&catalog_schema, &feed->catalog);
-    ARRAY_FREE(feed->sites.sites);
-    ARRAY_FREE(feed->sites.passages);
+    sites_fini(&feed->sites);
     ARRAY_FREE(feed->dates);
     g_clear_pointer(&feed->schedule, schedule_free);
     *feed = (Feed){0};

@@ -5,7 +5,7 @@
 #include "import/gtfs/loader.h"
 
 enum { FROM, TO, BOTH_WAYS, LENGTH, TIME, MODE, STAIR_COUNT };
-enum { STAIRS = 2, ESCALATOR = 4, LAST_PATHWAY_MODE = 7 };
+enum { STAIRS = 2, ESCALATOR = 4, FARE_GATE = 6, EXIT_GATE = 7 };
 enum { MAX_PATHWAY_METRES = 100000 };
 
 static bool read_pathway(void *context, const Row *row)
@@ -20,15 +20,16 @@ static bool read_pathway(void *context, const Row *row)
         return ROW_FAIL(row, ULTRA_TOO_LARGE, "a pathway is past the limit of 100 km or one day");
     Passage passage = {.metres = metres < 0 ? NO_ID : (uint32_t)lround(metres),
                        .seconds = seconds <= 0 ? NEVER : (Seconds)ceil(seconds)};
-    uint32_t mode = field_code(row, MODE, LAST_PATHWAY_MODE);
+    uint32_t mode = field_code(row, MODE, EXIT_GATE);
+    passage.kind = mode >= FARE_GATE ? PASSAGE_FARE_GATE : PASSAGE_PATHWAY;
     passage.has_steps = mode == STAIRS || mode == ESCALATOR || g_ascii_strtod(row->fields[STAIR_COUNT], NULL) != 0;
     if ((passage.from = loader_find_location(loader, row, FROM)) == NO_ID ||
         (passage.to = loader_find_location(loader, row, TO)) == NO_ID)
         return true;
     ARRAY_PUSH(loader->region->pathways, passage);
     if (both_ways)
-        ARRAY_PUSH(loader->region->pathways,
-                   (Passage){passage.to, passage.from, passage.metres, passage.seconds, passage.has_steps});
+        ARRAY_PUSH(loader->region->pathways, (Passage){passage.to, passage.from, passage.metres, passage.seconds,
+                                                       passage.has_steps, passage.kind});
     return true;
 }
 

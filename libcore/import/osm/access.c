@@ -2,16 +2,19 @@
 
 #include <glib.h>
 
-typedef enum { UNSTATED, ALLOWED, FORBIDDEN } Permission;
+typedef enum { UNSTATED, ALLOWED, ENDS_ONLY, FORBIDDEN } Permission;
 
+// clang-format off
 static const char *const key_names[KEY_COUNT] = {
-    "highway",   "railway",  "public_transport", "man_made",      "place",
-    "area",      "type",     "barrier",          "locked",        "access",
-    "foot",      "vehicle",  "bicycle",          "motor_vehicle", "motorcar",
-    "motorroad", "sidewalk", "oneway",           "oneway:foot",   "oneway:bicycle",
-    "conveying", "junction", "cycleway",         "cycleway:left", "cycleway:right",
-    "maxspeed",  "bridge",   "tunnel",           "wheelchair",    "ramp:wheelchair",
-    "kerb"};
+    "highway", "railway", "public_transport", "man_made", "place", "area", "type", "barrier", "locked",
+    "access", "foot", "vehicle", "bicycle", "motor_vehicle", "motorcar", "motorroad", "psv", "bus", "bicycle:pushing",
+    "sidewalk", "sidewalk:left", "sidewalk:right", "sidewalk:both",
+    "oneway", "oneway:foot", "oneway:bicycle", "conveying", "junction",
+    "cycleway", "cycleway:left", "cycleway:right", "cycleway:both",
+    "cycleway:oneway", "cycleway:left:oneway", "cycleway:right:oneway", "cycleway:both:oneway",
+    "maxspeed", "bridge", "tunnel", "location", "level", "wheelchair", "ramp:wheelchair", "kerb", "sac_scale",
+    "entrance", "crossing", "waterway", "natural", "landuse"};
+// clang-format on
 
 /* Who may use a kind of way unless its tags say otherwise. */
 typedef struct {
@@ -67,25 +70,51 @@ static bool is(const Tags *tags, Key key, const char *words)
     return false;
 }
 
-static Permission stated(const Tags *tags, Key key)
+static bool is_set(const Tags *tags, Key key)
 {
-    if (is(tags, key, "yes designated permissive destination customers official public"))
+    return has(tags, key) && !is(tags, key, "no");
+}
+
+static Permission stated(const Tags *tags, Key key, Mode mode)
+{
+    /* A sign against through traffic is for motors, unless it names the mode. */
+    if (is(tags, key, "destination"))
+        return mode == MODE_CAR || key == KEY_FOOT || key == KEY_BICYCLE ? ENDS_ONLY : ALLOWED;
+    if (is(tags, key, "yes designated permissive official public"))
         return ALLOWED;
-    bool closed =
-        is(tags, key, "no private military agricultural forestry delivery emergency permit use_sidepath dismount");
+    if (is(tags, key, "private customers permit residents"))
+        return ENDS_ONLY;
+    bool closed = is(tags, key, "no military agricultural forestry delivery emergency use_sidepath dismount");
     return closed ? FORBIDDEN : UNSTATED;
 }
 
-/* The most specific tag decides. A general one can close a way, but opens none that is not meant for the mode. */
-static bool may_pass(const Tags *tags, Mode mode, bool by_default)
+static Pass pass_of(Permission permission)
 {
-    Permission own = stated(tags, mode == MODE_WALK ? KEY_FOOT : mode == MODE_BIKE ? KEY_BICYCLE : KEY_MOTORCAR);
+    return permission == FORBIDDEN ? PASS_CLOSED : permission == ENDS_ONLY ? PASS_PRIVATE : PASS_OPEN;
+}
+
+/* The most specific tag decides. A general one can close a way, but opens none that is not meant for the mode. */
+static Pass pass_for(const Tags *tags, Mode mode, bool by_default)
+{
+    Permission own = stated(tags, mode == MODE_WALK ? KEY_FOOT : mode == MODE_BIKE ? KEY_BICYCLE : KEY_MOTORCAR, mode);
     if (own == UNSTATED && mode == MODE_CAR)
-        own = stated(tags, KEY_MOTOR_VEHICLE);
+        own = stated(tags, KEY_MOTOR_VEHICLE, mode);
     if (own != UNSTATED)
-        return own == ALLOWED;
-    Permission general = mode == MODE_WALK ? UNSTATED : stated(tags, KEY_VEHICLE);
-    return by_default && (general == UNSTATED ? stated(tags, KEY_ACCESS) : general) != FORBIDDEN;
+        return pass_of(own);
+    Permission general = mode == MODE_WALK ? UNSTATED : stated(tags, KEY_VEHICLE, mode);
+    return by_default ? pass_of(general == UNSTATED ? stated(tags, KEY_ACCESS, mode) : general) : PASS_CLOSED;
+}
+
+static bool buses_are(const Tags *tags, const char *words)
+{
+    return is(tags, has(tags, KEY_BUS) ? KEY_BUS : KEY_PSV, words);
+}
+
+/* On a larger road, "designated" mostly stands for a lane. */
+static bool is_for_buses(const Tags *tags)
+{
+    bool is_minor = is(tags, KEY_HIGHWAY, "service unclassified road") && !has(tags, KEY_ACCESS);
+    return buses_are(tags, "only") || (is_minor && buses_are(tags, "designated official"));
 }
 
 static bool is_platform(const Tags *tags)
@@ -129,10 +158,14 @@ static Direction driving_direction(const Tags *tags)
 
 static Direction cycling_direction(const Tags *tags)
 {
+    Direction road = driving_direction(tags);
     bool contraflow = false;
-    for (Key key = KEY_CYCLEWAY; key <= KEY_CYCLEWAY_RIGHT; key++)
-        contraflow |= is(tags, key, "opposite opposite_lane opposite_track");
-    return direction_by(tags, KEY_ONEWAY_BICYCLE, contraflow ? BOTH_WAYS : driving_direction(tags));
+    for (Key side = 0; side <= KEY_CYCLEWAY_BOTH - KEY_CYCLEWAY; side++) {
+        contraflow |= is(tags, KEY_CYCLEWAY + side, "opposite opposite_lane opposite_track opposite_share_busway");
+        contraflow |= direction_by(tags, KEY_CYCLEWAY_ONEWAY + side, road) != road &&
+                      !is(tags, KEY_CYCLEWAY + side, "no none separate");
+    }
+    return direction_by(tags, KEY_ONEWAY_BICYCLE, contraflow ? BOTH_WAYS : road);
 }
 
 static uint32_t speed_limit(const Tags *tags, const WayKind *kind)
@@ -159,10 +192,40 @@ static Setting setting_of(const Tags *tags, const WayKind *kind)
 {
     if (is_platform(tags))
         return SETTING_PLATFORM;
-    if ((has(tags, KEY_BRIDGE) && !is(tags, KEY_BRIDGE, "no")) || is(tags, KEY_TUNNEL, "yes") ||
-        is(tags, KEY_HIGHWAY, "motorway motorway_link"))
-        return SETTING_APART;
-    return kind->car_kmh ? SETTING_ROAD : SETTING_PATH;
+    return kind->car_kmh ? SETTING_ROAD : is(tags, KEY_MAN_MADE, "pier") ? SETTING_PIER : SETTING_PATH;
+}
+
+static bool is_underground(const Tags *tags)
+{
+    /* A list of levels may lead up to the ground. */
+    Wire level = has(tags, KEY_LEVEL) ? tags->values[KEY_LEVEL] : (Wire){0};
+    return (is_set(tags, KEY_TUNNEL) && !is(tags, KEY_TUNNEL, "building_passage")) ||
+           is(tags, KEY_LOCATION, "underground") ||
+           (wire_size(level) && level.at[0] == '-' && !memchr(level.at, ';', wire_size(level)));
+}
+
+static bool is_motorway(const Tags *tags)
+{
+    return is(tags, KEY_HIGHWAY, "motorway motorway_link") || is(tags, KEY_MOTORROAD, "yes");
+}
+
+static bool has_sidewalk(const Tags *tags)
+{
+    bool found = is(tags, KEY_SIDEWALK, "yes both left right");
+    for (Key side = KEY_SIDEWALK_LEFT; side <= KEY_SIDEWALK_BOTH; side++)
+        found |= is(tags, side, "yes");
+    return found;
+}
+
+/* 0 for none or a stroll, then T1 to T6. */
+static int hiking_grade(const Tags *tags)
+{
+    static const char *const grades[] = {"hiking",        "mountain_hiking",         "demanding_mountain_hiking",
+                                         "alpine_hiking", "demanding_alpine_hiking", "difficult_alpine_hiking"};
+    for (int grade = 0; grade < (int)G_N_ELEMENTS(grades); grade++)
+        if (is(tags, KEY_SAC_SCALE, grades[grade]))
+            return grade + 1;
+    return 0;
 }
 
 static bool bars_wheelchairs(const Tags *tags)
@@ -170,54 +233,145 @@ static bool bars_wheelchairs(const Tags *tags)
     return is(tags, KEY_WHEELCHAIR, "no") || (is(tags, KEY_HIGHWAY, "steps") && !is(tags, KEY_RAMP_WHEELCHAIR, "yes"));
 }
 
+static Pass walking_pass(const Tags *tags, const WayKind *kind)
+{
+    Pass pass = pass_for(tags, MODE_WALK, (kind->walk && !is_motorway(tags)) || has_sidewalk(tags));
+    /* A road that is closed to all but buses still leads to their stops. */
+    if (pass == PASS_CLOSED && !has(tags, KEY_FOOT) && buses_are(tags, "yes designated official only"))
+        return has_sidewalk(tags) ? PASS_OPEN : kind->walk && !is_motorway(tags) ? PASS_PRIVATE : PASS_CLOSED;
+    return pass;
+}
+
+static Pass pushing_pass(const Tags *tags, Pass walking)
+{
+    if (is(tags, KEY_BICYCLE_PUSHING, "no"))
+        return PASS_CLOSED;
+    return walking == PASS_CLOSED && is(tags, KEY_BICYCLE, "dismount") ? PASS_OPEN : walking;
+}
+
+static Pass rolling_pass(const Tags *tags, Pass walking, bool is_barred)
+{
+    if (walking == PASS_CLOSED)
+        return is(tags, KEY_HIGHWAY, "elevator") ? PASS_BARRED : PASS_CLOSED;
+    return is_barred ? PASS_BARRED : walking;
+}
+
+/* These two fill in the speed, the direction and the pass. */
+static WayRule driving_rule(const Tags *tags, const WayKind *kind, Profile profile)
+{
+    bool is_reversible = is(tags, KEY_ONEWAY, "reversible");
+    return (WayRule){MIN(speed_limit(tags, kind), profile.metres_per_hour), (uint8_t)driving_direction(tags),
+                     .pass = (uint8_t)(is_reversible ? PASS_CLOSED
+                                                     : pass_for(tags, MODE_CAR, kind->car_kmh && !is_for_buses(tags)))};
+}
+
+static WayRule muscle_rule(const Tags *tags, const WayKind *kind, Profile profile)
+{
+    enum { HARDEST_RIDDEN = 1, HARDEST_WALKED = 2 }; /* past that, a trail takes hands and has drops */
+    int grade = hiking_grade(tags);
+    if (grade > HARDEST_WALKED)
+        return (WayRule){.pass = PASS_CLOSED};
+    Pass on_foot = walking_pass(tags, kind);
+    if (profile.mode == MODE_WHEELCHAIR)
+        on_foot = rolling_pass(tags, on_foot, bars_wheelchairs(tags) || (grade && !is(tags, KEY_WHEELCHAIR, "yes")));
+    if (profile.mode == MODE_BIKE) {
+        on_foot = pushing_pass(tags, on_foot);
+        Pass riding = pass_for(tags, MODE_BIKE, kind->bike && !is_motorway(tags) && grade <= HARDEST_RIDDEN);
+        if (riding != PASS_CLOSED && riding <= on_foot && !is(tags, KEY_HIGHWAY, "steps elevator"))
+            return (WayRule){profile.metres_per_hour, (uint8_t)cycling_direction(tags), (uint8_t)riding,
+                             .is_pushed_back = on_foot == riding && walking_direction(tags) == BOTH_WAYS};
+    }
+    return (WayRule){profile_speed_on_foot(profile), (uint8_t)walking_direction(tags), .pass = (uint8_t)on_foot};
+}
+
 WayRule way_rule(const Tags *tags, Profile profile)
 {
     const WayKind *kind = kind_of(tags);
-    if (!kind || (profile.mode == MODE_WHEELCHAIR && bars_wheelchairs(tags)))
+    if (!kind)
         return (WayRule){0};
-    Setting setting = setting_of(tags, kind);
-    if (profile.mode == MODE_CAR) {
-        if (!may_pass(tags, MODE_CAR, kind->car_kmh) || is(tags, KEY_ONEWAY, "reversible"))
-            return (WayRule){0};
-        return (WayRule){MIN(speed_limit(tags, kind), profile.metres_per_hour), driving_direction(tags), false,
-                         setting};
-    }
-    bool is_area = kind == footway && (is(tags, KEY_AREA, "yes") || is(tags, KEY_TYPE, "multipolygon") ||
-                                       is(tags, KEY_PLACE, "square") || is_platform(tags));
-    bool is_motorroad = is(tags, KEY_MOTORROAD, "yes");
-    if (profile.mode == MODE_BIKE && may_pass(tags, MODE_BIKE, kind->bike && !is_motorroad) &&
-        !is(tags, KEY_HIGHWAY, "steps elevator"))
-        return (WayRule){profile.metres_per_hour, cycling_direction(tags), is_area, setting};
-    if (may_pass(tags, MODE_WALK, (kind->walk && !is_motorroad) || is(tags, KEY_SIDEWALK, "yes both left right")))
-        return (WayRule){profile_speed_on_foot(profile), walking_direction(tags), is_area, setting};
-    return (WayRule){0};
+    WayRule rule = profile.mode == MODE_CAR ? driving_rule(tags, kind, profile) : muscle_rule(tags, kind, profile);
+    if (rule.pass == PASS_CLOSED)
+        return (WayRule){0};
+    rule.setting = (uint8_t)setting_of(tags, kind);
+    rule.footing = is_underground(tags) || (is_motorway(tags) && profile.mode == MODE_CAR) ? FOOTING_HIDDEN
+                   : is_set(tags, KEY_BRIDGE)                                              ? FOOTING_BRIDGE
+                                                                                           : FOOTING_OPEN;
+    rule.changes_level = is(tags, KEY_HIGHWAY, "steps elevator");
+    rule.is_area = profile.mode != MODE_CAR && kind == footway &&
+                   (is(tags, KEY_AREA, "yes") || is(tags, KEY_TYPE, "multipolygon") || is(tags, KEY_PLACE, "square") ||
+                    is_platform(tags));
+    return rule;
 }
 
 WayRule relation_rule(const Tags *tags, Profile profile)
 {
     WayRule rule = is(tags, KEY_TYPE, "multipolygon") ? way_rule(tags, profile) : (WayRule){0};
-    return rule.is_area ? (WayRule){rule.metres_per_hour, BOTH_WAYS, true, rule.setting} : (WayRule){0};
+    rule.direction = BOTH_WAYS;
+    return rule.is_area ? rule : (WayRule){0};
 }
 
-bool node_is_barrier(const Tags *tags, Profile profile)
+static bool is_crossing(const Tags *tags)
 {
-    /* On other nodes, such as a shop's door or a stop on the road, wheelchair=no says nothing about passing by. */
-    if (profile.mode == MODE_WHEELCHAIR && (has(tags, KEY_BARRIER) || is(tags, KEY_HIGHWAY, "steps elevator")) &&
-        bars_wheelchairs(tags))
-        return true;
-    if (!has(tags, KEY_BARRIER))
-        return false;
-    bool is_open = !is(tags, KEY_BARRIER, "wall fence hedge retaining_wall ditch") && !is(tags, KEY_LOCKED, "yes");
+    return (is(tags, KEY_HIGHWAY, "crossing") || has(tags, KEY_CROSSING)) &&
+           (!has(tags, KEY_BARRIER) || is(tags, KEY_BARRIER, "kerb"));
+}
+
+/* At a stop or a shop, the tags about wheelchairs and kerbs say nothing about passing by. */
+static bool node_bars_wheelchairs(const Tags *tags, bool is_narrow)
+{
+    bool is_passed = has(tags, KEY_BARRIER) || has(tags, KEY_KERB) ||
+                     is(tags, KEY_HIGHWAY, "steps elevator crossing") ||
+                     is(tags, KEY_RAILWAY, "crossing subway_entrance") || has(tags, KEY_ENTRANCE);
+    bool is_step = is(tags, KEY_BARRIER, "step") || is(tags, KEY_KERB, "raised rolled regular normal");
+    return is_passed && (bars_wheelchairs(tags) || ((is_narrow || is_step) && !is(tags, KEY_WHEELCHAIR, "yes")));
+}
+
+static Pass node_pass(const Tags *tags, Mode mode)
+{
+    bool is_open = !is(tags, KEY_BARRIER, "wall fence hedge retaining_wall ditch");
     bool fits_bikes = !is(tags, KEY_BARRIER, "stile turnstile full-height_turnstile kissing_gate");
     bool fits_cars = fits_bikes && !is(tags, KEY_BARRIER,
                                        "bollard block chain cycle_barrier motorcycle_barrier "
                                        "bus_trap sump_buster jersey_barrier planter log debris");
-    if (profile.mode == MODE_CAR)
-        return !may_pass(tags, MODE_CAR, is_open && fits_cars);
-    if (profile.mode == MODE_BIKE)
-        return !may_pass(tags, MODE_BIKE, is_open && fits_bikes) && !(fits_bikes && may_pass(tags, MODE_WALK, is_open));
-    bool is_step = is(tags, KEY_BARRIER, "step") || is(tags, KEY_KERB, "raised");
-    if (profile.mode == MODE_WHEELCHAIR && (!fits_bikes || is_step) && !is(tags, KEY_WHEELCHAIR, "yes"))
-        return true;
-    return !may_pass(tags, MODE_WALK, is_open);
+    /* Those who belong behind a private gate have its key. */
+    if (is(tags, KEY_LOCKED, "yes") && stated(tags, KEY_ACCESS, mode) != ENDS_ONLY)
+        is_open = false;
+    if (mode == MODE_CAR)
+        return pass_for(tags, MODE_CAR, is_open && fits_cars);
+    Pass on_foot = pass_for(tags, MODE_WALK, is_open);
+    if (mode == MODE_BIKE) {
+        Pass riding = pass_for(tags, MODE_BIKE, is_open && fits_bikes), pushing = pushing_pass(tags, on_foot);
+        return fits_bikes ? MIN(riding, pushing) : riding;
+    }
+    return mode == MODE_WHEELCHAIR ? rolling_pass(tags, on_foot, node_bars_wheelchairs(tags, !fits_bikes)) : on_foot;
+}
+
+NodeRule node_rule(const Tags *tags, Profile profile)
+{
+    bool is_stop = has(tags, KEY_PUBLIC_TRANSPORT) || is(tags, KEY_HIGHWAY, "bus_stop platform") ||
+                   is(tags, KEY_RAILWAY, "tram_stop");
+    if (!tags->present || (is_stop && !has(tags, KEY_BARRIER)))
+        return (NodeRule){0};
+    Pass pass = node_pass(tags, profile.mode);
+    bool is_opening = has(tags, KEY_BARRIER) || has(tags, KEY_ENTRANCE);
+    return (NodeRule){(uint8_t)pass, is_crossing(tags), is(tags, KEY_HIGHWAY, "elevator"),
+                      is_opening && pass == PASS_OPEN};
+}
+
+ObstacleKind obstacle_kind(const Tags *tags)
+{
+    if (is(tags, KEY_NATURAL, "water coastline") || is(tags, KEY_WATERWAY, "riverbank dock") ||
+        is(tags, KEY_LANDUSE, "reservoir"))
+        return is_underground(tags) ? NO_OBSTACLE : OBSTACLE_SHORE;
+    if (is_underground(tags) || is_set(tags, KEY_BRIDGE) || is(tags, KEY_TYPE, "route waterway"))
+        return NO_OBSTACLE;
+    if (is(tags, KEY_WATERWAY, "river canal tidal_channel"))
+        return OBSTACLE_RIVER;
+    if (is_motorway(tags) && !has_sidewalk(tags))
+        return OBSTACLE_MOTORWAY;
+    if (is(tags, KEY_RAILWAY, "rail light_rail subway narrow_gauge funicular preserved"))
+        return OBSTACLE_RAILWAY;
+    bool is_fence = is(tags, KEY_BARRIER, "fence wall hedge retaining_wall city_wall ditch") ||
+                    is(tags, KEY_NATURAL, "cliff") || is(tags, KEY_WATERWAY, "stream drain ditch");
+    return is_fence && !has(tags, KEY_HIGHWAY) && !is_platform(tags) ? OBSTACLE_FENCE : NO_OBSTACLE;
 }

@@ -18,13 +18,16 @@ typedef struct {
     int64_t way;
     WayRule rule;
     uint32_t area;
+    ObstacleKind obstacle;
 } Member;
+
+typedef ARRAY(Member) Members;
 
 typedef struct {
     Pbf pbf;
     Profile profile;
     Extract *extract;
-    ARRAY(Member) members; /* by way */
+    Members outlines, obstacles; /* by way */
     uint32_t area_count;
     size_t counted_refs;
     ARRAY(uint64_t) ref_ids;
@@ -43,7 +46,7 @@ static void add_tag(Pbf *pbf, Tags *tags, uint64_t key_string, uint64_t value_st
     if (!*note)
         *note = (uint8_t)(key_named(pbf->strings.at[key_string]) + 1);
     if (*note - 1 < KEY_COUNT) {
-        tags->present |= 1U << (*note - 1);
+        tags->present |= UINT64_C(1) << (*note - 1);
         tags->values[*note - 1] = pbf->strings.at[value_string];
     }
 }
@@ -91,18 +94,31 @@ static bool visit_relation(void *context, ElementKind kind G_GNUC_UNUSED, Wire e
     WireField fields[ELEMENT_FIELDS];
     Tags tags;
     read_element(&reader->pbf, element, fields, &tags);
-    Member member = {0, relation_rule(&tags, reader->profile), reader->area_count};
-    if (!member.rule.metres_per_hour)
+    Member member = {0, relation_rule(&tags, reader->profile), reader->area_count, obstacle_kind(&tags)};
+    if (!member.rule.metres_per_hour && member.obstacle != OBSTACLE_SHORE)
         return true;
+    Members *members = member.rule.metres_per_hour ? &reader->outlines : &reader->obstacles;
     reader->area_count++;
     while (wire_size(fields[MEMBER_IDS].bytes)) {
-        if (reader->members.count == MAX_AREA_MEMBERS)
-            return FAIL(error, ULTRA_TOO_LARGE, "squares are past the limit of %d outlines", MAX_AREA_MEMBERS);
+        if (reader->outlines.count + reader->obstacles.count == MAX_AREA_MEMBERS)
+            return FAIL(error, ULTRA_TOO_LARGE, "squares and waters are past the limit of %d outlines",
+                        MAX_AREA_MEMBERS);
         member.way = wire_delta(&fields[MEMBER_IDS].bytes, member.way);
         if (wire_varint(&fields[MEMBER_TYPES].bytes) == MEMBER_IS_WAY)
-            ARRAY_PUSH(reader->members, member);
+            ARRAY_PUSH(*members, member);
     }
     return true;
+}
+
+static const Member *find_member(const Members *members, int64_t way)
+{
+    Member key = {.way = way};
+    return members->count ? bsearch(&key, members->at, members->count, sizeof key, compare_member_ways) : NULL;
+}
+
+static bool is_kept(Way way)
+{
+    return way.rule.metres_per_hour || way.obstacle != NO_OBSTACLE;
 }
 
 /* With no nodes yet. Its speed is 0 if the profile cannot use it. */
@@ -110,11 +126,11 @@ static Way read_way(Reader *reader, Wire element, WireField fields[ELEMENT_FIELD
 {
     Tags tags;
     read_element(&reader->pbf, element, fields, &tags);
-    Way way = {(int64_t)fields[ID].value, (uint32_t)reader->ref_ids.count, 0, way_rule(&tags, reader->profile), NO_ID};
-    Member key = {.way = way.id};
-    const Member *member = reader->members.count ? bsearch(&key, reader->members.at, reader->members.count, sizeof key,
-                                                           compare_member_ways)
-                                                 : NULL;
+    Way way = {(int64_t)fields[ID].value, (uint32_t)reader->ref_ids.count, 0, way_rule(&tags, reader->profile), NO_ID,
+               obstacle_kind(&tags)};
+    if (find_member(&reader->obstacles, way.id))
+        way.obstacle = OBSTACLE_SHORE;
+    const Member *member = find_member(&reader->outlines, way.id);
     if (member) {
         way.area = member->area;
         way.rule = way.rule.metres_per_hour ? way.rule : member->rule;
@@ -126,7 +142,7 @@ static bool count_way(void *context, ElementKind kind G_GNUC_UNUSED, Wire elemen
 {
     Reader *reader = context;
     WireField fields[ELEMENT_FIELDS];
-    if (read_way(reader, element, fields).rule.metres_per_hour)
+    if (is_kept(read_way(reader, element, fields)))
         reader->counted_refs += wire_count_varints(fields[WAY_REFS].bytes);
     return reader->counted_refs <= MAX_WAY_NODES ||
            FAIL(error, ULTRA_TOO_LARGE, "the streets are past the limit of %d nodes on all ways", MAX_WAY_NODES);
@@ -137,7 +153,7 @@ static bool visit_way(void *context, ElementKind kind G_GNUC_UNUSED, Wire elemen
     Reader *reader = context;
     WireField fields[ELEMENT_FIELDS];
     Way way = read_way(reader, element, fields);
-    if (!way.rule.metres_per_hour)
+    if (!is_kept(way))
         return true;
     for (int64_t id = 0, lat = 0, lon = 0; wire_size(fields[WAY_REFS].bytes); way.ref_count++) {
         if (way.ref_count == MAX_NODES_PER_WAY)
@@ -201,7 +217,7 @@ static void set_node(Reader *reader, int64_t id, int64_t lat, int64_t lon, const
     OsmNode *node = find_node(reader, (uint64_t)id);
     if (node) {
         *node = place_at(&reader->pbf, lat, lon);
-        node->is_barrier = node_is_barrier(tags, reader->profile);
+        node->rule = node_rule(tags, reader->profile);
     }
 }
 
@@ -233,7 +249,8 @@ static bool read_passes(Reader *reader, Error *error)
 {
     if (!pbf_visit(&reader->pbf, 1 << OSM_RELATION, visit_relation, reader, error))
         return false;
-    ARRAY_SORT(reader->members, compare_members);
+    ARRAY_SORT(reader->outlines, compare_members);
+    ARRAY_SORT(reader->obstacles, compare_members);
     /* A way's node takes a byte at least. A file with room for too many is counted before any of them takes memory. */
     if (reader->pbf.unpacked_total > MAX_WAY_NODES && !pbf_visit(&reader->pbf, 1 << OSM_WAY, count_way, reader, error))
         return false;
@@ -250,7 +267,8 @@ bool extract_read(Extract *extract, const char *path, Profile profile, Error *er
     Reader reader = {.profile = profile, .extract = extract};
     bool succeeded = pbf_open(&reader.pbf, path, error) && read_passes(&reader, error);
     pbf_close(&reader.pbf);
-    ARRAY_FREE(reader.members);
+    ARRAY_FREE(reader.outlines);
+    ARRAY_FREE(reader.obstacles);
     ARRAY_FREE(reader.ref_ids);
     ARRAY_FREE(reader.ref_places);
     ARRAY_FREE(reader.node_ids);

@@ -1,23 +1,25 @@
-/* The part of an OSM file that one profile can use. Three passes read it, for relations, ways and nodes, so the file
- * may be in any order and only the nodes of usable ways are ever held. */
+/* The part of an OSM file that one profile can use, or cannot cross. Three passes read it, for relations, ways and
+ * nodes, so the file may be in any order and only the nodes of those ways are ever held. */
 #pragma once
 
 #include "base/array.h"
 #include "base/point.h"
 #include "import/osm/access.h"
 
-enum { MAX_WAY_NODES = 200 * 1000 * 1000 }; /* over all usable ways */
+enum { MAX_WAY_NODES = 200 * 1000 * 1000 }; /* over all ways that are kept */
 
 typedef struct {
     int64_t id;
     uint32_t first_ref, ref_count;
     WayRule rule;
     uint32_t area; /* the multipolygon that it outlines, or NO_ID */
+    ObstacleKind obstacle;
 } Way;
 
 typedef struct {
     Point point;
-    bool is_located, is_barrier;
+    bool is_located;
+    NodeRule rule;
 } OsmNode;
 
 typedef struct {

@@ -2,47 +2,93 @@
 
 #include <inttypes.h>
 
-/* Each link gets its own copy of a barrier's node, so one can go up to the barrier but not through it. */
-static NodeId end_of_link(Sketch *sketch, const OsmNode *node, NodeId id)
+#include "base/scratch.h"
+
+Link osm_link(const Sketch *sketch, NodeId from, NodeId to, WayRule rule)
 {
-    return node->is_barrier ? sketch_add_node(sketch, node->point) : id;
+    Link link = sketch_straight_link(sketch, from, to, rule.metres_per_hour);
+    link.setting = rule.setting;
+    link.footing = rule.footing;
+    link.zone = rule.pass == PASS_PRIVATE ? ZONE_PRIVATE : ZONE_PUBLIC;
+    link.is_barred = rule.pass == PASS_BARRED;
+    return link;
+}
+
+/* Each link gets its own copy of a node that is not open, so one can go up to it but not through it, unless by a gate.
+ * A door on the outline of a square bars only the way that leaves by it. */
+static NodeId end_of_link(const Tracing *tracing, const Way *way, uint32_t index)
+{
+    const OsmNode *node = &tracing->extract->nodes.at[index];
+    if (node->rule.pass == PASS_OPEN || (node->rule.spares_roads && way->rule.setting == SETTING_ROAD) ||
+        (way->rule.is_area && way_is_outline(tracing->extract, way)))
+        return tracing->first_node + index;
+    NodeId copy = sketch_add_node(tracing->sketch, node->point);
+    if (node->rule.pass != PASS_CLOSED)
+        ARRAY_PUSH(tracing->sketch->links,
+                   (Link){copy, tracing->first_node + index, .footing = FOOTING_HIDDEN, .zone = ZONE_PRIVATE,
+                          .is_gate = true, .is_barred = node->rule.pass == PASS_BARRED});
+    return copy;
+}
+
+static void add_link(const Tracing *tracing, const Way *way, uint32_t ref)
+{
+    bool is_reversed = way->rule.direction == BACKWARD_ONLY;
+    NodeId from = end_of_link(tracing, way, tracing->extract->refs.at[ref + is_reversed]);
+    NodeId to = end_of_link(tracing, way, tracing->extract->refs.at[ref + !is_reversed]);
+    Link link = osm_link(tracing->sketch, from, to, way->rule);
+    link.flow = way->rule.direction == BOTH_WAYS ? TWO_WAY : way->rule.is_pushed_back ? PUSHED_BACK : ONE_WAY;
+    tracing->links[ref] = (LinkId)tracing->sketch->links.count;
+    ARRAY_PUSH(tracing->sketch->links, link);
+}
+
+/* A fence stops short of an open gate. */
+static Point end_of_obstacle(ObstacleKind kind, const OsmNode *end, const OsmNode *other)
+{
+    enum { HALF_GATE_METRES = 2 };
+    if (kind != OBSTACLE_FENCE || !end->rule.is_gap)
+        return end->point;
+    double metres = geo_metres(end->point, other->point);
+    return geo_between(end->point, other->point, HALF_GATE_METRES / MAX(metres, 2 * HALF_GATE_METRES));
 }
 
 /* Returns whether all its nodes are known. A clipped way is cut at the gaps, never joined across them. */
-static bool add_way(Sketch *sketch, const Extract *extract, const Way *way, NodeId first_node)
+static bool add_way(const Tracing *tracing, const Way *way)
 {
-    bool is_whole = true, is_reversed = way->rule.direction == BACKWARD_ONLY;
+    const Extract *extract = tracing->extract;
+    bool is_whole = true;
     for (uint32_t ref = way->first_ref; ref + 1 < way->first_ref + way->ref_count; ref++) {
-        uint32_t tail = extract->refs.at[ref + is_reversed], head = extract->refs.at[ref + !is_reversed];
-        bool is_known = extract->nodes.at[tail].is_located && extract->nodes.at[head].is_located;
-        is_whole &= is_known;
-        if (!is_known || tail == head)
+        const OsmNode *tail = &extract->nodes.at[extract->refs.at[ref]];
+        const OsmNode *head = &extract->nodes.at[extract->refs.at[ref + 1]];
+        tracing->links[ref] = NO_ID;
+        is_whole &= tail->is_located && head->is_located;
+        if (!tail->is_located || !head->is_located || tail == head)
             continue;
-        NodeId from = end_of_link(sketch, &extract->nodes.at[tail], first_node + tail);
-        NodeId to = end_of_link(sketch, &extract->nodes.at[head], first_node + head);
-        Link link = sketch_straight_link(sketch, from, to, way->rule.metres_per_hour);
-        link.is_one_way = way->rule.direction != BOTH_WAYS;
-        link.setting = (uint8_t)way->rule.setting;
-        ARRAY_PUSH(sketch->links, link);
+        if (way->rule.metres_per_hour)
+            add_link(tracing, way, ref);
+        if (way->obstacle != NO_OBSTACLE)
+            obstacles_add(&tracing->sketch->obstacles, way->obstacle, end_of_obstacle(way->obstacle, tail, head),
+                          end_of_obstacle(way->obstacle, head, tail));
     }
     return is_whole;
 }
 
-bool osm_read(Sketch *sketch, const char *path, Profile profile, Report *report, Error *error)
+bool osm_read(Sketch *sketch, const char *path, const Sites *sites, Profile profile, Report *report, Error *error)
 {
     g_auto(Extract) extract = {0};
     if (!extract_read(&extract, path, profile, error))
         return FAIL_IN(error, "%s", path);
     g_autofree char *file = g_path_get_basename(path);
-    NodeId first_node = (NodeId)sketch->nodes.count;
+    g_autofree LinkId *links = SCRATCH_NEW(LinkId, extract.refs.count);
+    Tracing tracing = {sketch, &extract, (NodeId)sketch->nodes.count, links, profile.mode};
     for (size_t node = 0; node < extract.nodes.count; node++)
         sketch_add_node(sketch, extract.nodes.at[node].point);
     for (size_t i = 0; i < extract.ways.count; i++)
-        if (!add_way(sketch, &extract, &extract.ways.at[i], first_node))
+        if (!add_way(&tracing, &extract.ways.at[i]) && extract.ways.at[i].rule.metres_per_hour)
             report_warn(report, "way_clipped", file, 0, "way %" PRId64 " lacks some nodes; the rest of it is used",
                         extract.ways.at[i].id);
     if (!sketch->links.count)
         return FAIL(error, ULTRA_INVALID, "%s: there is no street for %s in it", path, profile_name(profile).text);
-    osm_cross_areas(sketch, &extract, first_node);
+    obstacles_index(&sketch->obstacles);
+    osm_cross_areas(&tracing, sites);
     return true;
 }

@@ -41,5 +41,6 @@ void streets_add_straight(Streets *streets, VertexId tail, Edge edge, bool is_on
     BendId first = (BendId)streets->bends.count;
     ARRAY_PUSH(streets->bends, (Bend){from, 0, 0});
     ARRAY_PUSH(streets->bends, (Bend){to, (float)edge.seconds, (float)geo_metres(from, to)});
-    ARRAY_PUSH(streets->streets, (Street){first, first + 1, tail, edge.head, NO_ID, NO_ID, is_one_way});
+    ARRAY_PUSH(streets->streets,
+               (Street){first, first + 1, tail, edge.head, NO_ID, NO_ID, is_one_way ? ONE_WAY : TWO_WAY});
 }

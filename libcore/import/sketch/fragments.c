@@ -1,140 +1,135 @@
-/* Tells the street network from the fragments that clipping, access rules and mapping slips leave beside it.
- * A part is a strongly connected component, so one-way streets trap no one. */
-#include "import/sketch/sketch.h"
+/* Tells the mainland and real islands from the fragments that clipping, access rules and mapping slips leave. */
+#include "base/scratch.h"
+#include "import/sketch/steps.h"
 
 enum {
-    MAINLAND_METRES = 20000, /* a part with this much street is kept, as is the largest */
-    /* A smaller part is kept for a stop that has no mainland in reach, if it has this much street... */
-    REMOTE_ISLAND_METRES = 100,
-    /* ...and, if it has this much, also when the mainland is only a channel away. */
-    ISLAND_METRES = 1000,
+    LARGE_ISLAND_METRES = 1000, /* of street */
+    SMALL_ISLAND_METRES = 100,
+    WIDE_GAP_METRES = 100, /* from a stop to other streets */
+    NARROW_GAP_METRES = 25,
+    OPEN_SEA_METRES = 2000,
 };
 
 typedef struct {
-    NodeId node;
-    uint32_t next;  /* in the node's incidence list */
-    uint32_t entry; /* when the search came to it, from 1 */
-} Frame;
-
-/* Tarjan's algorithm, with a stack of its own. */
-typedef struct {
     const Sketch *sketch;
-    Incidence incidence;
-    uint32_t *low; /* per node: the earliest entry that it reaches; 0 until it is seen */
-    uint32_t *part;
-    uint32_t entries, part_count;
-    ARRAY(Frame) frames;
-    ARRAY(NodeId) open;
-} Parts;
+    LinkFinder finder;
+    Parts parts;
+    bool *is_kept; /* per part */
+    bool *on_land; /* per link: whether its part was kept when the pass began */
+    uint64_t islands;
+} Chart;
 
-static void enter(Parts *parts, NodeId node)
+static void keep_island(Chart *chart, uint32_t part)
 {
-    parts->low[node] = ++parts->entries;
-    parts->part[node] = NO_ID;
-    ARRAY_PUSH(parts->frames, (Frame){node, parts->incidence.first[node], parts->entries});
-    ARRAY_PUSH(parts->open, node);
+    chart->islands += !chart->is_kept[part];
+    chart->is_kept[part] = true;
 }
 
-static void leave(Parts *parts)
+static void begin_pass(Chart *chart)
 {
-    Frame frame = parts->frames.at[--parts->frames.count];
-    if (parts->low[frame.node] != frame.entry)
-        return;
-    while (parts->part[frame.node] == NO_ID)
-        parts->part[parts->open.at[--parts->open.count]] = parts->part_count;
-    parts->part_count++;
+    g_free(chart->on_land);
+    chart->on_land = parts_links(&chart->parts, chart->sketch, chart->is_kept);
 }
 
-static void explore(Parts *parts, NodeId start)
+static uint32_t part_of(const Chart *chart, LinkId link)
 {
-    for (enter(parts, start); parts->frames.count;) {
-        Frame *frame = &parts->frames.at[parts->frames.count - 1];
-        if (frame->next == parts->incidence.first[frame->node + 1]) {
-            leave(parts);
-            continue;
-        }
-        const Link *link = &parts->sketch->links.at[parts->incidence.links[frame->next]];
-        NodeId head = link_other_end(link, frame->node);
-        bool leads_there = !link->is_one_way || link->from == frame->node;
-        if (leads_there && !parts->low[head]) {
-            enter(parts, head); /* the link is looked at again on the way back */
-            continue;
-        }
-        if (leads_there && parts->part[head] == NO_ID)
-            parts->low[frame->node] = MIN(parts->low[frame->node], parts->low[head]);
-        frame->next++;
-    }
+    return chart->parts.of[chart->sketch->links.at[link].from];
 }
 
-/* Each node's part, numbered below the count of nodes. */
-static uint32_t *find_parts(const Sketch *sketch)
+static bool is_across_water(const Chart *chart, Point point, NearLink near)
 {
-    size_t count = sketch->nodes.count;
-    Parts parts = {.sketch = sketch, .low = g_new0(uint32_t, count + 1), .part = g_new0(uint32_t, count + 1)};
-    incidence_init(&parts.incidence, sketch);
-    for (NodeId node = 0; node < count; node++)
-        if (!parts.low[node])
-            explore(&parts, node);
-    incidence_fini(&parts.incidence);
-    g_free(parts.low);
-    ARRAY_FREE(parts.frames);
-    ARRAY_FREE(parts.open);
-    return parts.part;
+    return near.link != NO_ID &&
+           obstacles_crossed(&chart->sketch->obstacles, point, near_link_point(chart->sketch, near)) &
+               (1U << OBSTACLE_RIVER | 1U << OBSTACLE_SHORE);
 }
 
-static bool *links_of_parts(const Sketch *sketch, const uint32_t *part, const bool *is_kept)
+/* Whether the site's own street is on an island, when `land` is the best link to other streets. */
+static bool is_island(const Chart *chart, Site site, NearLink own, NearLink land)
 {
-    bool *marks = g_new0(bool, sketch->links.count + 1);
-    for (size_t i = 0; i < sketch->links.count; i++)
-        marks[i] = is_kept[part[sketch->links.at[i].from]] && is_kept[part[sketch->links.at[i].to]];
-    return marks;
+    double gap = land.metres, size = chart->parts.metres[part_of(chart, own.link)];
+    if (size < SMALL_ISLAND_METRES && own.metres > CHANNEL_METRES)
+        return false;
+    if (isinf(gap) || (size >= LARGE_ISLAND_METRES && gap > WIDE_GAP_METRES))
+        return true;
+    /* A pier that the map fails to join to its shore is no island. */
+    Setting setting = chart->sketch->links.at[own.link].setting;
+    bool is_land = setting == SETTING_ROAD || (setting == SETTING_PATH && size >= SMALL_ISLAND_METRES);
+    if (is_land && is_across_water(chart, site.point, land) && !is_across_water(chart, site.point, own))
+        return true;
+    /* Nobody runs a shuttle across a gap that one can walk over. */
+    if ((site.has_ferry && is_land) ||
+        (site.shuttle_metres && site.shuttle_metres <= 3 * gap && setting <= SETTING_ROAD))
+        return true;
+    return gap > CHANNEL_METRES &&
+           is_across_water(chart, site.point, link_finder_nearest(&chart->finder, site.point, chart->on_land, gap));
 }
 
-MainStreets sketch_find_main_streets(const LinkFinder *finder, const Sites *sites, Report *report)
+static void keep_islands_of_sites(Chart *chart, const Sites *sites, double least_metres)
 {
-    const Sketch *sketch = finder->sketch;
-    uint32_t *part = find_parts(sketch);
-    double *metres = g_new0(double, sketch->nodes.count + 1);
-    double most = 0;
-    for (size_t i = 0; i < sketch->links.count; i++) {
-        const Link *link = &sketch->links.at[i];
-        if (part[link->from] == part[link->to])
-            metres[part[link->from]] += link->metres;
-        most = MAX(most, metres[part[link->from]]);
-    }
-    bool *is_kept = g_new0(bool, sketch->nodes.count + 1);
-    bool *is_sizeable = g_new0(bool, sketch->nodes.count + 1);
-    for (size_t p = 0; p < sketch->nodes.count; p++) {
-        is_kept[p] = metres[p] > 0 && metres[p] >= MIN(most, MAINLAND_METRES);
-        is_sizeable[p] = metres[p] >= REMOTE_ISLAND_METRES;
-    }
-    bool *on_mainland = links_of_parts(sketch, part, is_kept);
-    bool *on_sizeable = links_of_parts(sketch, part, is_sizeable);
+    g_autofree bool *is_large = SCRATCH_NEW(bool, chart->sketch->nodes.count);
+    for (size_t part = 0; part < chart->sketch->nodes.count; part++)
+        is_large[part] = chart->parts.metres[part] > least_metres;
+    g_autofree bool *on_large = parts_links(&chart->parts, chart->sketch, is_large);
+    begin_pass(chart);
     for (size_t s = 0; s < sites->sites.count; s++) {
         Site site = sites->sites.at[s];
         if (site.kind != SITE_OUTDOORS)
             continue;
-        NearLink mainland = link_finder_nearest(finder, site.point, on_mainland);
-        if (mainland.metres <= CHANNEL_METRES)
+        NearLink own = link_finder_best(&chart->finder, site.point, on_large, MAX_LINK_METRES);
+        if (own.link == NO_ID || chart->is_kept[part_of(chart, own.link)])
             continue;
-        NearLink nearest = link_finder_nearest(finder, site.point, on_sizeable);
-        if (nearest.metres >= mainland.metres)
-            continue;
-        uint32_t island = part[sketch->links.at[nearest.link].from];
-        if (!is_kept[island] && (mainland.link == NO_ID || metres[island] >= ISLAND_METRES)) {
-            is_kept[island] = true;
-            report_count(report, "street_islands_kept", 1);
-        }
+        NearLink land = link_finder_best(&chart->finder, site.point, chart->on_land, MAX_LINK_METRES);
+        if (land.metres > NARROW_GAP_METRES && is_island(chart, site, own, land))
+            keep_island(chart, part_of(chart, own.link));
     }
+}
+
+/* With no stop to tell, it takes water on the map, or no other street anywhere near. */
+static void keep_other_islands(Chart *chart)
+{
+    const Sketch *sketch = chart->sketch;
+    g_autofree bool *is_seen = SCRATCH_NEW(bool, sketch->nodes.count);
+    begin_pass(chart);
+    for (NodeId node = 0; node < sketch->nodes.count; node++) {
+        uint32_t part = chart->parts.of[node];
+        if (is_seen[part] || chart->is_kept[part] || chart->parts.metres[part] == 0)
+            continue;
+        is_seen[part] = true;
+        Point point = sketch->nodes.at[node];
+        NearLink land = link_finder_nearest(&chart->finder, point, chart->on_land, OPEN_SEA_METRES);
+        if (land.link == NO_ID ||
+            (is_across_water(chart, point, land) &&
+             link_finder_best(&chart->finder, point, chart->on_land, land.metres + CHANNEL_METRES).link == NO_ID))
+            keep_island(chart, part);
+    }
+}
+
+void fragments_drop(Sketch *sketch, const Sites *sites, Report *report)
+{
+    g_autofree bool *is_kept = SCRATCH_NEW(bool, sketch->nodes.count);
+    Chart chart = {sketch, .parts = parts_find(sketch, NULL), .is_kept = is_kept};
+    link_finder_init(&chart.finder, sketch);
+    const double *metres = chart.parts.metres;
+    double most = 0;
+    for (size_t part = 0; part < sketch->nodes.count; part++)
+        most = MAX(most, metres[part]);
+    for (size_t part = 0; part < sketch->nodes.count; part++)
+        is_kept[part] = metres[part] > 0 && metres[part] >= MIN(most, MAINLAND_METRES);
+    /* Larger islands go first, as they have fragments of their own. */
+    keep_islands_of_sites(&chart, sites, LARGE_ISLAND_METRES);
+    keep_islands_of_sites(&chart, sites, SMALL_ISLAND_METRES);
+    keep_islands_of_sites(&chart, sites, 0);
+    keep_other_islands(&chart);
+
     uint64_t dropped = 0;
-    for (size_t p = 0; p < sketch->nodes.count; p++)
-        dropped += metres[p] > 0 && !is_kept[p];
+    for (size_t part = 0; part < sketch->nodes.count; part++)
+        dropped += metres[part] > 0 && !is_kept[part];
     report_count(report, "street_fragments_dropped", dropped);
-    MainStreets streets = {on_mainland, links_of_parts(sketch, part, is_kept)};
-    g_free(part);
-    g_free(metres);
-    g_free(is_kept);
-    g_free(is_sizeable);
-    g_free(on_sizeable);
-    return streets;
+    if (chart.islands)
+        report_count(report, "street_islands_kept", chart.islands);
+    begin_pass(&chart);
+    sketch_keep_links(sketch, chart.on_land);
+    g_free(chart.on_land);
+    parts_fini(&chart.parts);
+    link_finder_fini(&chart.finder);
 }

@@ -1,125 +1,81 @@
-/* Links each outdoor site to the nearest point of a street, which splits the street there. */
-#include "import/sketch/sketch.h"
+/* Links each outdoor site to the best point of a street, which splits the street there. */
+#include "base/scratch.h"
+#include "import/sketch/steps.h"
 
-enum {
-    APART_METRES = 10,    /* how much nearer a bridge or tunnel must be than any other way */
-    ROADSIDE_METRES = 20, /* a stop on a path is also joined to a road this near */
-};
+enum { ROADSIDE_METRES = 20 }; /* a stop on a path may also be joined to a road this near */
 
+/* Marks per link. */
 typedef struct {
-    LinkId link;
-    NodeId site;
-    double fraction;
-} Split;
-
-static int compare_splits(const void *one, const void *other)
-{
-    const Split *a = one, *b = other;
-    if (a->link != b->link)
-        return COMPARE(a->link, b->link);
-    return a->fraction != b->fraction ? COMPARE(a->fraction, b->fraction) : COMPARE(a->site, b->site);
-}
-
-static void add_part(Sketch *sketch, Link whole, NodeId from, NodeId to, double share)
-{
-    whole.from = from;
-    whole.to = to;
-    whole.seconds = (float)(whole.seconds * share);
-    whole.metres = (float)(whole.metres * share);
-    ARRAY_PUSH(sketch->links, whole);
-}
-
-/* Adds the link's parts, and the links to the sites. Sites that meet it at one point share a node. */
-static void split_link(Sketch *sketch, Link whole, const Split *splits, size_t count, uint32_t metres_per_hour)
-{
-    NodeId node = whole.from;
-    double done = 0;
-    for (size_t i = 0; i < count; i++) {
-        Point point = geo_between(sketch->nodes.at[whole.from], sketch->nodes.at[whole.to], splits[i].fraction);
-        if (!point_equal(point, sketch->nodes.at[node])) {
-            NodeId next = point_equal(point, sketch->nodes.at[whole.to]) ? whole.to : sketch_add_node(sketch, point);
-            add_part(sketch, whole, node, next, splits[i].fraction - done);
-            node = next;
-            done = splits[i].fraction;
-        }
-        sketch_join(sketch, splits[i].site, node, metres_per_hour);
-    }
-    if (node != whole.to)
-        add_part(sketch, whole, node, whole.to, 1 - done);
-}
-
-typedef ARRAY(Split) Splits;
-
-/* Marks of the links that a site may be joined to. */
-typedef struct {
-    const bool *any, *within_reach, *roads;
+    const bool *any, *roads, *is_cut_off;
 } Choices;
 
-/* Returns the first of the one or two links that the site is joined to. */
-static NearLink choose_links(const LinkFinder *finder, Choices choices, NodeId site, Splits *splits)
+/* Its foothold and road are indexes of splits for now. */
+static SiteLink choose_street(const LinkFinder *finder, Choices choices, Point point, Splits *splits)
 {
-    const Link *links = finder->sketch->links.at;
-    Point point = finder->sketch->nodes.at[site];
-    NearLink near = link_finder_nearest(finder, point, choices.any);
+    NearLink near = link_finder_best(finder, point, choices.any, MAX_LINK_METRES);
     if (near.link == NO_ID)
-        return near;
-    if (links[near.link].setting == SETTING_APART) {
-        NearLink other = link_finder_nearest(finder, point, choices.within_reach);
-        near = other.metres < near.metres + APART_METRES ? other : near;
-    }
-    ARRAY_PUSH(*splits, (Split){near.link, site, near.fraction});
+        return (SiteLink){.metres = INFINITY};
+    SiteLink link = {near.metres, (NodeId)splits->count, .way = finder->sketch->links.at[near.link], .road = NO_ID};
+    link.is_cut_off = choices.is_cut_off[near.link] || link.way.is_barred;
+    ARRAY_PUSH(*splits, (Split){near.link, near.fraction, NO_ID});
     /* A pavement or cycle track may run for miles beside the stop's road with no mapped crossing. */
-    if (links[near.link].setting == SETTING_PATH) {
-        NearLink road = link_finder_nearest(finder, point, choices.roads);
-        if (road.metres < ROADSIDE_METRES)
-            ARRAY_PUSH(*splits, (Split){road.link, site, road.fraction});
+    if (link.way.setting == SETTING_PATH && link.way.footing == FOOTING_OPEN) {
+        NearLink road = link_finder_best(finder, point, choices.roads, ROADSIDE_METRES);
+        if (road.cost < ROADSIDE_METRES) {
+            link.road = (NodeId)splits->count;
+            ARRAY_PUSH(*splits, (Split){road.link, road.fraction, NO_ID});
+        }
     }
-    return near;
+    return link;
 }
 
-static Splits find_splits(const LinkFinder *finder, const Sites *sites, MainStreets streets, SiteLink *site_links)
+static SiteLink *choose_streets(Sketch *sketch, const Sites *sites, Splits *splits)
 {
-    const Sketch *sketch = finder->sketch;
-    bool *within_reach = g_new0(bool, sketch->links.count + 1);
-    bool *roads = g_new0(bool, sketch->links.count + 1);
+    g_auto(Parts) parts = parts_find(sketch, NULL);
+    g_autofree bool *is_cut_off = enclaves_mark(sketch, &parts);
+    g_autofree bool *any = SCRATCH_NEW(bool, sketch->links.count);
+    g_autofree bool *roads = SCRATCH_NEW(bool, sketch->links.count);
+    double most = 0;
     for (size_t i = 0; i < sketch->links.count; i++) {
-        within_reach[i] = streets.is_kept[i] && sketch->links.at[i].setting != SETTING_APART;
-        roads[i] = streets.is_kept[i] && sketch->links.at[i].setting == SETTING_ROAD;
+        const Link *link = &sketch->links.at[i];
+        any[i] = true;
+        roads[i] = link->setting == SETTING_ROAD && link->footing == FOOTING_OPEN;
+        most = MAX(most, parts.metres[parts.of[link->from]]);
     }
-    Splits splits = {0};
-    for (NodeId site = 0; site < sites->sites.count; site++) {
-        NearLink near = {NO_ID, 0, INFINITY};
-        if (sites->sites.at[site].kind == SITE_OUTDOORS)
-            near = choose_links(finder, (Choices){streets.is_kept, within_reach, roads}, site, &splits);
-        site_links[site] = (SiteLink){near.metres, near.link != NO_ID && !streets.on_mainland[near.link]};
-    }
-    g_free(within_reach);
-    g_free(roads);
-    return splits;
-}
-
-void sketch_link_sites(Sketch *sketch, const Sites *sites, Profile profile, SiteLink *site_links, Report *report)
-{
     g_auto(LinkFinder) finder = {0};
     link_finder_init(&finder, sketch);
-    MainStreets streets = sketch_find_main_streets(&finder, sites, report);
-    bool *is_kept = streets.is_kept;
-    Splits splits = find_splits(&finder, sites, streets, site_links);
-    g_free(streets.on_mainland);
-    ARRAY_SORT(splits, compare_splits);
-
-    size_t old_count = sketch->links.count, kept = 0;
-    for (size_t begin = 0, end = 0; begin < splits.count; begin = end) {
-        LinkId link = splits.at[begin].link;
-        while (end < splits.count && splits.at[end].link == link)
-            end++;
-        split_link(sketch, sketch->links.at[link], splits.at + begin, end - begin, profile_speed_on_foot(profile));
-        is_kept[link] = false;
+    SiteLink *links = SCRATCH_NEW(SiteLink, sites->sites.count);
+    for (NodeId site = 0; site < sites->sites.count; site++) {
+        SiteLink *link = &links[site];
+        link->metres = INFINITY;
+        if (sites->sites.at[site].kind == SITE_OUTDOORS)
+            *link = choose_street(&finder, (Choices){any, roads, is_cut_off}, sketch->nodes.at[site], splits);
+        if (site_is_linked(link)) {
+            link->part = parts.of[link->way.from];
+            link->is_on_island = parts.metres[link->part] < MIN(most, MAINLAND_METRES);
+        }
     }
-    for (size_t link = 0; link < sketch->links.count; link++)
-        if (link >= old_count || is_kept[link])
-            sketch->links.at[kept++] = sketch->links.at[link];
-    sketch->links.count = kept;
-    g_free(is_kept);
+    return links;
+}
+
+SiteLink *sites_link(Sketch *sketch, const Sites *sites)
+{
+    Splits splits = {0};
+    SiteLink *links = choose_streets(sketch, sites, &splits);
+    sketch_split(sketch, &splits);
+    for (NodeId site = 0; splits.count && site < sites->sites.count; site++) {
+        SiteLink *link = &links[site];
+        if (!site_is_linked(link))
+            continue;
+        link->foothold = splits.at[link->foothold].node;
+        link->road = link->road == NO_ID ? NO_ID : splits.at[link->road].node;
+        link->link = (LinkId)sketch->links.count;
+        Link line = sketch_straight_link(sketch, site, link->foothold, sketch->speed_on_foot);
+        line.footing = link->is_cut_off ? MAX(link->way.footing, FOOTING_DOUBTFUL) : link->way.footing;
+        line.zone = ZONE_RIDERS;
+        line.is_site_link = true;
+        ARRAY_PUSH(sketch->links, line);
+    }
     ARRAY_FREE(splits);
+    return links;
 }

@@ -1,9 +1,9 @@
 /* Straight lines between stops where no streets are known: a Yao graph. It has at most six lines per stop, and joins,
  * with small detours, any two stops that a chain of hops within reach would join. */
 #include "base/sort.h"
-#include "import/sketch/sketch.h"
+#include "import/sketch/steps.h"
 
-enum { DIRECTIONS = 6 };
+enum { DIRECTIONS = 6, MOST_BLOCKED = 64 /* lines that a spot tries in vain */ };
 enum { SPOT_BITS = 8 }; /* sites in one square of 2^8 units, under three metres, count as one spot */
 
 typedef struct {
@@ -14,8 +14,9 @@ typedef struct {
 typedef ARRAY(Spot) Spots;
 
 typedef struct {
+    const Obstacles *obstacles;
     const Box *leaves;
-    uint32_t self;
+    uint32_t self, blocked;
     uint32_t nearest[DIRECTIONS]; /* leaves */
     double square_metres[DIRECTIONS];
 } Neighbours;
@@ -25,7 +26,20 @@ static uint64_t spot_key(Point point)
     return (uint64_t)((uint32_t)point.lat >> SPOT_BITS) << 32 | (uint32_t)point.lon >> SPOT_BITS;
 }
 
-static Spots gather_spots(Sketch *sketch, const Sites *sites, const double *reach, uint32_t metres_per_hour)
+typedef struct {
+    const Sketch *sketch;
+    uint32_t metres_per_hour;
+    Links lines;
+} Mesh;
+
+static void add_line(Mesh *mesh, NodeId from, NodeId to)
+{
+    if (from != to &&
+        !obstacles_crossed(&mesh->sketch->obstacles, mesh->sketch->nodes.at[from], mesh->sketch->nodes.at[to]))
+        ARRAY_PUSH(mesh->lines, sketch_straight_link(mesh->sketch, from, to, mesh->metres_per_hour));
+}
+
+static Spots gather_spots(Mesh *mesh, const Sites *sites, const double *reach)
 {
     size_t count = sites->sites.count;
     uint64_t *keys = g_new0(uint64_t, count + 1);
@@ -35,12 +49,12 @@ static Spots gather_spots(Sketch *sketch, const Sites *sites, const double *reac
     Spots spots = {0};
     for (size_t i = 0; i < count; i++) {
         NodeId site = order[i];
-        if (sites->sites.at[site].kind != SITE_OUTDOORS)
+        if (sites->sites.at[site].kind != SITE_OUTDOORS || reach[site] < 0)
             continue;
         if (!spots.count || keys[spots.at[spots.count - 1].site] != keys[site])
             ARRAY_PUSH(spots, (Spot){site, reach[site]});
         if (reach[site] > 0)
-            sketch_join(sketch, spots.at[spots.count - 1].site, site, metres_per_hour);
+            add_line(mesh, spots.at[spots.count - 1].site, site);
     }
     g_free(keys);
     return spots;
@@ -62,6 +76,10 @@ static void visit_neighbour(Probe *probe, uint32_t leaf, void *context)
     double square_metres = offset.x * offset.x + offset.y * offset.y;
     if (leaf == neighbours->self || square_metres >= neighbours->square_metres[direction])
         return;
+    if (obstacles_crossed(neighbours->obstacles, probe->plane.centre, neighbours->leaves[leaf].low)) {
+        probe->square_metres = ++neighbours->blocked < MOST_BLOCKED ? probe->square_metres : 0;
+        return;
+    }
     neighbours->nearest[direction] = leaf;
     neighbours->square_metres[direction] = square_metres;
     probe->square_metres = 0;
@@ -69,9 +87,9 @@ static void visit_neighbour(Probe *probe, uint32_t leaf, void *context)
         probe->square_metres = MAX(probe->square_metres, neighbours->square_metres[d]);
 }
 
-static Neighbours find_neighbours(const BoxTree *tree, uint32_t leaf, double reach)
+static Neighbours find_neighbours(const Obstacles *obstacles, const BoxTree *tree, uint32_t leaf, double reach)
 {
-    Neighbours neighbours = {.leaves = tree->boxes.at, .self = leaf};
+    Neighbours neighbours = {.obstacles = obstacles, .leaves = tree->boxes.at, .self = leaf};
     for (size_t d = 0; d < DIRECTIONS; d++) {
         neighbours.nearest[d] = NO_ID;
         neighbours.square_metres[d] = reach * reach;
@@ -89,9 +107,10 @@ static bool has_neighbour(const Neighbours *neighbours, uint32_t leaf)
     return found;
 }
 
-void sketch_add_mesh(Sketch *sketch, const Sites *sites, const double *reach, uint32_t metres_per_hour)
+Links mesh_lines(const Sketch *sketch, const Sites *sites, const double *reach, uint32_t metres_per_hour)
 {
-    Spots spots = gather_spots(sketch, sites, reach, metres_per_hour);
+    Mesh mesh = {.sketch = sketch, .metres_per_hour = metres_per_hour};
+    Spots spots = gather_spots(&mesh, sites, reach);
     Box *boxes = g_new0(Box, spots.count + 1);
     for (size_t i = 0; i < spots.count; i++)
         boxes[i] = box_of(sketch->nodes.at[spots.at[i].site]);
@@ -100,15 +119,16 @@ void sketch_add_mesh(Sketch *sketch, const Sites *sites, const double *reach, ui
     Neighbours *neighbours = g_new0(Neighbours, spots.count + 1);
     for (uint32_t leaf = 0; leaf < spots.count; leaf++) {
         Spot spot = spots.at[spot_of[leaf]];
-        neighbours[leaf] = find_neighbours(&tree, leaf, spot.reach);
+        neighbours[leaf] = find_neighbours(&sketch->obstacles, &tree, leaf, spot.reach);
         for (size_t d = 0; d < DIRECTIONS; d++) {
             uint32_t other = neighbours[leaf].nearest[d];
             if (other != NO_ID && !(other < leaf && has_neighbour(&neighbours[other], leaf)))
-                sketch_join(sketch, spot.site, spots.at[spot_of[other]].site, metres_per_hour);
+                add_line(&mesh, spot.site, spots.at[spot_of[other]].site);
         }
     }
     schema_free(&box_tree_schema, &tree);
     ARRAY_FREE(spots);
     g_free(boxes);
     g_free(neighbours);
+    return mesh.lines;
 }

@@ -17,11 +17,14 @@ typedef struct {
     const Sketch *sketch;
     uint32_t stop_count;
     Incidence incidence;
-    uint8_t *states;   /* per link */
-    uint32_t *degrees; /* per node: its links that are not in dead ends */
-    LinkId *deepest;   /* per node: the start of its deepest dead end, or NO_ID */
-    VertexId *vertex;  /* per node, or NO_ID */
+    uint8_t *states;      /* per link */
+    uint32_t *degrees;    /* per node: its links that are not in dead ends */
+    LinkId *deepest;      /* per node: the start of its deepest dead end, or NO_ID */
+    VertexId *vertex;     /* per node, or NO_ID */
+    const uint8_t *zones; /* per node */
     ARRAY(NodeId) vertex_nodes;
+    ARRAY(uint8_t) vertex_zones;
+    ARRAY(bool) is_site_link; /* per street */
     ARRAY(Branch) branches;
     DraftEdges edges;
     Streets *streets;
@@ -52,7 +55,7 @@ static void peel_dead_ends(Simplifier *s)
         if (leaf < s->stop_count || id == NO_ID)
             continue;
         const Link *link = &s->sketch->links.at[id];
-        if (link->is_one_way || link->is_passage)
+        if (link->flow != TWO_WAY || link->zone != s->zones[leaf])
             continue;
         NodeId stem = link_other_end(link, leaf);
         s->states[id] = LINK_IN_DEAD_END;
@@ -73,15 +76,19 @@ static bool is_junction(const Simplifier *s, NodeId node)
     LinkId first = link_at(s, node, LINK_IN_GRAPH, NO_ID);
     const Link *one = &s->sketch->links.at[first],
                *other = &s->sketch->links.at[link_at(s, node, LINK_IN_GRAPH, first)];
-    if (one->is_passage || other->is_passage || one->is_one_way != other->is_one_way)
+    if (one->is_passage || other->is_passage || one->flow != other->flow ||
+        MAX(one->zone, other->zone) != s->zones[node])
         return true;
-    return one->is_one_way && (one->to == node) == (other->to == node);
+    if (one->zone == ZONE_RIDERS && one->is_site_link != other->is_site_link)
+        return true;
+    return one->flow != TWO_WAY && (one->to == node) == (other->to == node);
 }
 
 static void add_vertex(Simplifier *s, NodeId node)
 {
     s->vertex[node] = (VertexId)s->vertex_nodes.count;
     ARRAY_PUSH(s->vertex_nodes, node);
+    ARRAY_PUSH(s->vertex_zones, s->zones[node]);
     ARRAY_PUSH(s->streets->graph.points, s->sketch->nodes.at[node]);
 }
 
@@ -116,12 +123,13 @@ static void note_branches(Simplifier *s, NodeId node, StreetId parent, BendId jo
 static Street trace_street(Simplifier *s, Branch start)
 {
     Streets *streets = s->streets;
+    const Link *first = &s->sketch->links.at[start.link];
     bool is_dead_end = s->states[start.link] == LINK_IN_DEAD_END;
     Street street = {.first_bend = (BendId)streets->bends.count,
                      .from = s->vertex[start.node],
                      .parent = start.parent,
                      .joint = start.joint,
-                     .is_one_way = s->sketch->links.at[start.link].is_one_way};
+                     .flow = first->flow};
     NodeId node = start.node;
     double seconds = 0, metres = 0;
     ARRAY_PUSH(streets->bends, (Bend){s->sketch->nodes.at[node], 0, 0});
@@ -132,6 +140,8 @@ static Street trace_street(Simplifier *s, Branch start)
         seconds = MIN(seconds + link->seconds, MAX_SECONDS);
         metres = MIN(metres + link->metres, UINT32_MAX);
         street.last_bend = (BendId)streets->bends.count;
+        ARRAY_RESIZE(streets->footings, streets->bends.count);
+        streets->footings.at[street.last_bend - 1] = link->footing;
         ARRAY_PUSH(streets->bends, (Bend){s->sketch->nodes.at[node], (float)seconds, (float)metres});
         if (s->vertex[node] != NO_ID)
             break;
@@ -142,19 +152,27 @@ static Street trace_street(Simplifier *s, Branch start)
     }
     street.to = s->vertex[node];
     ARRAY_PUSH(streets->streets, street);
+    ARRAY_PUSH(s->is_site_link, first->is_site_link && first->zone == ZONE_RIDERS);
     return street;
 }
 
-static void add_edges(Simplifier *s, Street street, double seconds, double metres)
+static Edge edge_to(VertexId head, double seconds)
+{
+    return (Edge){head, (Seconds)MIN(seconds + 0.5, MAX_SECONDS)};
+}
+
+static void add_edges(Simplifier *s, Street street, Zone zone, double seconds, double metres)
 {
     if (street.from == street.to)
         return;
-    Seconds rounded = (Seconds)MIN(seconds + 0.5, MAX_SECONDS);
     uint32_t length = centimetres_of(metres);
-    ARRAY_PUSH(s->edges, (DraftEdge){street.from, {street.to, rounded}, length, street.first_bend, street.last_bend});
-    if (!street.is_one_way)
-        ARRAY_PUSH(s->edges,
-                   (DraftEdge){street.to, {street.from, rounded}, length, street.last_bend, street.first_bend});
+    ARRAY_PUSH(s->edges, (DraftEdge){street.from, edge_to(street.to, seconds), length, street.first_bend,
+                                     street.last_bend, zone});
+    if (street.flow == PUSHED_BACK)
+        seconds = metres * 3600 / s->sketch->speed_on_foot;
+    if (street.flow != ONE_WAY)
+        ARRAY_PUSH(s->edges, (DraftEdge){street.to, edge_to(street.from, seconds), length, street.last_bend,
+                                         street.first_bend, zone});
 }
 
 static void trace_from_vertex(Simplifier *s, NodeId node)
@@ -162,15 +180,15 @@ static void trace_from_vertex(Simplifier *s, NodeId node)
     for (uint32_t i = s->incidence.first[node]; i < s->incidence.first[node + 1]; i++) {
         LinkId id = s->incidence.links[i];
         const Link *link = &s->sketch->links.at[id];
-        if (s->states[id] != LINK_IN_GRAPH || (link->is_one_way && link->from != node))
+        if (s->states[id] != LINK_IN_GRAPH || (link->flow != TWO_WAY && link->from != node))
             continue;
         if (link->is_passage) {
-            Street passage = {.from = s->vertex[link->from], .to = s->vertex[link->to], .is_one_way = true};
-            add_edges(s, passage, link->seconds, link->metres);
+            Street passage = {.from = s->vertex[link->from], .to = s->vertex[link->to], .flow = ONE_WAY};
+            add_edges(s, passage, link->zone, link->seconds, link->metres);
         } else {
             Street street = trace_street(s, (Branch){node, id, NO_ID, NO_ID});
             Bend end = s->streets->bends.at[street.last_bend];
-            add_edges(s, street, end.seconds, end.metres);
+            add_edges(s, street, link->zone, end.seconds, end.metres);
         }
     }
     note_branches(s, node, NO_ID, NO_ID);
@@ -178,8 +196,9 @@ static void trace_from_vertex(Simplifier *s, NodeId node)
         trace_street(s, s->branches.at[--s->branches.count]);
 }
 
-void sketch_simplify(const Sketch *sketch, uint32_t stop_count, Streets *streets)
+void sketch_simplify(const Sketch *sketch, uint32_t stop_count, const Seconds *turn_seconds, Streets *streets)
 {
+    g_autofree uint8_t *zones = sketch_node_zones(sketch);
     g_autofree uint8_t *states = g_new0(uint8_t, sketch->links.count + 1);
     g_autofree uint32_t *degrees = g_new0(uint32_t, sketch->nodes.count + 1);
     g_autofree LinkId *deepest = g_new0(LinkId, sketch->nodes.count + 1);
@@ -190,6 +209,7 @@ void sketch_simplify(const Sketch *sketch, uint32_t stop_count, Streets *streets
                     .degrees = degrees,
                     .deepest = deepest,
                     .vertex = vertex,
+                    .zones = zones,
                     .streets = streets};
     incidence_init(&s.incidence, sketch);
     streets->graph.stop_count = stop_count;
@@ -204,8 +224,12 @@ void sketch_simplify(const Sketch *sketch, uint32_t stop_count, Streets *streets
             trace_from_vertex(&s, node);
         }
     }
+    streets_add_twins(streets, &(Zoning){s.vertex_zones.at, s.is_site_link.at, turn_seconds}, &s.edges);
     streets_set_edges(streets, &s.edges);
     incidence_fini(&s.incidence);
     ARRAY_FREE(s.vertex_nodes);
+    ARRAY_FREE(s.vertex_zones);
+    ARRAY_FREE(s.is_site_link);
     ARRAY_FREE(s.branches);
+    ARRAY_RESIZE(streets->footings, streets->bends.count);
 }

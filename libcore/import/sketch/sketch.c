@@ -1,9 +1,13 @@
 #include "import/sketch/sketch.h"
 
+#include "base/scratch.h"
+#include "base/sort.h"
+
 void sketch_fini(Sketch *sketch)
 {
     ARRAY_FREE(sketch->nodes);
     ARRAY_FREE(sketch->links);
+    schema_free(&obstacles_schema, &sketch->obstacles);
 }
 
 NodeId sketch_add_node(Sketch *sketch, Point point)
@@ -18,10 +22,63 @@ Link sketch_straight_link(const Sketch *sketch, NodeId from, NodeId to, uint32_t
     return (Link){.from = from, .to = to, .seconds = (float)(metres * 3600 / metres_per_hour), .metres = (float)metres};
 }
 
-void sketch_join(Sketch *sketch, NodeId from, NodeId to, uint32_t metres_per_hour)
+void sketch_keep_links(Sketch *sketch, const bool *is_kept)
 {
-    if (from != to)
-        ARRAY_PUSH(sketch->links, sketch_straight_link(sketch, from, to, metres_per_hour));
+    size_t kept = 0;
+    for (size_t link = 0; link < sketch->links.count; link++)
+        if (is_kept[link])
+            sketch->links.at[kept++] = sketch->links.at[link];
+    sketch->links.count = kept;
+}
+
+uint8_t *sketch_node_zones(const Sketch *sketch)
+{
+    uint8_t *zones = SCRATCH_NEW(uint8_t, sketch->nodes.count);
+    const Link *links = sketch->links.at;
+    for (size_t i = 0; i < sketch->links.count; i++)
+        zones[links[i].from] = zones[links[i].to] = ZONE_RIDERS;
+    for (size_t i = 0; i < sketch->links.count; i++) {
+        zones[links[i].from] = MIN(zones[links[i].from], links[i].zone);
+        zones[links[i].to] = MIN(zones[links[i].to], links[i].zone);
+    }
+    return zones;
+}
+
+static Link part_of(Link whole, NodeId from, NodeId to, double share)
+{
+    whole.from = from;
+    whole.to = to;
+    whole.seconds = (float)(whole.seconds * share);
+    whole.metres = (float)(whole.metres * share);
+    return whole;
+}
+
+void sketch_split(Sketch *sketch, Splits *splits)
+{
+    g_autofree uint64_t *keys = SCRATCH_NEW(uint64_t, splits->count);
+    for (size_t i = 0; i < splits->count; i++)
+        keys[i] = (uint64_t)splits->at[i].link << 32 | (uint32_t)(splits->at[i].fraction * UINT32_MAX);
+    g_autofree uint32_t *order = order_by_key(keys, splits->count);
+    for (size_t i = 0; i < splits->count;) {
+        LinkId id = splits->at[order[i]].link, last = id;
+        Link whole = sketch->links.at[id];
+        NodeId node = whole.from;
+        for (double done = 0; i < splits->count && splits->at[order[i]].link == id; i++) {
+            Split *split = &splits->at[order[i]];
+            Point point = geo_between(sketch->nodes.at[whole.from], sketch->nodes.at[whole.to], split->fraction);
+            if (point_equal(point, sketch->nodes.at[whole.to])) {
+                node = whole.to;
+            } else if (node != whole.to && !point_equal(point, sketch->nodes.at[node])) {
+                NodeId next = sketch_add_node(sketch, point);
+                sketch->links.at[last] = part_of(whole, node, next, MAX(split->fraction - done, 0));
+                last = (LinkId)sketch->links.count;
+                ARRAY_PUSH(sketch->links, part_of(whole, next, whole.to, 1 - split->fraction));
+                node = next;
+                done = split->fraction;
+            }
+            split->node = node;
+        }
+    }
 }
 
 void incidence_init(Incidence *incidence, const Sketch *sketch)
@@ -48,49 +105,24 @@ void incidence_fini(Incidence *incidence)
     g_free(incidence->links);
 }
 
-void link_finder_init(LinkFinder *finder, const Sketch *sketch)
+uint32_t *sets_new(size_t count)
 {
-    Box *boxes = g_new0(Box, sketch->links.count + 1);
-    for (size_t i = 0; i < sketch->links.count; i++) {
-        const Link *link = &sketch->links.at[i];
-        boxes[i] = box_union(box_of(sketch->nodes.at[link->from]), box_of(sketch->nodes.at[link->to]));
-    }
-    finder->sketch = sketch;
-    finder->links = box_tree_build(&finder->tree, boxes, sketch->links.count);
-    g_free(boxes);
+    uint32_t *sets = SCRATCH_NEW(uint32_t, count);
+    for (uint32_t item = 0; item < count; item++)
+        sets[item] = item;
+    return sets;
 }
 
-void link_finder_fini(LinkFinder *finder)
+uint32_t sets_find(uint32_t *sets, uint32_t item)
 {
-    schema_free(&box_tree_schema, &finder->tree);
-    g_free(finder->links);
+    for (; sets[item] != item; item = sets[item])
+        sets[item] = sets[sets[item]];
+    return item;
 }
 
-typedef struct {
-    const LinkFinder *finder;
-    const bool *is_wanted;
-    NearLink best;
-} LinkSearch;
-
-static void visit_link(Probe *probe, uint32_t leaf, void *context)
+void sets_join(uint32_t *sets, uint32_t one, uint32_t other)
 {
-    LinkSearch *search = context;
-    const Sketch *sketch = search->finder->sketch;
-    LinkId id = search->finder->links[leaf];
-    if (!search->is_wanted[id])
-        return;
-    const Link *link = &sketch->links.at[id];
-    Projection near = plane_project(&probe->plane, sketch->nodes.at[link->from], sketch->nodes.at[link->to]);
-    if (near.square_metres < probe->square_metres) {
-        probe->square_metres = near.square_metres;
-        search->best = (NearLink){id, near.fraction, sqrt(near.square_metres)};
-    }
-}
-
-NearLink link_finder_nearest(const LinkFinder *finder, Point point, const bool *is_wanted)
-{
-    LinkSearch search = {finder, is_wanted, {NO_ID, 0, INFINITY}};
-    Probe probe = {plane_at(point), (double)MAX_LINK_METRES * MAX_LINK_METRES};
-    box_tree_search(&finder->tree, &probe, visit_link, &search);
-    return search.best;
+    one = sets_find(sets, one);
+    other = sets_find(sets, other);
+    sets[MAX(one, other)] = MIN(one, other);
 }

@@ -9,33 +9,72 @@
 typedef uint32_t NodeId; /* node i is site i; street nodes follow the sites */
 typedef uint32_t LinkId;
 
-enum {
-    MAX_LINK_METRES = 500, /* from a stop to its street */
-    MESH_METRES = 3000,    /* the longest straight line where there is no map */
-    OFF_MAP_METRES = 1000, /* the longest straight line from a stop that the map does not reach */
-    CHANNEL_METRES = 150,  /* a narrower gap between streets is taken for a fault of the map, not for water */
-};
-
 /* What a link is to a stop beside it. */
+typedef enum { SETTING_PATH, SETTING_ROAD, SETTING_PLATFORM, SETTING_PIER } Setting;
+
+/* A walk may begin by stepping down through the zones and end by stepping up, but never steps up and then down. So no
+ * zone but the first is a way through. A node is in the lowest zone of its links. */
 typedef enum {
-    SETTING_PATH,
-    SETTING_ROAD,
-    SETTING_PLATFORM,
-    SETTING_APART, /* a bridge, a tunnel or a motorway: it may well pass by out of reach */
-} Setting;
+    ZONE_PUBLIC,
+    ZONE_PRIVATE, /* private ways, and all that is reached only by them */
+    ZONE_RIDERS,  /* links that were made up, and the paid areas of stations */
+} Zone;
 
 typedef struct {
     NodeId from, to;
     float seconds, metres;
-    uint8_t setting; /* Setting */
-    bool is_one_way;
-    bool is_passage; /* the feed's: no position snaps to it */
+    uint8_t setting;   /* Setting */
+    uint8_t footing;   /* Footing */
+    uint8_t flow;      /* Flow */
+    uint8_t zone;      /* Zone */
+    bool is_passage;   /* it is one-way, and no position snaps to it */
+    bool is_site_link; /* between a site and its street */
+    bool is_gate;      /* it has no length, and leads from the end of a link to the node that bars the way */
+    bool is_barred;    /* a walker's, until the wheelchair's stops are linked */
 } Link;
+
+typedef ARRAY(Link) Links;
 
 typedef struct {
     ARRAY(Point) nodes;
-    ARRAY(Link) links;
+    Links links;
+    Obstacles obstacles;
+    uint32_t speed_on_foot; /* in metres per hour */
 } Sketch;
+
+void sketch_fini(Sketch *sketch);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Sketch, sketch_fini)
+NodeId sketch_add_node(Sketch *sketch, Point point);
+
+/* Two-way and public. */
+Link sketch_straight_link(const Sketch *sketch, NodeId from, NodeId to, uint32_t metres_per_hour);
+
+/* Drops the links that are not marked. The others are numbered anew. */
+void sketch_keep_links(Sketch *sketch, const bool *is_kept);
+
+/* Each node's Zone. Free it with g_free. */
+uint8_t *sketch_node_zones(const Sketch *sketch);
+
+typedef struct {
+    LinkId link;
+    double fraction;
+    NodeId node; /* the result */
+} Split;
+
+typedef ARRAY(Split) Splits;
+
+/* Finds or makes a node at each of these points. A link keeps its id for its first part, and the others are added. */
+void sketch_split(Sketch *sketch, Splits *splits);
+
+static inline NodeId link_other_end(const Link *link, NodeId end)
+{
+    return link->from == end ? link->to : link->from;
+}
+
+static inline bool link_leads_from(const Link *link, NodeId end)
+{
+    return link->flow != ONE_WAY || link->from == end;
+}
 
 /* The links at each node, whichever way they point. */
 typedef struct {
@@ -43,62 +82,15 @@ typedef struct {
     LinkId *links;
 } Incidence;
 
-/* Finds the link that is nearest to a point. */
-typedef struct {
-    const Sketch *sketch;
-    BoxTree tree;
-    LinkId *links; /* per leaf */
-} LinkFinder;
-
-typedef struct {
-    LinkId link; /* NO_ID if there is none in reach */
-    double fraction, metres;
-} NearLink;
-
-void sketch_fini(Sketch *sketch);
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Sketch, sketch_fini)
-NodeId sketch_add_node(Sketch *sketch, Point point);
-
-/* Adds a two-way link, unless the nodes are one. */
-void sketch_join(Sketch *sketch, NodeId from, NodeId to, uint32_t metres_per_hour);
-Link sketch_straight_link(const Sketch *sketch, NodeId from, NodeId to, uint32_t metres_per_hour);
-
-static inline NodeId link_other_end(const Link *link, NodeId end)
-{
-    return link->from == end ? link->to : link->from;
-}
-
 void incidence_init(Incidence *incidence, const Sketch *sketch);
 void incidence_fini(Incidence *incidence);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Incidence, incidence_fini)
 
-void link_finder_init(LinkFinder *finder, const Sketch *sketch);
-void link_finder_fini(LinkFinder *finder);
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(LinkFinder, link_finder_fini)
+/* Disjoint sets of the numbers below `count`, each alone at first. Free them with g_free. */
+uint32_t *sets_new(size_t count);
+uint32_t sets_find(uint32_t *sets, uint32_t item);
+void sets_join(uint32_t *sets, uint32_t one, uint32_t other);
 
-/* Looks within MAX_LINK_METRES, among the links that `is_wanted` marks. */
-NearLink link_finder_nearest(const LinkFinder *finder, Point point, const bool *is_wanted);
-
-/* The steps of an import, in order. */
-
-/* A mark per link. Free both with g_free. */
-typedef struct {
-    bool *on_mainland;
-    bool *is_kept; /* the mainland, and the islands that have stops */
-} MainStreets;
-
-MainStreets sketch_find_main_streets(const LinkFinder *finder, const Sites *sites, Report *report);
-
-typedef struct {
-    double metres; /* to its street, or INFINITY */
-    bool is_on_island;
-} SiteLink;
-
-/* Drops the fragments and links the sites to the rest. Fills in a SiteLink for each. */
-void sketch_link_sites(Sketch *sketch, const Sites *sites, Profile profile, SiteLink *site_links, Report *report);
-
-/* Joins each outdoor site to its nearest neighbour in each of six directions, within the site's reach in metres. */
-void sketch_add_mesh(Sketch *sketch, const Sites *sites, const double *reach, uint32_t metres_per_hour);
-
-/* Contracts the nodes of degree 1 and 2 that are not stops. Fills all of `streets` but the index and the speed. */
-void sketch_simplify(const Sketch *sketch, uint32_t stop_count, Streets *streets);
+/* Contracts the nodes of degree 1 and 2 that are not stops, and doubles the vertices that are not public. Fills all of
+ * `streets` but the index, the speed and the obstacles. `turn_seconds` is zones_settle's, or NULL. */
+void sketch_simplify(const Sketch *sketch, uint32_t stop_count, const Seconds *turn_seconds, Streets *streets);
