@@ -32,6 +32,7 @@ HEADERS = {
     "stop_times": "trip_id,stop_sequence,stop_id,departure_time,stop_headsign",
     "frequencies": "trip_id,start_time,end_time,headway_secs",
     "shapes": "shape_id,shape_pt_sequence,shape_pt_lat,shape_pt_lon",
+    "pathways": "from_stop_id,to_stop_id,traversal_time",
     "translations": "table_name,field_name,language,translation,record_id,field_value",
 }
 ALWAYS = "00010101,99991231,1,1,1,1,1,1,1"
@@ -59,6 +60,14 @@ def trips(count: int, trip: Callable[[int], str] = lambda i: "r,s", name: Callab
     return {
         "trips": (f"{name(i)},{trip(i)}" for i in range(count)),
         "stop_times": (f"{name(i)},{call},{stop},{times[i]}" for call, stop in enumerate("AB") for i in range(count)),
+    }
+
+
+def overtaking_trips(count: int) -> Rows:
+    """Each leaves after the one before, and arrives before it."""
+    return {
+        "trips": (f"{i},r,s" for i in range(count)),
+        "stop_times": (f"{i},1,A,{clock(i)}\n{i},2,B,{clock(2 * count - i)}" for i in range(count)),
     }
 
 
@@ -92,6 +101,7 @@ STEPS: dict[str, tuple[int, Callable[[int], Rows]]] = {
         lambda n: {"calendar_dates": (f"s,{date(1, 1, 1) + timedelta(i)},2" for i in range(n))},
     ),
     "trips": (20000, trips),
+    "overtaking-trips": (8000, overtaking_trips),
     "alike-ids": (3000, lambda n: trips(n, name=alike_id)),
     "repeated-ids": (50000, lambda n: {"trips": ["t,r,s"] * n}),
     "stops-of-a-trip": (6000, lambda n: long_trips(n, clock)),
@@ -111,6 +121,7 @@ STEPS: dict[str, tuple[int, Callable[[int], Rows]]] = {
     ),
     "points-of-a-shape": (50000, lambda n: trips(10, lambda i: "r,s,course") | {"shapes": course("course", n)}),
     "a-shape-and-its-trips": (3000, lambda n: long_trips(n, clock) | {"shapes": course("course", 10 * n)}),
+    "pathways": (10000, lambda n: stops(n) | {"pathways": (f"s{i},s{i - 1},30" for i in range(1, n))}),
     "translations-by-id": (10000, lambda n: stops(n) | translated(lambda i: f"s{i}", n)),
     "translations-of-a-name": (2000, lambda n: stops(n) | translated(lambda i: ",Halt", n)),
 }
