@@ -10,9 +10,12 @@ static int compare_stops(const void *one, const void *other)
 
 static void list_stops(Isochrone *isochrone, const Catalog *catalog, const TimeField *field, Seconds longest)
 {
-    for (StopId stop = 0; stop < catalog->first_seat; stop++)
-        if (field_seconds(field, stop) <= longest)
-            ARRAY_PUSH(isochrone->stops, (ReachedStop){stop, field_seconds(field, stop)});
+    for (StopId stop = 0; stop < catalog->first_seat; stop++) {
+        /* On the way to the centre a rider leaves the stop, and so starts at its exit. */
+        VertexId vertex = field->heading == ARRIVING ? graph_exit(&field->streets->graph, stop) : stop;
+        if (field_seconds(field, vertex) <= longest)
+            ARRAY_PUSH(isochrone->stops, (ReachedStop){stop, field_seconds(field, vertex)});
+    }
     ARRAY_SORT(isochrone->stops, compare_stops);
 }
 
