@@ -127,16 +127,18 @@ static bool add_feeds(Sources *sources, Settings *settings, const char *folder, 
 
 Sources *sources_new(Settings *settings, const char *folder, Error *error)
 {
-    g_autoptr(Sources) sources = g_new0(Sources, 1);
+    Sources *sources = g_new0(Sources, 1);
     sources->region = settings->publisher.region;
     DownloadOptions streets = {
         .folder = folder, .name = "streets.osm.pbf", .check = check_streets, .rest_seconds = SECONDS_PER_DAY};
     if (!add_feeds(sources, settings, folder, error) ||
-        !add_source(sources, settings, &settings->options.osm, &settings->osm_headers, streets, error))
+        !add_source(sources, settings, &settings->options.osm, &settings->osm_headers, streets, error)) {
+        sources_free(sources);
         return NULL;
+    }
     if (settings->options.network)
         ARRAY_PUSH(sources->all, (SourceFile){.path = settings->options.network});
-    return g_steal_pointer(&sources);
+    return sources;
 }
 
 void sources_free(Sources *sources)

@@ -123,6 +123,20 @@ def test_joins_parts_again_after_a_200_that_failed_and_survives_a_reply_that_is_
     ctl(bucket.url, "verify", env=env)
 
 
+def test_joining_parts_may_take_longer_than_a_transfer_may_stall(bucket, tmp_path):
+    joins = []
+
+    def join_slowly(request):
+        if request.method == "POST" and "uploadId=" in request.path:
+            joins.append(request)
+            time.sleep(4)
+
+    bucket.fault = join_slowly
+    env = bucket.env | {"ULTRA_S3_PART_MEGABYTES": 5, "ULTRA_S3_TIMEOUT": 2, "AWS_MAX_ATTEMPTS": 10}
+    build(bucket.url, *large_feed_flags(tmp_path), env=env)
+    assert len(joins) == 1
+
+
 @pytest.mark.parametrize(
     ("reply", "attempts"),
     [

@@ -22,7 +22,7 @@ static int compare_stops(const void *one, const void *other)
 static NamedStops list_stops(FeedView view)
 {
     const Catalog *catalog = &view.snapshot->catalog;
-    g_autofree bool *is_served = g_new0(bool, catalog->first_seat + 1);
+    bool *is_served = g_new0(bool, catalog->first_seat + 1);
     for (Date date = view.snapshot->first_date; date <= view.snapshot->last_date; date++)
         mark_served_stops(view, date, is_served);
     NamedStops stops = {0};
@@ -32,6 +32,7 @@ static NamedStops list_stops(FeedView view)
         if (is_served[stop])
             ARRAY_PUSH(stops, (NamedStop){*name ? name : catalog_text(catalog, location->id), location->point});
     }
+    g_free(is_served);
     ARRAY_SORT(stops, compare_stops);
     return stops;
 }

@@ -10,7 +10,7 @@ typedef struct {
 static bool *reach_from_stops(const Graph *graph)
 {
     bool *is_reached = g_new0(bool, graph->points.count + 1);
-    g_autofree VertexId *queue = g_new(VertexId, graph->points.count + 1);
+    VertexId *queue = g_new(VertexId, graph->points.count + 1);
     size_t end = 0;
     for (; end < graph->stop_count; end++) {
         queue[end] = (VertexId)end;
@@ -24,6 +24,7 @@ static bool *reach_from_stops(const Graph *graph)
             is_reached[head] = true;
         }
     }
+    g_free(queue);
     return is_reached;
 }
 
@@ -36,9 +37,9 @@ static bool is_straight_line(const Streets *streets, const Street *street)
 
 static Reach measure(const Streets *streets, uint32_t stop_count)
 {
-    g_autofree bool *is_reached = reach_from_stops(&streets->graph);
-    g_autofree bool *counts = g_new0(bool, streets->streets.count + 1);
-    g_autofree bool *is_linked = g_new0(bool, stop_count + 1);
+    bool *is_reached = reach_from_stops(&streets->graph);
+    bool *counts = g_new0(bool, streets->streets.count + 1);
+    bool *is_linked = g_new0(bool, stop_count + 1);
     Reach reach = {0};
     for (size_t s = 0; s < streets->streets.count; s++) {
         const Street *street = &streets->streets.at[s];
@@ -51,6 +52,9 @@ static Reach measure(const Streets *streets, uint32_t stop_count)
     }
     for (StopId stop = 0; stop < stop_count; stop++)
         reach.linked_percent += is_linked[stop] * 100.0 / stop_count;
+    g_free(is_reached);
+    g_free(counts);
+    g_free(is_linked);
     return reach;
 }
 
