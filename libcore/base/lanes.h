@@ -41,6 +41,11 @@ LANES_INLINE Lanes lanes_counting_from(size_t first)
     return lanes_add(lanes_iota(), lanes_splat((int32_t)first));
 }
 
+LANES_INLINE Lanes lanes_max(Lanes a, Lanes b)
+{
+    return lanes_select(lanes_less(a, b), b, a);
+}
+
 /* Takes the lowest lane out of a non-empty set from mask_bits. */
 LANES_INLINE uint32_t next_lane(uint32_t *bits)
 {

@@ -27,7 +27,7 @@ enum {
 };
 
 /* How many 32-bit values the vector kernels handle at once. Stored layouts depend on it. */
-enum { LANES = 16 };
+enum { LANE_BITS = 4, LANES = 1 << LANE_BITS };
 
 #define NO_ID UINT32_MAX
 

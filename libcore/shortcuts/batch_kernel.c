@@ -90,11 +90,12 @@ static size_t hand_out_tags(const Batch *batch, size_t begin)
         if (!has_rules) /* with them, one who walks there may be worse off at the next boarding */
             candidates = mask_and(candidates, lanes_less(witnesses, arrivals_on_foot(batch, row)));
         if (d >= begin && mask_any(candidates)) {
+            tag = has_rules ? fitting_tag(search, row, tag) : tag;
             if (tag < search->network->scale.witness) {
                 witnesses = lanes_select(candidates, lanes_or(labels, lanes_splat(tag)), witnesses);
-                search->tagged_events[tag++] = search->events[row];
                 if (has_rules)
-                    note_candidates(batch, row, witnesses, mask_bits(candidates));
+                    note_candidates(batch, row, tag, witnesses, mask_bits(candidates));
+                search->tagged_events[tag++] = search->events[row];
             } else {
                 end = MIN(end, d);
             }
@@ -118,7 +119,7 @@ static void settle(const Batch *batch, PartId part)
     }
     for (uint32_t s = sweep->first_stop.at[part]; s < sweep->first_stop.at[part + 1]; s++) {
         RowId row = sweep->stop_rows.at[s];
-        lanes_store(first->rows + row, or_on_foot(batch, lanes_load(first->rows + row), row));
+        lanes_store(first->rows + row, or_on_foot(batch, lanes_load(first->rows + row), arrivals_on_foot(batch, row)));
     }
 }
 
@@ -206,6 +207,8 @@ static void ride_with_candidates(const Batch *batch)
         seat_second_riders(batch);
     for (RouteId route = next_listed(search, 0); route != NO_ID; route = next_listed(search, route + 1)) {
         settle_route(batch, route);
+        if (!search->has_seated[route] && !can_gain(batch, route))
+            continue;
         touch_route(network, &search->second, route, CLEARED);
         if (search->has_seated[route])
             scan_route(batch, route, WITH_SEATED);
@@ -214,42 +217,19 @@ static void ride_with_candidates(const Batch *batch)
     }
 }
 
-/* Keeps a stop if it has candidates, and returns the latest candidates' labels so far. */
-LANES_INLINE Lanes contest(LaneSearch *search, ContestedStop stop, Mask candidates, Lanes labels, Lanes latest)
-{
-    stop.lanes = mask_bits(candidates);
-    search->contested[search->contested_count] = stop;
-    lanes_store(search->contested_labels + search->contested_count, labels);
-    search->contested_count += stop.lanes != 0;
-    return lanes_select(mask_and(candidates, lanes_less(latest, labels)), labels, latest);
-}
-
-LANES_INLINE Lanes contest_stops(const Batch *batch, PartId district, Lanes latest)
+/* Keeps a stop if a candidate there is within `ease` of its limit. Returns the latest such labels so far. */
+LANES_INLINE Lanes contest(const Batch *batch, ContestedStop stop, Label ease, size_t *count, Lanes latest)
 {
     LaneSearch *search = batch->search;
-    const Sweep *sweep = &search->network->sweep;
-    for (uint32_t s = sweep->first_stop.at[district]; s < sweep->first_stop.at[district + 1]; s++) {
-        RowId row = sweep->stop_rows.at[s];
-        Label margin = search->network->margins.at[s];
-        Lanes labels = lanes_load(search->second.rows + row);
-        Lanes times = lanes_sub(lanes_or(labels, batch->witness), lanes_splat(margin));
-        Mask candidates =
-            mask_and(is_candidate(labels, batch->witness), lanes_less(times, lanes_load(search->first.rows + row)));
-        latest = contest(search, (ContestedStop){row, row, district, margin, 0}, candidates, labels, latest);
-    }
-    return latest;
-}
-
-LANES_INLINE Lanes contest_sides(const Batch *batch, PartId district, Lanes latest)
-{
-    const LaneSides *alighting = &batch->search->network->rules.alighting;
-    for (uint32_t s = alighting->first.at[district]; s < alighting->first.at[district + 1]; s++) {
-        const LaneSide *side = &alighting->sides.at[s];
-        Lanes labels = lanes_load(batch->search->second.rows + side->row);
-        latest = contest(batch->search, (ContestedStop){side->row, side->street, district, side->slack, 0},
-                         beats_fewer_trips(batch, side, labels), labels, latest);
-    }
-    return latest;
+    Lanes labels = lanes_load(search->second.rows + stop.row);
+    Lanes times = lanes_sub(lanes_or(labels, batch->witness), lanes_splat(ease));
+    Mask candidates =
+        mask_and(is_candidate(labels, batch->witness), lanes_less(times, lanes_load(search->limits + stop.row)));
+    stop.lanes = mask_bits(candidates);
+    search->contested[*count] = stop;
+    lanes_store(search->contested_labels + *count, labels);
+    *count += stop.lanes != 0;
+    return lanes_select(mask_and(candidates, lanes_less(latest, labels)), labels, latest);
 }
 
 /* Lists the stops where a candidate beats every journey with fewer trips, and returns each lane's latest such label. */
@@ -257,12 +237,26 @@ static Lanes list_contested_stops(const Batch *batch)
 {
     LaneSearch *search = batch->search;
     const Sweep *sweep = &search->network->sweep;
+    const LaneSides *sides = &search->network->rules.alighting;
     Lanes latest = lanes_splat(0);
-    search->contested_count = 0;
-    for (PartId district = sweep->first_district; district < sweep_part_count(sweep); district++)
-        if (search->second.flags[district])
-            latest = search->network->has_rules ? contest_sides(batch, district, latest)
-                                                : contest_stops(batch, district, latest);
+    size_t count = 0;
+    for (PartId district = sweep->first_district; district < sweep_part_count(sweep); district++) {
+        if (!search->second.flags[district])
+            continue;
+        if (search->network->has_rules)
+            for (const LaneSide *side = sides->sides.at + sides->first.at[district],
+                                *end = sides->sides.at + sides->first.at[district + 1];
+                 side < end; side++)
+                latest = contest(batch, (ContestedStop){side->row, side->street, district, side->slack, 0}, 0, &count,
+                                 latest);
+        else
+            for (uint32_t s = sweep->first_stop.at[district]; s < sweep->first_stop.at[district + 1]; s++) {
+                RowId row = sweep->stop_rows.at[s];
+                Label margin = search->network->margins.at[s];
+                latest = contest(batch, (ContestedStop){row, row, district, margin, 0}, margin, &count, latest);
+            }
+    }
+    search->contested_count = count;
     return latest;
 }
 

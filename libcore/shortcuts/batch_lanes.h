@@ -20,9 +20,11 @@ LANES_INLINE Batch batch_of(LaneSearch *search, const Run *runs, size_t run_coun
 {
     const LaneNetwork *network = search->network;
     Row sources, rows, starts, departures, reliefs;
+    search->ruled.branching = 0;
     for (size_t lane = 0; lane < LANES; lane++) {
         Run run = runs[MIN(lane, run_count - 1)];
         Seconds buffer = network->timetable->buffers.at[search->sources[run.source]];
+        search->ruled.branching |= (uint32_t)run.branches << lane;
         sources.lane[lane] = (int32_t)run.source;
         rows.lane[lane] = (int32_t)run.row;
         departures.lane[lane] = witness_at(&network->scale, run.departure - buffer);
@@ -50,8 +52,7 @@ LANES_INLINE Mask is_candidate(Lanes labels, Lanes witness)
 }
 
 /* Walking from the source takes no trip, so it wins a tie. */
-LANES_INLINE Lanes or_on_foot(const Batch *batch, Lanes labels, RowId row)
+LANES_INLINE Lanes or_on_foot(const Batch *batch, Lanes labels, Lanes on_foot)
 {
-    Lanes on_foot = arrivals_on_foot(batch, row);
     return lanes_select(lanes_at_most(on_foot, lanes_or(labels, batch->witness)), on_foot, labels);
 }

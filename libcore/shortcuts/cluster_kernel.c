@@ -16,8 +16,8 @@ static void walk_from_sources(LaneSearch *search)
     const LaneSides *boarding = &search->network->rules.boarding;
     for (size_t s = 0; s < boarding->sides.count; s++) {
         const LaneSide *side = &boarding->sides.at[s];
-        Lanes walks = lanes_load(search->walks.rows + side->street), delay = lanes_splat(side->delay);
-        lanes_store(search->walks.rows + side->row, lanes_select(lanes_less(walks, delay), delay, walks));
+        lanes_store(search->walks.rows + side->row,
+                    lanes_max(lanes_load(search->walks.rows + side->street), lanes_splat(side->delay)));
     }
 }
 

@@ -51,8 +51,8 @@ static void convert_route_stops(LaneNetwork *network)
         Column arrivals = columns.arrivals.at[at], departures = columns.departures.at[at];
         arrivals.shift = witness_at(scale, arrivals.shift + timetable->exit_buffers.at[stop.stop]);
         departures.shift = witness_at(scale, departures.shift - timetable->buffers.at[stop.stop]);
-        ARRAY_PUSH(network->route_stops, (LaneStop){alight_row(network, at), board_row(network, at), arrivals, departures});
-        ARRAY_PUSH(network->hops, timetable_hop_to(timetable, at));
+        ARRAY_PUSH(network->route_stops,
+                   (LaneStop){alight_row(network, at), board_row(network, at), arrivals, departures});
     }
     ARRAY_RESIZE(network->route_stops, network->route_stops.count + STOPS_AHEAD);
     schema_free(&columns_schema, &columns);
@@ -98,11 +98,15 @@ void lane_network_init(LaneNetwork *network, const Timetable *timetable, const W
     for (size_t s = 0; s < network->sweep.row_stops.count; s++) {
         Seconds exit_buffer = timetable->exit_buffers.at[network->sweep.row_stops.at[s]];
         ARRAY_PUSH(network->margins, timetable->first_boarding_is_free ? scaled(&network->scale, exit_buffer) : 0);
+        network->widest_margin = MAX(network->widest_margin, network->margins.at[s]);
     }
+    for (RouteStopId at = 0; at < timetable->route_stops.count; at++)
+        ARRAY_PUSH(network->hops, timetable_hop_to(timetable, at));
     network->has_rules = has_rules(&timetable->rules);
-    network->rules = (LaneRules){.timetable = timetable, .walks = &network->walks, .scale = &network->scale, .sweep = &network->sweep};
+    network->rules = (LaneRules){
+        .timetable = timetable, .walks = &network->walks, .scale = &network->scale, .sweep = &network->sweep};
     if (network->has_rules)
-        lane_rules_init(&network->rules, sizes.most_rule_steps);
+        lane_rules_init(&network->rules, network->hops.at, sizes.most_rule_steps);
     convert_route_stops(network);
     list_districts(network);
     onward_build(&network->onward, timetable);

@@ -23,9 +23,10 @@ typedef struct {
     ARRAY(Label) times;
     ARRAY(LaneStop) route_stops;
     ARRAY(Hop) hops; /* per route stop */
-    /* Per stop row of the sweep: the exit buffer, which a journey that ends there does not pay. A witness from elsewhere
-     * must beat a candidate by that much. */
+    /* Per stop row of the sweep: the exit buffer, which a journey that ends there does not pay. A witness from
+     * elsewhere must beat a candidate by that much. */
     ARRAY(Label) margins;
+    Label widest_margin;
     Lists districts_of_route;
     Lists routes_of_district; /* by part */
     bool has_rules;

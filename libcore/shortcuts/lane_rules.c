@@ -18,12 +18,9 @@ static bool *find_plain_stops(const Timetable *timetable, const Sides *sides, ui
 uint32_t *lane_rules_count_rows(const Timetable *timetable)
 {
     const Rules *rules = &timetable->rules;
-    uint32_t *counts = SCRATCH_NEW(uint32_t, timetable->buffers.count);
     if (!has_rules(rules))
-        return counts;
-    g_autofree bool *is_plain = find_plain_stops(timetable, &rules->boarding, CAN_BOARD);
-    for (StopId stop = 0; stop < timetable->buffers.count; stop++)
-        counts[stop] = is_plain[stop];
+        return NULL;
+    uint32_t *counts = SCRATCH_NEW(uint32_t, timetable->buffers.count);
     for (SideId side = 0; side < rules->alighting.sides.count; side++)
         counts[rules->alighting.sides.at[side].stop]++;
     for (SideId side = 0; side < rules->boarding.sides.count; side++)
@@ -58,13 +55,44 @@ static void list_sides(LaneRules *rules, uint32_t action, const SideEffects *eff
                          .delay = scaled_or_none(rules->scale, effect.delay),
                          .slack = scaled_or_none(rules->scale, effect.slack)};
         side.street = action == CAN_BOARD ? sweep->row_of.at[side.stop] : sweep->exit_row_of.at[side.stop];
-        side.row = action == CAN_BOARD || id < count ? next_rows[side.stop]++ : side.street;
+        /* The walk from the source must not get into a street's row that the sweep of another district reads. */
+        PartId district = by_district.at[i].from;
+        bool is_local = side.street >= sweep->first_row.at[district] && side.street < sweep->first_row.at[district + 1];
+        side.row = id < count || (action == CAN_BOARD && !is_local) ? next_rows[side.stop]++ : side.street;
         ARRAY_PUSH(lane->sides, side);
         lane->index_of.at[id] = i;
         lane->first.at[by_district.at[i].from + 1]++;
     }
     counts_to_offsets(lane->first.at, lane->first.count);
     ARRAY_FREE(by_district);
+}
+
+static void list_stops(LaneRules *rules)
+{
+    const Sweep *sweep = rules->sweep;
+    g_autofree uint32_t *at_row = SCRATCH_NEW(uint32_t, sweep_row_count(sweep));
+    for (uint32_t s = 0; s < sweep->stop_rows.count; s++) {
+        at_row[sweep->stop_rows.at[s]] = s;
+        ARRAY_PUSH(rules->stops, (RuledStop){.street = sweep->stop_rows.at[s]});
+    }
+    for (uint32_t i = 0; i < rules->alighting.sides.count; i++) {
+        RuledStop *stop = &rules->stops.at[at_row[rules->alighting.sides.at[i].street]];
+        if (rules->alighting.sides.at[i].side == NO_ID) {
+            stop->plain_exit = true;
+        } else {
+            stop->first_alighting = stop->alighting_end > 0 ? stop->first_alighting : i;
+            stop->alighting_end = i + 1;
+        }
+    }
+    for (uint32_t i = 0; i < rules->boarding.sides.count; i++) {
+        RuledStop *stop = &rules->stops.at[at_row[rules->boarding.sides.at[i].street]];
+        if (rules->boarding.sides.at[i].side == NO_ID) {
+            stop->plain_row = rules->boarding.sides.at[i].row;
+        } else {
+            stop->first_boarding = stop->boarding_end > 0 ? stop->first_boarding : i;
+            stop->boarding_end = i + 1;
+        }
+    }
 }
 
 /* A pair that several rules name gets a step only from those that ask for the time that holds. */
@@ -78,7 +106,8 @@ static void add_step(const LaneRules *rules, SideId from, SideId to, Seconds sec
         seconds = MAX(seconds, walks_between_stops(rules->walks, all->alighting.sides.at[from].stop, target->stop));
     seconds -= rules->timetable->buffers.at[target->stop];
     if (seconds <= rules->scale->span)
-        ARRAY_PUSH(*steps, (RuleStep){target->row, rules->sweep->district_of.at[target->stop], seconds * scaled(rules->scale, 1)});
+        ARRAY_PUSH(*steps, (RuleStep){target->row, rules->sweep->district_of.at[target->stop], target->stop,
+                                      seconds * scaled(rules->scale, 1)});
 }
 
 void lane_rules_list_steps(const LaneRules *rules, SideId side, RuleSteps *steps)
@@ -86,10 +115,11 @@ void lane_rules_list_steps(const LaneRules *rules, SideId side, RuleSteps *steps
     const Rules *all = &rules->timetable->rules;
     const Side *from = &all->alighting.sides.at[side];
     for (size_t g = 0; g < side_group_count(from); g++)
-        for (uint32_t r = all->alighting.first_rule.at[from->groups[g]]; r < all->alighting.first_rule.at[from->groups[g] + 1]; r++) {
+        for (uint32_t r = all->alighting.first_rule.at[from->groups[g]];
+             r < all->alighting.first_rule.at[from->groups[g] + 1]; r++) {
             Rule rule = all->alighting.rules.at[r];
             if (rule.seconds != ORDINARY_CHANGE && rule.seconds != FORBIDDEN_CHANGE)
-                FOR_EACH_IN_LIST(to, &all->boarding.members, rule.other)
+                FOR_EACH_IN_LIST (to, &all->boarding.members, rule.other)
                     add_step(rules, side, to, rule.seconds, steps);
         }
 }
@@ -103,7 +133,7 @@ static uint64_t *count_steps(const Rules *rules)
         uint64_t count = 0;
         for (uint32_t r = sides->first_rule.at[group]; r < sides->first_rule.at[group + 1]; r++)
             count += list_length(&rules->boarding.members, sides->rules.at[r].other);
-        FOR_EACH_IN_LIST(side, &sides->members, group)
+        FOR_EACH_IN_LIST (side, &sides->members, group)
             counts[side] += count;
     }
     return counts;
@@ -135,7 +165,45 @@ static void list_narrow_steps(LaneRules *rules, uint32_t most_steps)
     }
 }
 
-void lane_rules_init(LaneRules *rules, uint32_t most_steps)
+/* Whether leaving a trip at a route stop, at least `later` seconds after a side, can rival one of the side's steps. */
+static bool is_rival(const LaneRules *rules, const LaneSide *side, RouteStopId at, Seconds later)
+{
+    RouteStop other = rules->timetable->route_stops.at[at];
+    for (uint32_t s = side->first_step; (other.allows & CAN_ALIGHT) && s < side->step_end; s++) {
+        Seconds time = rules->steps.at[s].cost / scaled(rules->scale, 1) - later;
+        if (time >= 0 && walks_between_stops(rules->walks, other.stop, rules->steps.at[s].stop) <= time)
+            return true;
+    }
+    return false;
+}
+
+static bool has_rival(const LaneRules *rules, const LaneSide *side, RouteStopId at, const Hop *hops)
+{
+    const Route *route = &rules->timetable->routes.at[rules->timetable->route_stops.at[at].route];
+    bool found = false;
+    Seconds later = 0;
+    for (RouteStopId other = at + 1; !found && other < route->first_stop + route->stop_count; other++)
+        found = is_rival(rules, side, other, later += hops[other].least_gap);
+    later = 0;
+    for (RouteStopId other = at; !found && other > route->first_stop; other--)
+        found =
+            is_rival(rules, side, other - 1, later = MAX(later - hops[other].longest_arrival_gap, -2 * MAX_SECONDS));
+    return found;
+}
+
+static void find_unrivalled_sides(LaneRules *rules, const Hop *hops)
+{
+    const Timetable *timetable = rules->timetable;
+    for (LaneSide *side = rules->alighting.sides.at; side < rules->alighting.sides.at + rules->alighting.sides.count;
+         side++) {
+        side->is_unrivalled = side->delay > 0 && side->first_step < side->step_end;
+        if (side->is_unrivalled)
+            FOR_EACH_IN_LIST (at, &timetable->rules.alighting.route_stops, side->side)
+                side->is_unrivalled = side->is_unrivalled && !has_rival(rules, side, at, hops);
+    }
+}
+
+void lane_rules_init(LaneRules *rules, const Hop *hops, uint32_t most_steps)
 {
     RuleEffects effects;
     rule_effects_init(&effects, rules->timetable, rules->walks);
@@ -143,10 +211,12 @@ void lane_rules_init(LaneRules *rules, uint32_t most_steps)
     g_autofree RowId *next_rows = g_memdup2(sweep->first_side_row.at, sweep->first_side_row.count * sizeof(RowId));
     list_sides(rules, CAN_ALIGHT, &effects.alighting, next_rows);
     list_sides(rules, CAN_BOARD, &effects.boarding, next_rows);
+    list_stops(rules);
     rules->longest = scaled_or_none(rules->scale, effects.longest);
     rule_effects_fini(&effects);
     ARRAY_RESIZE(rules->alighting_at_row, sweep_row_count(sweep));
     list_narrow_steps(rules, most_steps);
+    find_unrivalled_sides(rules, hops);
 }
 
 static void lane_sides_fini(LaneSides *sides)
@@ -161,5 +231,6 @@ void lane_rules_fini(LaneRules *rules)
     lane_sides_fini(&rules->alighting);
     lane_sides_fini(&rules->boarding);
     ARRAY_FREE(rules->alighting_at_row);
+    ARRAY_FREE(rules->stops);
     ARRAY_FREE(rules->steps);
 }

@@ -15,25 +15,35 @@
 typedef struct {
     RowId row;
     PartId district;
+    StopId stop;
     Label cost; /* less the buffer, so it may be below zero */
 } RuleStep;
 
 typedef ARRAY(RuleStep) RuleSteps;
 
 typedef struct {
-    RowId row, street; /* they are the same where riders alight and no rule applies */
+    RowId row, street; /* they may be the same where no rule applies */
     SideId side;       /* NO_ID where no rule applies */
     StopId stop;
     Label price, delay, slack;
     uint32_t first_step, step_end;
-    bool is_wide; /* it has too many steps to list in advance, and its witnesses do without them */
+    bool is_wide;       /* it has too many steps to list in advance, and its witnesses do without them */
+    bool is_unrivalled; /* no trip has another stop from which an ordinary change is as quick as one of these steps */
 } LaneSide;
 
 typedef struct {
     ARRAY(uint32_t) first; /* per part, and one more */
-    ARRAY(LaneSide) sides; /* in each district, those with rules come first */
+    ARRAY(LaneSide) sides; /* in each district, those with rules come first, by stop */
     Indexes index_of;      /* per side of the timetable, and then per stop for where no rule applies */
 } LaneSides;
+
+/* The sides at one of the sweep's stop rows. */
+typedef struct {
+    RowId street;
+    RowId plain_row; /* to board at where no rule applies, or EMPTY_ROW */
+    bool plain_exit; /* riders alight here with no rule about them */
+    uint32_t first_alighting, alighting_end, first_boarding, boarding_end; /* those with rules */
+} RuledStop;
 
 typedef struct {
     const Timetable *timetable;
@@ -41,16 +51,18 @@ typedef struct {
     const Scale *scale;
     const Sweep *sweep;
     LaneSides alighting, boarding;
+    ARRAY(RuledStop) stops;   /* as the sweep's stop rows */
     Indexes alighting_at_row; /* its index in `alighting` */
     RuleSteps steps;
     Label longest; /* a rider who spends less on two trips may be doing so to get round a rule */
 } LaneRules;
 
-/* How many rows each stop needs beside those of the streets. Free them with g_free. */
+/* How many sides each stop has, or NULL if there are no rules. Free them with g_free. */
 uint32_t *lane_rules_count_rows(const Timetable *timetable);
 
-/* Takes `rules` with its four pointers set. A side with more than `most_steps` is wide. */
-void lane_rules_init(LaneRules *rules, uint32_t most_steps);
+/* Takes `rules` with its four pointers set, and the hop to each route stop. A side with more than `most_steps` is wide.
+ */
+void lane_rules_init(LaneRules *rules, const Hop *hops, uint32_t most_steps);
 void lane_rules_fini(LaneRules *rules);
 
 /* Appends an alighting side's steps. */

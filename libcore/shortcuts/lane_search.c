@@ -27,8 +27,9 @@ LaneSearch *lane_search_new(const LaneNetwork *network)
     search->first = layer_new(&network->sweep);
     search->second = layer_new(&network->sweep);
     search->events = rows_new(sweep_row_count(&network->sweep));
+    search->limits = network->has_rules ? rows_new(sweep_row_count(&network->sweep)) : search->first.rows;
     size_t alight_rows = MAX(network->sweep.stop_rows.count, network->rules.alighting.sides.count);
-    size_t most_tags = MIN((size_t)network->scale.witness, alight_rows) + 1;
+    size_t most_tags = MIN((size_t)network->scale.witness, 2 * alight_rows) + 1;
     search->tagged_events = rows_new(most_tags);
     search->is_listed = g_new0(bool, network->timetable->routes.count + 1);
     search->routes_to_scan = g_new0(RouteId, network->timetable->routes.count + 1);
@@ -42,6 +43,8 @@ LaneSearch *lane_search_new(const LaneNetwork *network)
 
 void lane_search_free(LaneSearch *search)
 {
+    if (search->network->has_rules)
+        g_aligned_free(search->limits);
     layer_free(search->walks);
     layer_free(search->first);
     layer_free(search->second);
@@ -83,7 +86,8 @@ static void add_departures(LaneSearch *search, RouteStopId at, uint32_t source)
     const Timetable *timetable = network->timetable;
     RouteId id = timetable->route_stops.at[at].route;
     const Route *route = &timetable->routes.at[id];
-    Run run = {.source = source, .row = network->route_stops.at[at].board_row};
+    Run run = {
+        .source = source, .row = network->route_stops.at[at].board_row, .branches = has_branches(&network->onward, id)};
     if (network->has_rules)
         run.slack = lane_side_at(&network->rules.boarding, &timetable->rules.boarding, timetable, at)->slack;
     for (uint32_t trip = 0; trip < route->trip_count; trip++) {
@@ -103,7 +107,14 @@ static void list_runs(LaneSearch *search)
         for (uint32_t source = 0; source < search->source_count; source++)
             if (search->network->timetable->route_stops.at[search->boardings.at[b]].stop == search->sources[source])
                 add_departures(search, search->boardings.at[b], source);
-    ARRAY_SORT_DISTINCT(search->runs, by_departure);
+    ARRAY_SORT(search->runs, by_departure);
+    size_t kept = 0;
+    for (size_t r = 0; r < search->runs.count; r++)
+        if (kept > 0 && by_departure(&search->runs.at[kept - 1], &search->runs.at[r]) == 0)
+            search->runs.at[kept - 1].branches = true;
+        else
+            search->runs.at[kept++] = search->runs.at[r];
+    search->runs.count = kept;
     ARRAY_SORT_DISTINCT(search->downstream, compare_uint32);
 }
 

@@ -15,8 +15,9 @@ typedef struct {
 typedef struct {
     Seconds departure;
     uint32_t source; /* which of the cluster's stops */
-    RowId row; /* of the side that it boards at */
-    Label slack; /* of that side */
+    RowId row;       /* of the side that it boards at */
+    Label slack;     /* of that side */
+    bool branches;   /* several trips leave then, or its vehicle goes on */
 } Run;
 
 /* The places on one route where a cluster's runs may gain from boarding their first trip. */
@@ -66,7 +67,8 @@ typedef struct {
 
     /* The batch. */
     Layer first, second;
-    Row *events;        /* per row: where a candidate left its first trip; later, where it boarded its second */
+    Row *events; /* per row: where a candidate left its first trip; later, where it boarded its second */
+    Row *limits; /* per row to alight at: what a second trip must beat. With no rules, these are the first layer. */
     Row *tagged_events; /* per tag */
     bool *is_listed;    /* per route: whether it is among the routes to scan in round 2 */
     RouteId *routes_to_scan;

@@ -20,6 +20,7 @@ void ruled_candidates_fini(RuledCandidates *candidates)
     ARRAY_FREE(candidates->walks);
     ARRAY_FREE(candidates->wide);
     ARRAY_FREE(candidates->steps);
+    ARRAY_FREE(candidates->wide_tags);
     for (size_t lane = 0; lane < LANES; lane++)
         ARRAY_FREE(candidates->of_lane[lane]);
     g_free(candidates->tagged);
@@ -59,7 +60,7 @@ void ruled_candidates_begin_cluster(RuledCandidates *candidates, const RowId *do
 
 void ruled_candidates_begin_pass(RuledCandidates *candidates)
 {
-    candidates->tag_count = 0;
+    candidates->wide_tags.count = 0;
     for (size_t lane = 0; lane < LANES; lane++)
         candidates->of_lane[lane].count = 0;
 }
@@ -100,7 +101,13 @@ Label ruled_candidates_board(RuledCandidates *candidates, const LaneSide *side, 
                              Label to_beat)
 {
     const Rules *rules = &candidates->rules->timetable->rules;
-    SideId first = candidates->tagged[street & candidates->rules->scale->witness]->side;
+    const LaneSide *left = candidates->tagged[street & candidates->rules->scale->witness];
+    SideId first = left->side;
+    bool has_step = false;
+    for (uint32_t s = left->first_step; s < left->step_end; s++)
+        has_step |= candidates->rules->steps.at[s].row == side->row;
+    if (has_step && left->is_unrivalled && !(candidates->branching >> lane & 1))
+        return to_beat;
     if (rules_find(rules, first, side->side) == ORDINARY_CHANGE)
         return MIN(street, to_beat);
     const Label *walks = walks_to(candidates, side->stop);

@@ -31,7 +31,8 @@ typedef struct {
     ARRAY(RuledCandidate) of_lane[LANES];
     const LaneSide **tagged; /* per tag */
     Row *free_from;          /* per tag: from when on no rule holds its riders back */
-    size_t tag_count;
+    Indexes wide_tags;       /* those of wide sides */
+    uint32_t branching;      /* the lanes whose candidates may be on more than one trip */
 
     Climb climb;
     ARRAY(Seconds) bucket;
@@ -48,4 +49,5 @@ const RuleStep *ruled_candidates_steps(RuledCandidates *candidates, const LaneSi
 
 /* Takes the label that the streets bring to a side in one lane, a candidate's that a rule may hold back. Returns the
  * first that can board there by an ordinary change, or `to_beat` if that is less. */
-Label ruled_candidates_board(RuledCandidates *candidates, const LaneSide *side, uint32_t lane, Label street, Label to_beat);
+Label ruled_candidates_board(RuledCandidates *candidates, const LaneSide *side, uint32_t lane, Label street,
+                             Label to_beat);

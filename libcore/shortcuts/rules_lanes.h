@@ -10,29 +10,43 @@ LANES_INLINE bool holds_leftovers(const LaneSearch *search, RowId row)
     return !search->first.flags[rules->sweep->district_of.at[lane_side_at_row(rules, row)->stop]];
 }
 
-/* Notes the candidates at a row, which have just been given the next tag. */
-static void note_candidates(const Batch *batch, RowId row, Lanes labels, uint32_t lanes)
+/* The least tag from one on for the candidates at a row. Those whom a rule may hold back get even tags, and the others
+ * odd ones while there are any, so that most labels need no closer look. */
+LANES_INLINE Label fitting_tag(const LaneSearch *search, RowId row, Label tag)
+{
+    if (lane_side_at_row(&search->network->rules, row)->delay > 0)
+        return tag + (tag & 1);
+    return (tag | 1) < search->network->scale.witness ? tag | 1 : tag;
+}
+
+/* Notes the candidates at a row, which have just been given a tag. */
+static void note_candidates(const Batch *batch, RowId row, Label tag, Lanes labels, uint32_t lanes)
 {
     RuledCandidates *ruled = &batch->search->ruled;
     const LaneSide *side = lane_side_at_row(ruled->rules, row);
     Row own;
     lanes_store(&own, labels);
-    lanes_store(ruled->free_from + ruled->tag_count,
-                lanes_min(lanes_add(labels, lanes_splat(side->delay)), lanes_splat(NO_LABEL)));
-    ruled->tagged[ruled->tag_count++] = side;
+    lanes_store(ruled->free_from + tag, lanes_min(lanes_add(labels, lanes_splat(side->delay)), lanes_splat(NO_LABEL)));
+    ruled->tagged[tag] = side;
+    if (side->is_wide)
+        ARRAY_PUSH(ruled->wide_tags, (uint32_t)tag);
+    uint32_t place = ruled->place_of.at[side->stop] - 1;
     while (lanes != 0) {
         uint32_t lane = next_lane(&lanes);
-        ARRAY_PUSH(ruled->of_lane[lane],
-                   (RuledCandidate){own.lane[lane], side->side, ruled->place_of.at[side->stop] - 1});
+        ARRAY_PUSH(ruled->of_lane[lane], (RuledCandidate){own.lane[lane], side->side, place});
     }
 }
 
-/* For labels of the first layer. It is 0 for witnesses. */
-LANES_INLINE Lanes free_from(const Batch *batch, Lanes labels, Mask candidates)
+/* Labels of the first layer, made as late as it takes for no rule to hold them back. */
+LANES_INLINE Lanes once_free(const Batch *batch, Lanes labels)
 {
-    Lanes zero = lanes_splat(0), tags = lanes_select(candidates, lanes_and(labels, batch->witness), zero);
-    Lanes index = lanes_add(lanes_mul(tags, lanes_splat(LANES)), lanes_iota());
-    return lanes_select(candidates, lanes_gather(batch->search->ruled.free_from, index), zero);
+    Mask even = lanes_equal(lanes_and(labels, lanes_splat(1)), lanes_splat(0));
+    if (!mask_any(even))
+        return labels;
+    Lanes tags = lanes_select(even, lanes_and(labels, batch->witness), lanes_splat(0));
+    Lanes free_from =
+        lanes_gather(batch->search->ruled.free_from, lanes_add(lanes_shift_left(tags, LANE_BITS), lanes_iota()));
+    return lanes_select(mask_and(even, lanes_less(labels, free_from)), free_from, labels);
 }
 
 LANES_INLINE void take_rule_steps(const Batch *batch, Lanes labels, const RuleStep *steps, size_t count)
@@ -69,67 +83,68 @@ static void leave_first_trips(const Batch *batch)
                 take_rule_steps(batch, labels, rules->steps.at + side->first_step, side->step_end - side->first_step);
         }
     }
-    for (size_t tag = 0; tag < search->ruled.tag_count; tag++) {
-        const LaneSide *side = search->ruled.tagged[tag];
-        size_t count = 0;
-        const RuleStep *steps = side->is_wide ? ruled_candidates_steps(&search->ruled, side, &count) : NULL;
-        if (count > 0)
-            take_rule_steps(batch, lanes_load(rows + side->row), steps, count);
+    for (size_t i = 0; i < search->ruled.wide_tags.count; i++) {
+        const LaneSide *side = search->ruled.tagged[search->ruled.wide_tags.at[i]];
+        size_t count;
+        const RuleStep *steps = ruled_candidates_steps(&search->ruled, side, &count);
+        take_rule_steps(batch, lanes_load(rows + side->row), steps, count);
     }
 }
 
 /* The better of what the streets bring to a side and what it has, where a rule may hold candidates back. */
-LANES_INLINE Lanes board_with_care(const Batch *batch, const LaneSide *side, Lanes streets, Lanes known)
+LANES_INLINE Lanes board_with_care(const Batch *batch, const LaneSide *side, Lanes streets, Lanes free_streets,
+                                   Lanes known)
 {
     Lanes labels = lanes_min(streets, known);
-    Mask first = mask_and(is_candidate(streets, batch->witness), lanes_less(streets, known));
-    if (!mask_any(first))
+    uint32_t lanes = mask_bits(lanes_less(streets, lanes_min(known, free_streets)));
+    if (lanes == 0)
         return labels;
-    Row result, brought, had;
+    Row result;
     lanes_store(&result, labels);
-    lanes_store(&brought, streets);
-    lanes_store(&had, known);
-    for (uint32_t lanes = mask_bits(mask_and(first, lanes_less(streets, free_from(batch, streets, first))));
-         lanes != 0;) {
+    while (lanes != 0) {
         uint32_t lane = next_lane(&lanes);
-        result.lane[lane] =
-            ruled_candidates_board(&batch->search->ruled, side, lane, brought.lane[lane], had.lane[lane]);
+        const Row *rows = batch->search->first.rows;
+        result.lane[lane] = ruled_candidates_board(&batch->search->ruled, side, lane, rows[side->street].lane[lane],
+                                                   rows[side->row].lane[lane]);
     }
     return lanes_load(&result);
 }
 
-/* From a district's streets, which are final, to its boarding sides. */
-static void settle_sides(const Batch *batch, PartId part)
+/* From a stop's streets, which are final, to its sides. An alighting side gets a limit: from when on a second trip is
+ * no better than fewer trips, whatever change may come before or after. */
+LANES_INLINE void settle_stop(const Batch *batch, const RuledStop *stop, Lanes round_a_rule)
 {
-    const LaneSides *boarding = &batch->search->network->rules.boarding;
-    Row *rows = batch->search->first.rows;
-    for (uint32_t s = boarding->first.at[part]; s < boarding->first.at[part + 1]; s++) {
-        const LaneSide *side = &boarding->sides.at[s];
-        Lanes streets = lanes_load(rows + side->street), known = lanes_load(rows + side->row);
-        Lanes labels = side->delay > 0 ? board_with_care(batch, side, streets, known) : lanes_min(streets, known);
-        lanes_store(rows + side->row, or_on_foot(batch, labels, side->row));
+    LaneSearch *search = batch->search;
+    const LaneRules *rules = &search->network->rules;
+    Row *rows = search->first.rows;
+    Lanes none = lanes_splat(NO_LABEL), streets = lanes_load(rows + stop->street),
+          free_streets = once_free(batch, streets);
+    Lanes on_foot = lanes_min(arrivals_on_foot(batch, stop->street), none);
+    if (stop->plain_exit)
+        lanes_store(search->limits + stop->street, lanes_min(free_streets, lanes_max(on_foot, round_a_rule)));
+    for (uint32_t i = stop->first_alighting; i < stop->alighting_end; i++) {
+        const LaneSide *side = &rules->alighting.sides.at[i];
+        Lanes slack = lanes_splat(side->slack);
+        Lanes limit = lanes_min(lanes_add(free_streets, slack), lanes_max(lanes_add(on_foot, slack), round_a_rule));
+        lanes_store(search->limits + side->row, lanes_min(limit, lanes_load(rows + side->row)));
     }
+    for (uint32_t i = stop->first_boarding; i < stop->boarding_end; i++) {
+        const LaneSide *side = &rules->boarding.sides.at[i];
+        Lanes labels = board_with_care(batch, side, streets, side->delay > 0 ? free_streets : streets,
+                                       lanes_load(rows + side->row));
+        lanes_store(rows + side->row,
+                    or_on_foot(batch, labels, lanes_max(on_foot, lanes_add(batch->starts, lanes_splat(side->delay)))));
+    }
+    if (stop->plain_row != EMPTY_ROW)
+        lanes_store(rows + stop->plain_row, or_on_foot(batch, streets, on_foot));
 }
 
-/* The lanes whose candidate at a side beats every journey with fewer trips, whatever change may come before or after.
- */
-LANES_INLINE Mask beats_fewer_trips(const Batch *batch, const LaneSide *side, Lanes labels)
+static void settle_sides(const Batch *batch, PartId part)
 {
-    const LaneSearch *search = batch->search;
-    Lanes times = lanes_or(labels, batch->witness), eased = lanes_sub(times, lanes_splat(side->slack));
-    Mask beats = is_candidate(labels, batch->witness);
-    if (side->side != NO_ID)
-        beats = mask_and(beats, lanes_less(times, lanes_load(search->first.rows + side->row)));
-    if (!mask_any(beats))
-        return beats;
-    Lanes streets = lanes_load(search->first.rows + side->street);
-    Mask sooner = lanes_less(eased, streets), unsure = mask_and(beats, is_candidate(streets, batch->witness));
-    if (mask_bits(unsure) & ~mask_bits(sooner))
-        sooner = mask_or(sooner, lanes_less(eased, free_from(batch, streets, unsure)));
-    Lanes round_a_rule =
-        lanes_add(lanes_add(batch->departures, batch->reliefs), lanes_splat(search->network->rules.longest));
-    return mask_and(mask_and(beats, sooner),
-                    mask_or(lanes_less(eased, arrivals_on_foot(batch, side->street)), lanes_less(times, round_a_rule)));
+    const LaneRules *rules = &batch->search->network->rules;
+    Lanes round_a_rule = lanes_add(lanes_add(batch->departures, batch->reliefs), lanes_splat(rules->longest));
+    for (size_t s = rules->sweep->first_stop.at[part], end = rules->sweep->first_stop.at[part + 1]; s < end; s++)
+        settle_stop(batch, &rules->stops.at[s], round_a_rule);
 }
 
 /* From the sides where second trips end into the streets, all as witnesses. */

@@ -98,7 +98,8 @@ LANES_INLINE void scan_stretch(const Batch *batch, const Stretch *stretch, bool 
     Lanes tags = has_seated ? take_seats(batch, stretch->route, &riders) : batch->witness;
     RouteStopId at = has_seated ? route->first_stop : search->boardings.at[stretch->first_boarding];
     for (uint32_t b = stretch->first_boarding;; b++) {
-        RouteStopId last = b < stretch->boarding_end ? search->boardings.at[b] : route->first_stop + route->stop_count - 1;
+        RouteStopId last =
+            b < stretch->boarding_end ? search->boardings.at[b] : route->first_stop + route->stop_count - 1;
         while (at < last) {
             at++;
             if (may_have_candidates)
@@ -130,6 +131,24 @@ LANES_INLINE void board_route(const Batch *batch, RouteId id)
     stay_seated(batch, id, riders_trips(&riders), tags, events_at(&riders, route, boarded_at));
 }
 
+/* Whether a trip that has not ended yet gets anywhere before the limit there. Many routes run only at
+ * some hours, and this tells far sooner than a scan. */
+LANES_INLINE bool can_gain(const Batch *batch, RouteId id)
+{
+    const LaneNetwork *network = batch->search->network;
+    const Route *route = &network->timetable->routes.at[id];
+    const LaneStop *stop = network->route_stops.at + route->first_stop, *last = stop + route->stop_count - 1;
+    uint32_t trip = count_earlier(network->times.at + last->arrivals.first, route->trip_count,
+                                  batch->first_start - last->arrivals.shift);
+    while (trip < route->trip_count && ++stop <= last) {
+        Label arrival = network->times.at[stop->arrivals.first + trip] + stop->arrivals.shift;
+        if (mask_any(lanes_less(lanes_splat(arrival - network->widest_margin),
+                                lanes_load(batch->search->limits + stop->alight_row))))
+            return true;
+    }
+    return false;
+}
+
 typedef enum { ONLY_WITNESSES, WITH_CANDIDATES, WITH_SEATED } Load;
 
 LANES_INLINE void scan_route(const Batch *batch, RouteId id, Load load)
@@ -159,7 +178,8 @@ LANES_INLINE void scan_route(const Batch *batch, RouteId id, Load load)
         }
         Lanes events = events_at(&riders, route, boarded_at);
         if (load == WITH_SEATED)
-            events = lanes_select(lanes_less(boarded_at, lanes_splat(0)), lanes_load(&batch->search->seated[id].events), events);
+            events = lanes_select(lanes_less(boarded_at, lanes_splat(0)), lanes_load(&batch->search->seated[id].events),
+                                  events);
         alight(batch, rows, &riders, &stops[position + 1], tags, events);
     }
 }

@@ -112,6 +112,12 @@ static void raise_parts(Builder *b, const Ascent *ascent, const bool *used, Node
             b->parts[ascent->arcs.at[a].higher] = common_part(b->parts[ascent->arcs.at[a].higher], b->parts[node]);
 }
 
+static uint32_t extra_rows(const Builder *b, StopId stop)
+{
+    PartId part = b->parts[b->walks->slot_nodes.at[b->walks->slot_of.at[stop]]];
+    return b->side_rows ? b->side_rows[stop] + (part != 0 && part != b->sweep->district_of.at[stop]) : 0;
+}
+
 /* Each part's rows are together, those of stops first. */
 static void number_rows(Builder *b)
 {
@@ -120,13 +126,13 @@ static void number_rows(Builder *b)
     for (size_t s = 0; s < b->nodes.count; s++)
         b->parts[node_of_stop(b, s)] = sweep->district_of.at[sweep->row_stops.at[s]];
     ARRAY_RESIZE(sweep->first_row, sweep_part_count(sweep) + 1);
-    for (StopId stop = 0; stop < sweep->district_of.count; stop++)
-        sweep->first_row.at[sweep->district_of.at[stop] + 1] += b->side_rows[stop];
     for (NodeId node = hierarchy->core_count; node-- > 0;) {
         raise_parts(b, &hierarchy->forward, b->used_up, node);
         raise_parts(b, &hierarchy->backward, b->used_down, node);
         sweep->first_row.at[b->parts[node] + 1]++;
     }
+    for (StopId stop = 0; stop < sweep->district_of.count; stop++)
+        sweep->first_row.at[sweep->district_of.at[stop] + 1] += extra_rows(b, stop);
     sweep->first_row.at[ROOT] = FIRST_NODE_ROW;
     counts_to_offsets(sweep->first_row.at, sweep->first_row.count);
     g_autofree RowId *next = g_memdup2(sweep->first_row.at, sweep->first_row.count * sizeof(RowId));
@@ -141,7 +147,7 @@ static void number_rows(Builder *b)
     }
     for (StopId stop = 0; stop < sweep->district_of.count; stop++) {
         ARRAY_PUSH(sweep->first_side_row, next[sweep->district_of.at[stop]]);
-        next[sweep->district_of.at[stop]] += b->side_rows[stop];
+        next[sweep->district_of.at[stop]] += extra_rows(b, stop);
     }
     for (NodeId node = 0; node < hierarchy->core_count; node++)
         if (b->parts[node] != 0 && b->rows[node] == EMPTY_ROW)
@@ -216,7 +222,8 @@ static void list_steps_and_gates(const Builder *b)
     pack_gates(sweep, &gates);
 }
 
-void sweep_init(Sweep *sweep, const Walks *walks, const bool *served, const uint32_t *side_rows, const Scale *scale, uint32_t stops_per_district)
+void sweep_init(Sweep *sweep, const Walks *walks, const bool *served, const uint32_t *side_rows, const Scale *scale,
+                uint32_t stops_per_district)
 {
     *sweep = (Sweep){0};
     const Hierarchy *hierarchy = &walks->hierarchy;

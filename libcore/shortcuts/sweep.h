@@ -41,15 +41,17 @@ typedef struct {
     ARRAY(uint32_t) first_stop; /* likewise; only districts have stops */
     SweepSteps up, down;
     ARRAY(Gate) gates;
-    ARRAY(StopId) stops;       /* the served ones, with neighbours together */
-    ARRAY(RowId) stop_rows;    /* their rows, and those of their exits; `first_stop` counts these */
-    ARRAY(StopId) row_stops;   /* the stop of each of these rows */
+    ARRAY(StopId) stops;     /* the served ones, with neighbours together */
+    ARRAY(RowId) stop_rows;  /* their rows, and those of their exits; `first_stop` counts these */
+    ARRAY(StopId) row_stops; /* the stop of each of these rows */
     ARRAY(RowId) row_of, exit_row_of, first_side_row; /* per stop */
-    ARRAY(PartId) district_of; /* per stop */
+    ARRAY(PartId) district_of;                        /* per stop */
 } Sweep;
 
-/* For each stop, `served` has a flag, and `side_rows` how many more rows it needs in its district. */
-void sweep_init(Sweep *sweep, const Walks *walks, const bool *served, const uint32_t *side_rows, const Scale *scale, uint32_t stops_per_district);
+/* For each stop, `served` has a flag, and `side_rows` how many more rows it needs in its district. Unless that is
+ * NULL, a stop whose own row is outside its district gets one more still. */
+void sweep_init(Sweep *sweep, const Walks *walks, const bool *served, const uint32_t *side_rows, const Scale *scale,
+                uint32_t stops_per_district);
 void sweep_fini(Sweep *sweep);
 
 static inline size_t sweep_part_count(const Sweep *sweep)

@@ -6,7 +6,8 @@ const Schema timetable_schema =
     SCHEMA(VALUE_FIELD(Timetable, first_boarding_is_free), VALUE_FIELD(Timetable, trip_count),
            VALUE_FIELD(Timetable, is_mirrored), ARRAY_FIELD(Timetable, buffers), ARRAY_FIELD(Timetable, exit_buffers),
            ARRAY_FIELD(Timetable, routes), ARRAY_FIELD(Timetable, route_stops), ARRAY_FIELD(Timetable, arrivals),
-           ARRAY_FIELD(Timetable, departures), OPTIONAL_FIELD(Timetable, rules, rules_schema), OPTIONAL_FIELD(Timetable, next_trips, lists_schema), OPTIONAL_ARRAY(Timetable, routes_without_bikes));
+           ARRAY_FIELD(Timetable, departures), OPTIONAL_FIELD(Timetable, rules, rules_schema),
+           OPTIONAL_FIELD(Timetable, next_trips, lists_schema), OPTIONAL_ARRAY(Timetable, routes_without_bikes));
 
 TimeSpan timetable_span(const Timetable *timetable)
 {
@@ -46,12 +47,13 @@ Hop timetable_hop_to(const Timetable *timetable, RouteStopId at)
     if (at == route->first_stop)
         return (Hop){0};
     const Seconds *arrivals = timetable->arrivals.at, *departures = timetable->departures.at;
-    Hop hop = {NEVER, NEVER, 0};
+    Hop hop = {NEVER, NEVER, 0, 0};
     for (uint32_t trip = 0; trip < route->trip_count; trip++) {
         EventId event = route_event(route, trip, at - route->first_stop);
         hop.least_ride = MIN(hop.least_ride, arrivals[event] - departures[event - 1]);
         hop.least_gap = MIN(hop.least_gap, arrivals[event] - arrivals[event - 1]);
         hop.longest_gap = MAX(hop.longest_gap, departures[event] - departures[event - 1]);
+        hop.longest_arrival_gap = MAX(hop.longest_arrival_gap, arrivals[event] - arrivals[event - 1]);
     }
     return hop;
 }
@@ -69,7 +71,7 @@ void timetable_keep_to_bikes(Timetable *timetable)
         return;
     IdPairs kept = {0};
     for (TripId trip = 0; trip < timetable->trip_count; trip++)
-        FOR_EACH_IN_LIST(next, &timetable->next_trips, trip)
+        FOR_EACH_IN_LIST (next, &timetable->next_trips, trip)
             if (!bars_bikes[trip] && !bars_bikes[next])
                 ARRAY_PUSH(kept, (IdPair){trip, next});
     schema_free(&lists_schema, &timetable->next_trips);
@@ -117,8 +119,10 @@ static bool is_buffer(Seconds seconds)
 bool timetable_check(const Timetable *timetable, size_t stop_count, Error *error)
 {
     bool valid = timetable->buffers.count == stop_count && timetable->exit_buffers.count == stop_count &&
-                 routes_are_valid(timetable, stop_count) && rules_are_valid(&timetable->rules, stop_count, timetable->route_stops.count) &&
-        (!has_continuations(timetable) || lists_are_valid(&timetable->next_trips, timetable->trip_count, timetable->trip_count));
+                 routes_are_valid(timetable, stop_count) &&
+                 rules_are_valid(&timetable->rules, stop_count, timetable->route_stops.count) &&
+                 (!has_continuations(timetable) ||
+                  lists_are_valid(&timetable->next_trips, timetable->trip_count, timetable->trip_count));
     for (size_t i = 0; valid && i < timetable->routes_without_bikes.count; i++)
         valid = timetable->routes_without_bikes.at[i] < timetable->routes.count;
     for (StopId stop = 0; valid && stop < stop_count; stop++)

@@ -89,6 +89,7 @@ typedef struct {
     Seconds least_ride;  /* departure to arrival */
     Seconds least_gap;   /* arrival to arrival */
     Seconds longest_gap; /* departure to departure */
+    Seconds longest_arrival_gap;
 } Hop;
 
 /* The hop that ends at a route stop; all zero for a route's first. */
