@@ -9,14 +9,13 @@ void core_walk_fini(CoreWalk *walk)
     ARRAY_FREE(walk->steps);
     ARRAY_FREE(walk->passes);
     ARRAY_FREE(walk->passers);
-    ARRAY_FREE(walk->offered);
 }
 
 size_t core_walk_bytes(const CoreWalk *walk)
 {
     return ARRAY_BYTES(walk->labels.items) + ARRAY_BYTES(walk->node_traces) + ARRAY_BYTES(walk->queue) +
            ARRAY_BYTES(walk->riders) + ARRAY_BYTES(walk->steps) + ARRAY_BYTES(walk->passes) +
-           ARRAY_BYTES(walk->passers) + ARRAY_BYTES(walk->offered);
+           ARRAY_BYTES(walk->passers);
 }
 
 static uint32_t label_at(Seconds time)
@@ -39,7 +38,9 @@ void core_walk_begin(CoreWalk *walk, const Search *search, OnReady *on_ready, vo
     walk->search = search;
     walk->on_ready = on_ready;
     walk->engine = engine;
-    size_t length = core_count(walk) + rules_of(walk)->alighting.sides.count;
+    size_t length = core_count(walk) + rules_of(walk)->alighting.sides.count + rules_of(walk)->boarding.sides.count;
+    if (has_rules(rules_of(walk)))
+        ARRAY_RESIZE(walk->passers, core_count(walk));
     memset(round_labels_reset(&walk->labels, length, search->keeps_labels), 0xff, length * sizeof(uint32_t));
     ARRAY_RESERVE(walk->node_traces, core_count(walk));
 }
@@ -49,14 +50,7 @@ void core_walk_begin_round(CoreWalk *walk, uint32_t trips)
     walk->row = round_labels_row(&walk->labels, trips);
     for (size_t s = 0; s < walk->steps.count; s++)
         walk->passers.at[walk->steps.at[s].to].last = 0;
-    if (walk->riders_offered > 0)
-        walk->offered.count = 0;
     walk->queue.count = walk->riders.count = walk->riders_offered = walk->steps.count = walk->passes.count = 0;
-    if (!has_rules(rules_of(walk)))
-        return;
-    ARRAY_RESIZE(walk->passers, core_count(walk));
-    while (walk->offered.count < rules_of(walk)->boarding.sides.count)
-        ARRAY_PUSH(walk->offered, INT32_MAX);
 }
 
 /* Whether a time at a node beats the best arrival, the labels so far, and walking there from the origin. */
@@ -125,15 +119,19 @@ static void offer_side(CoreWalk *walk, const RuledRider *rider, SideId side, Sec
     const Search *search = walk->search;
     const Rules *rules = rules_of(walk);
     StopId from = rules->alighting.sides.at[rider->side].stop, to = rules->boarding.sides.at[side].stop;
-    if (rider->arrival + rule >= walk->offered.at[side] || search->buffers[to] >= CLOSED || rules_find(rules, rider->side, side) != rule)
+    uint32_t label = core_count(walk) + (uint32_t)rules->alighting.sides.count + side;
+    NodeId node = search->walks.slot_nodes.at[search->walks.slot_of.at[to]];
+    if (label_at(rider->arrival + rule) >= walk->row[label] || search->buffers[to] >= CLOSED ||
+        !is_news(walk, node, rider->arrival + rule - search->buffers[to]) ||
+        rules_find(rules, rider->side, side) != rule)
         return;
     Changer changer = search_changer(search);
     Seconds own_walk = changer.is_slow || changer.reserve > 0 ? walks_between_stops(&search->walks, from, to) : NEVER;
     Seconds ready = rider->arrival + rule_time(rule, own_walk, changer);
-    if (ready >= MIN(walk->offered.at[side], walk->best))
+    if (ready >= walk->best || label_at(ready) >= walk->row[label])
         return;
-    walk->offered.at[side] = ready;
-    FOR_EACH_IN_LIST(at, &rules->boarding.route_stops, side)
+    set_label(walk, label, ready);
+    FOR_EACH_IN_LIST (at, &rules->boarding.route_stops, side)
         if (search->slice->timetable.route_stops.at[at].allows & CAN_BOARD)
             walk->on_ready(walk->engine, at, ready, rider->trace);
 }
@@ -145,8 +143,9 @@ static void offer_rules(CoreWalk *walk, const RuledRider *rider)
     for (size_t g = 0; g < side_group_count(from); g++)
         for (uint32_t r = sides->first_rule.at[from->groups[g]]; r < sides->first_rule.at[from->groups[g] + 1]; r++) {
             Rule rule = sides->rules.at[r];
-            if (rule.seconds != ORDINARY_CHANGE && rule.seconds != FORBIDDEN_CHANGE && rider->arrival + rule.seconds < walk->best)
-                FOR_EACH_IN_LIST(side, &rules_of(walk)->boarding.members, rule.other)
+            if (rule.seconds != ORDINARY_CHANGE && rule.seconds != FORBIDDEN_CHANGE &&
+                rider->arrival + rule.seconds < walk->best)
+                FOR_EACH_IN_LIST (side, &rules_of(walk)->boarding.members, rule.other)
                     offer_side(walk, rider, side, rule.seconds);
         }
 }
@@ -160,7 +159,8 @@ static inline void board_at_node(const CoreWalk *walk, NodeId node, Seconds time
     uint32_t slot = search->walks.node_slots.at[node];
     for (uint32_t b = stops->first_boardable.at[slot]; b < stops->first_boardable.at[slot + 1]; b++) {
         RouteStopId at = stops->boardable.at[b];
-        if (held_by == NO_ID || rules_find(&timetable->rules, held_by, side_at(&timetable->rules.boarding, at)) == ORDINARY_CHANGE)
+        if (held_by == NO_ID ||
+            rules_find(&timetable->rules, held_by, side_at(&timetable->rules.boarding, at)) == ORDINARY_CHANGE)
             walk->on_ready(walk->engine, at, time + search->buffers[timetable->route_stops.at[at].stop], trace);
     }
 }
@@ -206,9 +206,6 @@ static void take_step(CoreWalk *walk, IdPair step, Seconds time)
 
 void core_walk_until(CoreWalk *walk, Seconds time)
 {
-    for (; walk->riders_offered < walk->riders.count; walk->riders_offered++)
-        if (is_first_at_side(walk, &walk->riders.at[walk->riders_offered]))
-            offer_rules(walk, &walk->riders.at[walk->riders_offered]);
     while (walk->queue.count > 0 && heap_least_key(&walk->queue) <= time) {
         HeapItem item = heap_pop(&walk->queue);
         if (item.id >= core_count(walk))
@@ -216,4 +213,7 @@ void core_walk_until(CoreWalk *walk, Seconds time)
         else if (label_at(item.key) == walk->row[item.id])
             settle(walk, item.id, item.key);
     }
+    for (; walk->riders_offered < walk->riders.count; walk->riders_offered++)
+        if (is_first_at_side(walk, &walk->riders.at[walk->riders_offered]))
+            offer_rules(walk, &walk->riders.at[walk->riders_offered]);
 }

@@ -29,7 +29,7 @@ typedef struct {
     OnReady *on_ready;
     void *engine;
     Seconds best;       /* nothing this late matters; the engine lowers it */
-    RoundLabels labels; /* per node, and then per alighting side: when one can walk on from there */
+    RoundLabels labels; /* per node, per alighting side, and per boarding side for what rules offer */
     uint32_t *row;
     ARRAY(uint32_t) node_traces;
     Heap queue; /* of nodes, and past the core's count of `steps` */
@@ -39,7 +39,6 @@ typedef struct {
     IdPairs steps;          /* from a rider to a node */
     IdPairs passes;         /* from a rider to the pass before at that node */
     ARRAY(Passers) passers; /* per node */
-    SecondsArray offered;   /* per boarding side: the earliest time that a rule has given */
 } CoreWalk;
 
 void core_walk_fini(CoreWalk *walk);
