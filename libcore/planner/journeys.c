@@ -115,7 +115,8 @@ static int64_t add_ride(Journeys *journeys, Ride ride, const Ride *before)
     ARRAY_PUSH(journeys->legs, (UltraLeg){.origin = first.location,
                                           .destination = last.location,
                                           .departure = first.departure,
-                                          .arrival = last.arrival});
+                                          .arrival = last.arrival,
+                                          .profile = ""});
     ARRAY_PUSH(journeys->links, (LegLinks){draw_ride(journeys, ride, run.trip), first_code, true});
     return last.arrival;
 }
@@ -136,7 +137,8 @@ static void add_walk(Journeys *journeys, const WalkLeg *walk, int64_t departure)
         .destination = ends.to == REQUEST_END ? scope->destination->location : location_of(scope->catalog, ends.to),
         .departure = departure,
         .arrival = departure + walk->seconds,
-        .metres = walk->metres};
+        .metres = walk->metres,
+        .profile = scope->profile};
     ARRAY_PUSH(journeys->legs, leg);
     ARRAY_PUSH(journeys->links, (LegLinks){walk->polyline, journeys->stop_codes.count, false});
     ARRAY_PUSH(journeys->stop_codes, stop_code_at(scope->catalog, ends.from, &leg.origin));
@@ -230,9 +232,13 @@ bool journeys_add(Journeys *journeys, Rides rides)
     uint32_t trips = 0;
     for (size_t i = 0; i < rides.count; i++)
         trips += !rides.at[i].stays_seated;
+    int64_t walking = 0;
+    for (size_t i = first; i < journeys->legs.count; i++)
+        walking += journeys->links.at[i].is_ride ? 0 : journeys->legs.at[i].arrival - journeys->legs.at[i].departure;
     ARRAY_PUSH(journeys->journeys, (UltraJourney){.departure = journeys->legs.at[first].departure,
                                                   .arrival = journeys->legs.at[journeys->legs.count - 1].arrival,
                                                   .trips = trips,
+                                                  .walking_seconds = (uint32_t)walking,
                                                   .leg_count = journeys->legs.count - first});
     return true;
 }

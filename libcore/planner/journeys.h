@@ -8,6 +8,7 @@ typedef struct {
     const Catalog *catalog;
     const Day *day; /* this and the timetable may change from one journey to the next */
     const Timetable *timetable;
+    const char *profile;
     const Streets *streets;
     const Walks *walks;
     const End *origin, *destination;

@@ -92,6 +92,7 @@ bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const Ult
 
     Journeys *journeys = &planner->journeys;
     journeys_begin(journeys, (JourneyScope){.catalog = catalog,
+                                            .profile = profile->name,
                                             .streets = &profile->streets,
                                             .walks = &profile->walks,
                                             .origin = &planner->origin,

@@ -48,6 +48,14 @@ enum {
     ULTRA_MAX_WINDOW_SECONDS = 24 * 3600,
     ULTRA_MAX_CHANGE_SECONDS = 3600,
     ULTRA_MAX_AVOIDED = 256, /* agencies, and as many lines */
+    ULTRA_MAX_SLACK_SECONDS = 24 * 3600,
+    ULTRA_DEFAULT_SLACK_SECONDS = 900,
+    ULTRA_MAX_WALKING_SECONDS = 24 * 3600,
+    ULTRA_MIN_SPEED_KMH = 1,
+    ULTRA_MAX_SPEED_KMH = 60,
+    ULTRA_MAX_VIA = 4,
+    ULTRA_MAX_STAY_SECONDS = 12 * 3600,
+    ULTRA_MAX_JOURNEYS = 100,
 };
 
 /* Groups of GTFS's basic and extended route types. */
@@ -74,10 +82,24 @@ typedef struct {
     uint32_t max_trips;   /* 0 for no limit */
     uint32_t avoid_modes; /* a sum of 1 << UltraMode */
     UltraIds avoid_agencies, avoid_lines;
-    uint32_t min_change_seconds; /* the least time to spare between two rides, if more than the snapshot's */
-    bool wheelchair;             /* no trips or stops marked as inaccessible; the default profile is "wheelchair" */
-    uint64_t reserved[6];
+    uint32_t min_change_seconds;  /* the least time to spare between two rides, if more than the snapshot's */
+    bool wheelchair;              /* no trips or stops marked as inaccessible; the default profile is "wheelchair" */
+    uint32_t slack_seconds;       /* with less_walking: how much worse in time than the best a journey may be */
+    uint32_t max_walking_seconds; /* of all a journey's transfers together */
+    uint32_t max_journeys;        /* 0 for all */
+    bool less_walking;            /* walking is a criterion, beside time and trips */
+    bool has_slack, has_max_walking;
+    double speed_kmh;                         /* 0 for the profile's */
+    const char *first_profile, *last_profile; /* for the transfer before the first ride, and after the last; or NULL */
+    uint64_t reserved[1];
 } UltraOptions;
+
+/* A place to pass through. */
+typedef struct {
+    UltraPlace place;
+    uint32_t stay_seconds; /* at least */
+    uint64_t reserved[2];
+} UltraVia;
 
 typedef struct {
     UltraPlace origin, destination;
@@ -87,7 +109,9 @@ typedef struct {
     uint32_t window_seconds; /* answers for all times up to so long after `time`, or before it for arrive_by */
     const char *cursor;      /* NULL, or one from the answer to the same request */
     UltraOptions options;
-    uint64_t reserved[6];
+    const UltraVia *via; /* in the order of travel */
+    size_t via_count;
+    uint64_t reserved[4];
 } UltraRequest;
 
 /* Where a leg starts or ends. The texts are empty for a bare position. */
@@ -134,23 +158,32 @@ typedef struct {
     int64_t departure, arrival;
     const UltraRide *ride; /* NULL for a transfer: a walk, cycle or drive */
     uint32_t metres;       /* of a transfer */
+    uint32_t reaches_via;  /* the number, from 1, of the request's place that the leg ends at; or 0 */
     const char *polyline;  /* encoded polyline, five decimals */
     /* The feed's stop_code of the origin, each stop that a ride passes, and the destination. */
     const char *const *stop_codes;
-    uint64_t reserved[1];
+    const char *profile; /* of a transfer; empty for a ride */
 } UltraLeg;
 
 typedef struct {
     int64_t departure, arrival;
     uint32_t trips;
+    uint32_t walking_seconds; /* of all its transfers together */
     const UltraLeg *legs;
     size_t leg_count;
     uint64_t reserved[2];
 } UltraJourney;
 
 typedef enum {
-    ULTRA_NOTICE_NO_TIMETABLE = 1, /* a feed has run out or not begun on a date that was asked about */
-    ULTRA_NOTICE_NO_SERVICE,       /* the feeds cover the dates, but run no trip on them */
+    ULTRA_NOTICE_NO_TIMETABLE = 1,   /* a feed has run out or not begun on a date that was asked about */
+    ULTRA_NOTICE_NO_SERVICE,         /* the feeds cover the dates, but run no trip on them */
+    ULTRA_NOTICE_WALKING_IS_QUICKER, /* this and the next four say why no journey has a ride */
+    ULTRA_NOTICE_NO_STOP_IN_REACH,   /* of an end */
+    ULTRA_NOTICE_NO_MORE_TRIPS,      /* nothing runs after the time, or for arrive_by before it */
+    ULTRA_NOTICE_OPTIONS_EXCLUDE,    /* without the options there is a ride */
+    ULTRA_NOTICE_NO_CONNECTION,      /* trips run, but none joins the ends */
+    ULTRA_NOTICE_HORIZON,            /* trips that were too far from the date to be searched might do better */
+    ULTRA_NOTICE_PLACE_MOVED,        /* a place is far from the nearest street */
 } UltraNoticeCode;
 
 /* Why an answer may not be what the rider expects. The message is for people, whatever the code. */
