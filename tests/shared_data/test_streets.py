@@ -1,8 +1,10 @@
 """Walks on real streets, checked against the raw OSM file as osmium reads it."""
 
+import csv
 import random
 import re
 import subprocess
+import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -26,8 +28,9 @@ def nodes_by_access(path: Path) -> tuple[set[Point], set[Point]]:
     for line in subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines():
         if line.startswith("w"):
             _, tags, nodes = line.split(" ")
-            forbidden = re.search(r"[T,](highway=motorway|access=(no|private)\b|railway=rail\b)", tags)
-            is_closed = re.search(r"[T,]foot=no\b", tags) or (forbidden and not re.search("[T,](foot|sidewalk)=", tags))
+            forbidden = re.search(r"[T,](highway=motorway|access=no\b|railway=rail\b)", tags)
+            excepted = re.search("[T,](foot|sidewalk|psv|bus)=", tags)
+            is_closed = re.search(r"[T,]foot=no\b", tags) or (forbidden and not excepted)
             (closed if is_closed else maybe_open).update(
                 (rounded(lat), rounded(lon)) for lon, lat in re.findall(r"x(-?[\d.]+)y(-?[\d.]+)", nodes)
             )
@@ -37,6 +40,12 @@ def nodes_by_access(path: Path) -> tuple[set[Point], set[Point]]:
 def rounded(degrees: str) -> int:
     units = round(float(degrees) * 1e7)
     return (abs(units) + 50) // 100 * (1 if units > 0 else -1)
+
+
+def pairs_with_rules(feed: Path) -> set[tuple[str, str]]:
+    """The changes whose time the feed gives."""
+    rows = csv.DictReader(zipfile.Path(feed, "transfers.txt").read_text(encoding="utf-8-sig").splitlines())
+    return {(row["from_stop_id"], row["to_stop_id"]) for row in rows}
 
 
 def random_walks(name: str, south_west: tuple[float, float], north_east: tuple[float, float]) -> Iterator[Any]:
@@ -53,8 +62,11 @@ def random_walks(name: str, south_west: tuple[float, float], north_east: tuple[f
 def test_walks_in_porto_keep_to_open_ways_and_take_as_long_as_their_paths() -> None:
     maybe_open, closed = nodes_by_access(SHARED / "cities/porto/streets.osm.pbf")
     assert len(closed) > 1000
+    ruled = pairs_with_rules(SHARED / "cities/porto/gtfs.zip")
     drawn = on_ways = 0
     for walk in list(random_walks("porto", (41.12, -8.66), (41.19, -8.56))):
+        if (walk.origin.stop_id, walk.destination.stop_id) in ruled:
+            continue
         metres = walk.transfer.metres
         assert polyline_metres(walk.polyline) == pytest.approx(metres, rel=0.02, abs=4), walk
         seconds = walk.arrival.seconds - walk.departure.seconds

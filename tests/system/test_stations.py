@@ -27,5 +27,5 @@ def test_there_is_no_journey_to_or_from_a_station_behind_stairs(tmp_path):
                         assert (seconds == NO_JOURNEY) == wheelchair
                     [row] = matrix(server.client, [start], [other], kind, options=options, **{kind: {"seconds": time}})
                     assert (row.seconds[0] == NO_JOURNEY) == wheelchair
-            reach = isochrone(server.client, "S", [7200], kind, options={"wheelchair": True}, **{kind: {"seconds": time}})
-            assert not reach.stops
+            fields = {"options": {"wheelchair": True}, kind: {"seconds": time}}
+            assert not isochrone(server.client, "S", [7200], kind, **fields).stops
