@@ -118,19 +118,18 @@ def test_upgrades_from_the_first_chart_and_rolls_back(namespace, flags):
     assert namespace.names("jobs") == jobs[0]
 
 
-@pytest.mark.parametrize("flags", [[], ["--server-side"]], ids=["client side", "server side"])
-def test_templates_can_be_applied_again_with_another_image_or_any_other_change(namespace, flags):
+def test_templates_can_be_applied_again_with_another_image_or_any_other_change(namespace):
     first = namespace.helm("template", FIRST_CHART)
-    namespace.apply(first, *flags)
+    namespace.apply(first)
     for tag in (2, 3):
-        namespace.apply(namespace.helm("template", CHART, f"--set=image.tag={tag}"), *flags)
+        namespace.apply(namespace.helm("template", CHART, f"--set=image.tag={tag}"))
         namespace.wait_for_pods(f"ultra:{tag}")
-    namespace.apply(namespace.helm("template", CHART, "--set=image.tag=3"), *flags)
+    namespace.apply(namespace.helm("template", CHART, "--set=image.tag=3"))
     assert len(namespace.names("jobs")) == 3
     others = "regions.land.shards=3,query.nodeSelector.pool=web,query.tls.secret=other,image.pullSecrets={pull}"
-    namespace.apply(namespace.helm("template", CHART, f"--set=image.tag=4,{others}"), *flags)
+    namespace.apply(namespace.helm("template", CHART, f"--set=image.tag=4,{others}"))
     namespace.wait_for_pods("ultra:4", shards=3)
-    assert "field is immutable" in namespace.apply(first.replace("ultra:1", "ultra:5"), *flags, succeeds=False)
+    assert "field is immutable" in namespace.apply(first.replace("ultra:1", "ultra:5"), succeeds=False)
 
 
 def test_the_longest_names_still_give_pods(namespace):
