@@ -183,7 +183,9 @@ static void log_request(const UltraRequest *request, const char *outcome)
 static bool answer(Router *router, Worker *worker, const Ultra__V1__RouteRequest *message, Error *error)
 {
     UltraRequest request;
-    bool ok = request_read(message, &request, error) && plan(router->shards, message->region, worker, &request, error);
+    UltraVia via[ULTRA_MAX_VIA];
+    bool ok =
+        request_read(message, &request, via, error) && plan(router->shards, message->region, worker, &request, error);
     if (router->logs_requests)
         log_request(&request, ok ? "OK" : error->message);
     return ok;

@@ -14,6 +14,7 @@ EIGHT = route_request().depart_at.seconds
 HOUR = 3600
 MIDNIGHT = EIGHT + 16 * HOUR
 PLACES = ("--from", "stop:harbour", "--to", "stop:observatory")
+VIA = {"place": {"stop_id": "hospital"}}
 
 
 def lines_of(reply):
@@ -98,6 +99,14 @@ def test_ultractl_pages_through_arrivals(town_server):
         ({"options": {"avoid_modes": [99]}}, "INVALID_ARGUMENT", "options.avoid_modes"),
         ({"options": {"avoid_lines": ["T1"] * 257}}, "INVALID_ARGUMENT", "options.avoid_lines: 257 ids"),
         ({"options": {"avoid_lines": ["T9"]}}, "NOT_FOUND", 'no line "T9"'),
+        ({"options": {"slack": {"seconds": -1}}}, "INVALID_ARGUMENT", "options.slack: it is not from 0 to 86400 s"),
+        ({"options": {"slack": {"seconds": 2**32}}}, "INVALID_ARGUMENT", "options.slack: it is not from 0 to 86400 s"),
+        ({"options": {"slack": {"nanos": -1}}}, "INVALID_ARGUMENT", "options.slack: it is not a whole number"),
+        ({"options": {"max_walking": {"seconds": 24 * HOUR + 1}}}, "INVALID_ARGUMENT", "options.max_walking: it is"),
+        ({"options": {"max_walking": {"seconds": 9, "nanos": 5}}}, "INVALID_ARGUMENT", "seconds from 0 to 86400 s"),
+        ({"via": [{}]}, "INVALID_ARGUMENT", "via[0].place: a position or a stop_id is required"),
+        ({"via": [VIA] * 5}, "INVALID_ARGUMENT", "via: there are 5 places, and there may be from 0 to 4"),
+        ({"via": [VIA, VIA | {"stay": {"seconds": -1}}]}, "INVALID_ARGUMENT", "via[1].stay: it is not from 0 to 43200"),
         ({"arrive_by": {"seconds": 2**62}}, "INVALID_ARGUMENT", "arrive_by.seconds"),
         ({"arrive_by": {"seconds": 1}}, "OUT_OF_RANGE", "arrive_by: 1970-01-01 is outside"),
     ],

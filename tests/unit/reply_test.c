@@ -37,6 +37,8 @@ static const UltraLeg legs[] = {
      -10,
      15,
      .metres = 300,
+     .reaches_via = 2,
+     .profile = "bike",
      .polyline = "BB",
      .stop_codes = (const char *[]){"", "101"}},
     {{"s1", "Gate", "1", {1.5, 2.5}},
@@ -48,7 +50,8 @@ static const UltraLeg legs[] = {
      .stop_codes = (const char *[]){"101", "102", "103"}},
 };
 
-static const UltraJourney journey = {.departure = -10, .arrival = 50, .trips = 1, .legs = legs, .leg_count = 2};
+static const UltraJourney journey = {
+    .departure = -10, .arrival = 50, .trips = 1, .walking_seconds = 25, .legs = legs, .leg_count = 2};
 
 static const UltraAnswer answer = {.journeys = &journey,
                                    .journey_count = 1,
@@ -75,10 +78,13 @@ static const char expected_batch[] =
     "{'results':[{'response':{'snapshotId':'0123456789abcdef','region':'town','timeZone':'Europe/Oslo',"
     "'profile':'walk','engine':'tb','earlierCursor':'before','laterCursor':'after',"
     "'notices':[{'code':'NOTICE_CODE_NO_TIMETABLE','message':'run out'}],"
-    "'journeys':[{'departure':'1969-12-31T23:59:50Z','arrival':'1970-01-01T00:00:50Z','trips':1,'legs':["
-    "{'departure':'1969-12-31T23:59:50Z','arrival':'1970-01-01T00:00:15Z','polyline':'BB','transfer':{'metres':300},"
+    "'journeys':[{'departure':'1969-12-31T23:59:50Z','arrival':'1970-01-01T00:00:50Z','trips':1,'walking':'25s','legs':"
+    "["
+    "{'departure':'1969-12-31T23:59:50Z','arrival':'1970-01-01T00:00:15Z','polyline':'BB','reachesVia':2,"
+    "'transfer':{'metres':300,'profile':'bike'},"
     "'origin':{'position':{'lat':0.5,'lon':0.25}},'destination':" GATE "},"
-    "{'departure':'1970-01-01T00:00:20Z','arrival':'1970-01-01T00:00:50Z','polyline':'AA','origin':" GATE ","
+    "{'departure':'1970-01-01T00:00:20Z','arrival':'1970-01-01T00:00:50Z','polyline':'AA','reachesVia':0,"
+    "'origin':" GATE ","
     "'destination':{'stopId':'s3','stopCode':'103','name':'Dock','platform':'3','position':{'lat':5.5,'lon':6.5}},"
     "'ride':{'tripId':'t','serviceDate':'1970-01-01','headsign':'Dock','agencyId':'a','agencyName':'Buses',"
     "'staysOnBoard':true,'tripShortName':'IC 5','directionId':0,'bikesAllowed':'BIKES_ALLOWED_NO',"
@@ -214,11 +220,27 @@ static void writes_keys_and_lengths_of_any_size(G_GNUC_UNUSED void **state)
         }
 }
 
+/* The writer passes the library's numbers on as they are. */
+static void numbers_notices_as_the_library_does(G_GNUC_UNUSED void **state)
+{
+#define ASSERT_SAME(name) assert_int_equal(ULTRA_NOTICE_##name, ULTRA__V1__NOTICE_CODE__NOTICE_CODE_##name)
+    ASSERT_SAME(NO_TIMETABLE);
+    ASSERT_SAME(NO_SERVICE);
+    ASSERT_SAME(WALKING_IS_QUICKER);
+    ASSERT_SAME(NO_STOP_IN_REACH);
+    ASSERT_SAME(NO_MORE_TRIPS);
+    ASSERT_SAME(OPTIONS_EXCLUDE);
+    ASSERT_SAME(NO_CONNECTION);
+    ASSERT_SAME(HORIZON);
+    ASSERT_SAME(PLACE_MOVED);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(writes_every_field_of_a_batch),
         cmocka_unit_test(writes_every_field_of_a_description),
+        cmocka_unit_test(numbers_notices_as_the_library_does),
         cmocka_unit_test(writes_keys_and_lengths_of_any_size),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -25,6 +25,20 @@ bool stop_query_read(const Ultra__V1__SearchStopsRequest *message, StopQuery *qu
     return true;
 }
 
+/* To ignore one would give an answer to another question. */
+static bool refuse_route_options(const UltraOptions *options, Error *error)
+{
+    const char *field = options->less_walking      ? "less_walking"
+                        : options->has_slack       ? "slack"
+                        : options->has_max_walking ? "max_walking"
+                        : options->max_journeys    ? "max_journeys"
+                        : options->speed_kmh != 0  ? "speed_kmh"
+                        : options->first_profile   ? "first_profile"
+                        : options->last_profile    ? "last_profile"
+                                                   : NULL;
+    return !field || FAIL(error, ULTRA_INVALID, "options.%s: it is for routes, not for isochrones or matrices", field);
+}
+
 /* `moment` may be NULL. */
 static bool read_survey(Survey *survey, const Google__Protobuf__Timestamp *moment, const char *profile,
                         const Ultra__V1__Options *options, Error *error)
@@ -35,7 +49,7 @@ static bool read_survey(Survey *survey, const Google__Protobuf__Timestamp *momen
         return false;
     if (moment && survey->arrive_by)
         survey->time = moment->seconds; /* a deadline is rounded down */
-    return request_read_options(options, &survey->options, error);
+    return request_read_options(options, &survey->options, error) && refuse_route_options(&survey->options, error);
 }
 
 static bool check_count(const char *field, size_t count, size_t most, Error *error)

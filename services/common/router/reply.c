@@ -10,6 +10,13 @@ static void write_time(Wire *wire, unsigned field, int64_t seconds)
     wire_close(wire, start);
 }
 
+static void write_duration(Wire *wire, unsigned field, uint32_t seconds)
+{
+    size_t start = wire_open(wire, field);
+    wire_integer(wire, DURATION__SECONDS, seconds);
+    wire_close(wire, start);
+}
+
 static void write_position(Wire *wire, unsigned field, UltraPosition position)
 {
     size_t start = wire_open(wire, field);
@@ -84,6 +91,7 @@ static void write_transfer(Wire *wire, unsigned field, const UltraLeg *leg)
 {
     size_t start = wire_open(wire, field);
     wire_integer(wire, TRANSFER__METRES, leg->metres);
+    wire_text(wire, TRANSFER__PROFILE, leg->profile);
     wire_close(wire, start);
 }
 
@@ -100,6 +108,7 @@ static void write_leg(Wire *wire, unsigned field, const UltraLeg *leg)
     else
         write_transfer(wire, LEG__TRANSFER, leg);
     wire_text(wire, LEG__POLYLINE, leg->polyline);
+    wire_integer(wire, LEG__REACHES_VIA, leg->reaches_via);
     wire_close(wire, start);
 }
 
@@ -111,6 +120,7 @@ static void write_journey(Wire *wire, unsigned field, const UltraJourney *journe
     wire_integer(wire, JOURNEY__TRIPS, journey->trips);
     for (size_t i = 0; i < journey->leg_count; i++)
         write_leg(wire, JOURNEY__LEGS, &journey->legs[i]);
+    write_duration(wire, JOURNEY__WALKING, journey->walking_seconds);
     wire_close(wire, start);
 }
 

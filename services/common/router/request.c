@@ -49,6 +49,34 @@ bool request_read_duration(const Google__Protobuf__Duration *message, const char
     return true;
 }
 
+static bool read_whole_seconds(const Google__Protobuf__Duration *message, const char *field, uint32_t most,
+                               uint32_t *seconds, Error *error)
+{
+    if (message && message->nanos)
+        return FAIL(error, ULTRA_INVALID, "%s: it is not a whole number of seconds from 0 to %u s", field, most);
+    return request_read_duration(message, field, most, seconds, error);
+}
+
+static const char *text_or_null(const char *text)
+{
+    return *text ? text : NULL;
+}
+
+static bool read_walking(const Ultra__V1__Options *message, UltraOptions *options, Error *error)
+{
+    options->less_walking = message->less_walking;
+    options->has_slack = message->slack != NULL;
+    options->has_max_walking = message->max_walking != NULL;
+    options->max_journeys = message->max_journeys;
+    options->speed_kmh = message->speed_kmh;
+    options->first_profile = text_or_null(message->first_profile);
+    options->last_profile = text_or_null(message->last_profile);
+    return read_whole_seconds(message->slack, "options.slack", ULTRA_MAX_SLACK_SECONDS, &options->slack_seconds,
+                              error) &&
+           read_whole_seconds(message->max_walking, "options.max_walking", ULTRA_MAX_WALKING_SECONDS,
+                              &options->max_walking_seconds, error);
+}
+
 bool request_read_options(const Ultra__V1__Options *message, UltraOptions *options, Error *error)
 {
     G_STATIC_ASSERT((int)ULTRA__V1__MODE__MODE_OTHER == (int)ULTRA_OTHER_MODE);
@@ -67,7 +95,24 @@ bool request_read_options(const Ultra__V1__Options *message, UltraOptions *optio
     }
     return request_read_duration(message->min_change_time, "options.min_change_time", ULTRA_MAX_CHANGE_SECONDS,
                                  &options->min_change_seconds, error) &&
-           options_check(options, error);
+           read_walking(message, options, error) && options_check(options, error);
+}
+
+static bool read_via(const Ultra__V1__RouteRequest *message, UltraVia *via, Error *error)
+{
+    if (message->n_via > ULTRA_MAX_VIA)
+        return FAIL(error, ULTRA_INVALID, "via: there are %zu places, and there may be from 0 to %d", message->n_via,
+                    ULTRA_MAX_VIA);
+    for (size_t i = 0; i < message->n_via; i++) {
+        char place[sizeof "via[18446744073709551615].place"], stay[sizeof place];
+        g_snprintf(place, sizeof place, "via[%zu].place", i);
+        g_snprintf(stay, sizeof stay, "via[%zu].stay", i);
+        via[i] = (UltraVia){0};
+        if (!request_read_place(message->via[i]->place, place, &via[i].place, error) ||
+            !read_whole_seconds(message->via[i]->stay, stay, ULTRA_MAX_STAY_SECONDS, &via[i].stay_seconds, error))
+            return false;
+    }
+    return true;
 }
 
 static bool read_either_time(const Ultra__V1__RouteRequest *message, int64_t *seconds, Error *error)
@@ -81,15 +126,18 @@ static bool read_either_time(const Ultra__V1__RouteRequest *message, int64_t *se
     return ok;
 }
 
-bool request_read(const Ultra__V1__RouteRequest *message, UltraRequest *request, Error *error)
+bool request_read(const Ultra__V1__RouteRequest *message, UltraRequest *request, UltraVia via[static ULTRA_MAX_VIA],
+                  Error *error)
 {
     *request = (UltraRequest){.time = time(NULL),
-                              .profile = *message->profile ? message->profile : NULL,
+                              .profile = text_or_null(message->profile),
                               .arrive_by = message->time_case == ULTRA__V1__ROUTE_REQUEST__TIME_ARRIVE_BY,
-                              .cursor = *message->cursor ? message->cursor : NULL};
+                              .cursor = text_or_null(message->cursor),
+                              .via = via,
+                              .via_count = message->n_via};
     return request_read_place(message->origin, "origin", &request->origin, error) &&
            request_read_place(message->destination, "destination", &request->destination, error) &&
-           read_either_time(message, &request->time, error) &&
+           read_via(message, via, error) && read_either_time(message, &request->time, error) &&
            request_read_duration(message->window, "window", ULTRA_MAX_WINDOW_SECONDS, &request->window_seconds,
                                  error) &&
            request_read_options(message->options, &request->options, error);
@@ -112,6 +160,13 @@ Ultra__V1__Place *request_write_place(PlaceMessage *out, const UltraPlace *place
     return message;
 }
 
+static Google__Protobuf__Duration *write_duration(Google__Protobuf__Duration *out, bool is_set, uint32_t seconds)
+{
+    google__protobuf__duration__init(out);
+    out->seconds = seconds;
+    return is_set ? out : NULL;
+}
+
 Ultra__V1__Options *request_write_options(OptionsMessage *out, const UltraOptions *options)
 {
     Ultra__V1__Options *message = &out->message;
@@ -126,10 +181,26 @@ Ultra__V1__Options *request_write_options(OptionsMessage *out, const UltraOption
     message->avoid_lines = (char **)options->avoid_lines.at;
     message->n_avoid_lines = options->avoid_lines.count;
     message->wheelchair = options->wheelchair;
-    google__protobuf__duration__init(&out->min_change_time);
-    out->min_change_time.seconds = options->min_change_seconds;
-    message->min_change_time = options->min_change_seconds ? &out->min_change_time : NULL;
+    message->min_change_time =
+        write_duration(&out->min_change_time, options->min_change_seconds > 0, options->min_change_seconds);
+    message->less_walking = options->less_walking;
+    message->slack = write_duration(&out->slack, options->has_slack, options->slack_seconds);
+    message->max_walking = write_duration(&out->max_walking, options->has_max_walking, options->max_walking_seconds);
+    message->max_journeys = options->max_journeys;
+    message->speed_kmh = options->speed_kmh;
+    if (options->first_profile)
+        message->first_profile = (char *)options->first_profile;
+    if (options->last_profile)
+        message->last_profile = (char *)options->last_profile;
     return message;
+}
+
+static Ultra__V1__Via *write_via(ViaMessage *out, const UltraVia *via)
+{
+    ultra__v1__via__init(&out->message);
+    out->message.place = request_write_place(&out->place, &via->place);
+    out->message.stay = write_duration(&out->stay, via->stay_seconds > 0, via->stay_seconds);
+    return &out->message;
 }
 
 void request_write(RouteMessage *out, const UltraRequest *request, const char *region)
@@ -142,9 +213,12 @@ void request_write(RouteMessage *out, const UltraRequest *request, const char *r
     out->message.time_case =
         request->arrive_by ? ULTRA__V1__ROUTE_REQUEST__TIME_ARRIVE_BY : ULTRA__V1__ROUTE_REQUEST__TIME_DEPART_AT;
     *(request->arrive_by ? &out->message.arrive_by : &out->message.depart_at) = &out->time;
-    google__protobuf__duration__init(&out->window);
-    out->window.seconds = request->window_seconds;
-    out->message.window = request->window_seconds ? &out->window : NULL;
+    out->message.window = write_duration(&out->window, request->window_seconds > 0, request->window_seconds);
+    g_assert(request->via_count <= ULTRA_MAX_VIA);
+    for (size_t i = 0; i < request->via_count; i++)
+        out->via_list[i] = write_via(&out->via[i], &request->via[i]);
+    out->message.via = out->via_list;
+    out->message.n_via = request->via_count;
     if (request->cursor)
         out->message.cursor = (char *)request->cursor;
     out->message.options = request_write_options(&out->options, &request->options);

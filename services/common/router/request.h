@@ -9,8 +9,9 @@
 #define ROUTE_STREAM_PATH "/ultra.v1.RouterService/RouteStream"
 #define DESCRIBE_PATH "/ultra.v1.RouterService/Describe"
 
-/* The request points into the message. An error names the field. */
-bool request_read(const Ultra__V1__RouteRequest *message, UltraRequest *request, Error *error);
+/* The request points into the message and into `via`. An error names the field. */
+bool request_read(const Ultra__V1__RouteRequest *message, UltraRequest *request, UltraVia via[static ULTRA_MAX_VIA],
+                  Error *error);
 
 /* Its parts. Fractions of a second are rounded up. A duration or options that are absent read as zero. */
 bool request_read_place(const Ultra__V1__Place *message, const char *field, UltraPlace *place, Error *error);
@@ -28,8 +29,14 @@ typedef struct {
 typedef struct {
     Ultra__V1__Options message;
     Ultra__V1__Mode modes[ULTRA_OTHER_MODE];
-    Google__Protobuf__Duration min_change_time;
+    Google__Protobuf__Duration min_change_time, slack, max_walking;
 } OptionsMessage;
+
+typedef struct {
+    Ultra__V1__Via message;
+    PlaceMessage place;
+    Google__Protobuf__Duration stay;
+} ViaMessage;
 
 typedef struct {
     Ultra__V1__RouteRequest message;
@@ -37,10 +44,12 @@ typedef struct {
     Google__Protobuf__Timestamp time;
     Google__Protobuf__Duration window;
     OptionsMessage options;
+    ViaMessage via[ULTRA_MAX_VIA];
+    Ultra__V1__Via *via_list[ULTRA_MAX_VIA];
 } RouteMessage;
 
 Ultra__V1__Place *request_write_place(PlaceMessage *out, const UltraPlace *place);
 Ultra__V1__Options *request_write_options(OptionsMessage *out, const UltraOptions *options);
 
-/* The message points into the request's texts. `region` may be NULL. */
+/* The message points into the request's texts. `region` may be NULL. There are at most ULTRA_MAX_VIA places to pass. */
 void request_write(RouteMessage *out, const UltraRequest *request, const char *region);

@@ -1,4 +1,4 @@
-/* Follows the message's descriptor. Timestamps become RFC 3339 text, and 64-bit numbers strings. */
+/* Follows the message's descriptor. Timestamps become RFC 3339 text, durations "90s", and 64-bit numbers strings. */
 #include "common/rpc/json.h"
 
 #include <glib.h>
@@ -6,6 +6,7 @@
 #include <jansson.h>
 
 #include "common/rpc/fields.h"
+#include "google/protobuf/duration.pb-c.h"
 #include "google/protobuf/timestamp.pb-c.h"
 
 static json_t *json_of_message(const ProtobufCMessage *message);
@@ -26,6 +27,14 @@ static json_t *json_of_timestamp(const Google__Protobuf__Timestamp *timestamp)
     int year = g_date_time_get_year(time); /* %Y would not be padded */
     return timestamp->nanos ? json_sprintf("%04d%s.%09dZ", year, rest, timestamp->nanos)
                             : json_sprintf("%04d%sZ", year, rest);
+}
+
+static json_t *json_of_duration(const Google__Protobuf__Duration *duration)
+{
+    if (!duration->nanos)
+        return json_sprintf("%" PRId64 "s", duration->seconds);
+    const char *sign = !duration->seconds && duration->nanos < 0 ? "-" : "";
+    return json_sprintf("%s%" PRId64 ".%09" PRId64 "s", sign, duration->seconds, imaxabs(duration->nanos));
 }
 
 static json_t *json_of_value(const ProtobufCFieldDescriptor *field, const void *values, size_t i)
@@ -96,6 +105,8 @@ static json_t *json_of_message(const ProtobufCMessage *message)
 {
     if (message->descriptor == &google__protobuf__timestamp__descriptor)
         return json_of_timestamp((const Google__Protobuf__Timestamp *)message);
+    if (message->descriptor == &google__protobuf__duration__descriptor)
+        return json_of_duration((const Google__Protobuf__Duration *)message);
     json_t *object = json_object();
     for (unsigned f = 0; f < message->descriptor->n_fields; f++) {
         const ProtobufCFieldDescriptor *field = &message->descriptor->fields[f];
