@@ -1,6 +1,7 @@
 /* What the query framework and its engines share. Engines see only the slice's own time, mirrored or not. */
 #pragma once
 
+#include "query/criteria.h"
 #include "query/least_walking.h"
 #include "query/reach.h"
 
@@ -32,6 +33,8 @@ struct Engine {
 };
 
 typedef ARRAY(Seconds) SecondsArray;
+typedef ARRAY(Outcome) OutcomeArray;
+typedef ARRAY(ThroughRide) ThroughRides;
 
 typedef struct {
     const Engine *engine;
@@ -46,16 +49,23 @@ struct Search {
     const Seconds *buffers, *exit_buffers; /* per stop, between two rides, with the filter's changes */
 
     Seconds departure;
-    Seconds direct;    /* the walk all the way, or NEVER; no longer journey matters */
-    bool keeps_labels; /* `resume` will follow */
+    Seconds direct;      /* the walk all the way, or NEVER; no longer journey matters */
+    uint32_t most_trips; /* no round after it matters to `route` */
+    bool keeps_labels;   /* `resume` will follow */
     Climb up, down;
+    ARRAY(Anchor) destination;
+    Pace pace; /* and these two as Criteria has them */
+    bool is_slow;
     SecondsArray from_origin, to_destination; /* per slot: the walk, cut at `direct` */
     const Seconds *first_legs, *last_legs;    /* the same with buffers */
     ARRAY(Boarding) boardings;                /* by route stop */
 
-    ARRAY(Outcome) outcomes;
-    ARRAY(uint32_t) first_ride; /* per outcome */
-    ARRAY(ThroughRide) rides;
+    OutcomeArray outcomes;
+    Indexes first_ride; /* per outcome */
+    ThroughRides rides;
+    SecondsArray walkings; /* per outcome, after a search by criteria */
+    size_t untied_count;   /* so many of the first outcomes may also be had by leaving later */
+    OutcomeArray probed;   /* in place of `outcomes` during a probe, so that a Pareto lasts */
 
     ARRAY(EngineState) states; /* of every engine that has been bound */
     SecondsArray own_buffers, own_exit_buffers, own_first_legs, own_last_legs, leads;
@@ -72,7 +82,7 @@ ThroughRide *search_add_outcome(Search *search, uint32_t trips, Seconds arrival)
 
 static inline Changer search_changer(const Search *search)
 {
-    return (Changer){search->walks.is_slow, search->filter.change_time};
+    return (Changer){search->is_slow, search->filter.change_time};
 }
 
 static inline Fleet search_fleet(const Search *search)
@@ -86,10 +96,32 @@ static inline Seconds search_own_time(const Search *search, Seconds time)
     return search->slice->timetable.is_mirrored ? -time : time;
 }
 
-/* The steps of the framework that window.c and reach.c share with search.c. */
+static inline Seconds search_own_arrival(const Search *search, size_t outcome)
+{
+    return search->slice->timetable.is_mirrored ? -search->outcomes.at[outcome].departure
+                                                : search->outcomes.at[outcome].arrival;
+}
+
+/* The earliest journey of a probe. Its rides last until the next. */
+typedef struct {
+    uint32_t trips; /* 0 if there is none, and the arrival is then the limit */
+    Seconds arrival;
+    const ThroughRide *rides;
+} Probed;
+
+/* Runs the engine once more between the same ends, for a journey that arrives before `until`. The outcomes stay. */
+Probed search_probe(Search *search, Seconds departure, Seconds until, uint32_t most_trips);
+
+/* When an outcome with rides can set out at the latest, if it keeps to its routes and stops. */
+Seconds search_leave_late(Search *search, size_t outcome);
+
+/* The steps of the framework that the other kinds of search share with search.c. */
+EngineState search_state_of(Search *search, const Engine *engine);
+void search_set_ends(Search *search, const Question *question, const Walks *first, const Walks *last);
+void search_add_end_buffers(Search *search);
+void search_forget_outcomes(Search *search);
 void search_walk_from_origin(Search *search);
 void search_begin(Search *search, const Question *question, Seconds departure);
-const Seconds *search_legs(const Search *search, const SecondsArray *walks, const Seconds *buffers, SecondsArray *legs);
 
 /* Fills `boardings` from `first_legs`. */
 typedef void BoardingKernel(Search *search);

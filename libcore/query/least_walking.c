@@ -1,10 +1,5 @@
 #include "query/least_walking.h"
 
-/* The rides from `begin` up to `end`, for which the rider stays in one vehicle. */
-typedef struct {
-    uint32_t begin, end;
-} Vehicle;
-
 static void list_trips(LeastWalking *scratch, const JourneyFrame *frame, const RideArray *rides)
 {
     const Timetable *timetable = &frame->slice->timetable;
@@ -29,25 +24,16 @@ static void list_trips(LeastWalking *scratch, const JourneyFrame *frame, const R
     }
 }
 
-static Seconds rule_between(const JourneyFrame *frame, const WalkTrip *before, uint32_t alight, const WalkTrip *trip, uint32_t board)
+static void list_vehicles(LeastWalking *scratch, const RideArray *rides)
 {
-    const Rules *rules = &frame->slice->timetable.rules;
-    SideId to = side_at(&rules->boarding, trip->first_stop + board);
-    return to == NO_ID ? ORDINARY_CHANGE : rules_find(rules, side_at(&rules->alighting, before->first_stop + alight), to);
-}
-
-/* All but the last walk. */
-static Seconds walked_as_found(const JourneyFrame *frame, const WalkTrip *trips, const RideArray *rides)
-{
-    Seconds walked = frame->from_origin[trips[0].board_slots[rides->at[0].board]];
-    for (size_t r = 1; r < rides->count; r++) {
-        uint32_t alight = rides->at[r - 1].alight, board = rides->at[r].board;
-        if (rides->at[r].stays_seated)
-            continue;
-        Seconds walk = walks_between_stops(frame->walks, trips[r - 1].stops[alight].stop, trips[r].stops[board].stop);
-        walked = seconds_add(walked, rule_walk(rule_between(frame, &trips[r - 1], alight, &trips[r], board), walk, frame->changer));
+    scratch->vehicles.count = 0;
+    for (uint32_t r = 0; r < rides->count; r++) {
+        if (!rides->at[r].stays_seated)
+            ARRAY_PUSH(scratch->vehicles, (Vehicle){.begin = r, .board = {r, rides->at[r].board}});
+        Vehicle *vehicle = &scratch->vehicles.at[scratch->vehicles.count - 1];
+        vehicle->end = r + 1;
+        vehicle->alight = (RidePosition){r, rides->at[r].alight};
     }
-    return walked;
 }
 
 /* The walk from a position to the destination, or NEVER if that arrives too late. */
@@ -74,87 +60,135 @@ static Seconds least_walk(const JourneyFrame *frame, uint32_t from_slot, uint32_
     return by_destination > least && !walks_has_own_exit(frame->walks, to_slot) ? by_destination : least;
 }
 
-/* Tries every way from one trip to a position of another. */
-static void change_from(const JourneyFrame *frame, const WalkTrip *trips, uint32_t ride, RidePosition board, WalkStep *best)
+/* The walk of a change, or NEVER if it cannot be made or walks for more than `longest`. */
+static inline Seconds change_walk(const JourneyFrame *frame, const WalkTrip *trips, RidePosition alight,
+                                  RidePosition board, Seconds longest)
 {
-    const WalkTrip *before = &trips[ride], *trip = &trips[board.ride];
-    StopId stop = trip->stops[board.position].stop;
-    for (uint32_t a = 1; a < before->length && before->arrivals[a] <= trip->departures[board.position]; a++) {
-        StopId left = before->stops[a].stop;
-        Seconds time = trip->departures[board.position] - before->arrivals[a], buffers = frame->buffers[stop] + frame->exit_buffers[left];
-        Seconds longest = best->walked - 1 - before->steps[a - 1].walked;
-        if (!(before->stops[a].allows & CAN_ALIGHT) || longest < 0 || buffers >= CLOSED)
-            continue;
-        Seconds rule = rule_between(frame, before, a, trip, board.position);
-        if (rule == ORDINARY_CHANGE ? least_walk(frame, before->alight_slots[a], trip->board_slots[board.position]) > MIN(longest, time - buffers) : rule > time)
-            continue;
-        Seconds walk = walks_between_stops(frame->walks, left, stop);
-        Seconds needed = rule == ORDINARY_CHANGE ? walk + buffers : rule_time(rule, walk, frame->changer);
-        walk = rule_walk(rule, walk, frame->changer);
-        if (needed <= time && walk <= longest)
+    const WalkTrip *before = &trips[alight.ride], *trip = &trips[board.ride];
+    const Rules *rules = &frame->slice->timetable.rules;
+    RouteStop left = before->stops[alight.position], boarded = trip->stops[board.position];
+    Seconds time = trip->departures[board.position] - before->arrivals[alight.position];
+    Seconds buffers = frame->buffers[boarded.stop] + frame->exit_buffers[left.stop];
+    if (!(left.allows & CAN_ALIGHT) || !(boarded.allows & CAN_BOARD) || longest < 0 || buffers >= CLOSED)
+        return NEVER;
+    SideId side = side_at(&rules->boarding, trip->first_stop + board.position);
+    Seconds rule = side == NO_ID
+                       ? ORDINARY_CHANGE
+                       : rules_find(rules, side_at(&rules->alighting, before->first_stop + alight.position), side);
+    if (rule == ORDINARY_CHANGE ? least_walk(frame, before->alight_slots[alight.position],
+                                             trip->board_slots[board.position]) > MIN(longest, time - buffers)
+                                : rule > time)
+        return NEVER;
+    Seconds walk = walks_between_stops(frame->walks, left.stop, boarded.stop);
+    Seconds needed = rule == ORDINARY_CHANGE ? walk + buffers : rule_time(rule, walk, frame->changer);
+    walk = rule_walk(rule, walk, frame->changer);
+    return needed <= time && walk <= longest ? walk : NEVER;
+}
+
+/* Tries every way from one trip to a position of another. */
+static void change_from(const JourneyFrame *frame, const WalkTrip *trips, uint32_t ride, RidePosition board,
+                        WalkStep *best)
+{
+    const WalkTrip *before = &trips[ride];
+    for (uint32_t a = 1; a < before->length && before->arrivals[a] <= trips[board.ride].departures[board.position];
+         a++) {
+        Seconds walk =
+            change_walk(frame, trips, (RidePosition){ride, a}, board, best->walked - 1 - before->steps[a - 1].walked);
+        if (walk < NEVER)
             *best = (WalkStep){before->steps[a - 1].walked + walk, board, {ride, a}};
     }
 }
 
-/* Fills the steps of a vehicle's trips. `before` is empty for the first. */
-static void board_vehicle(const JourneyFrame *frame, const WalkTrip *trips, Vehicle before, Vehicle vehicle, Seconds limit)
+/* Fills the steps of a vehicle's trips. `before` is NULL for the first. */
+static void board_vehicle(const JourneyFrame *frame, const WalkTrip *trips, const Vehicle *before,
+                          const Vehicle *vehicle, Seconds limit)
 {
     WalkStep best = {.walked = limit};
-    for (uint32_t r = vehicle.begin; r < vehicle.end; r++)
+    for (uint32_t r = vehicle->begin; r < vehicle->end; r++)
         for (uint32_t p = 0; p < trips[r].length; p++) {
             bool can_board = (trips[r].stops[p].allows & CAN_BOARD) && trips[r].departures[p] <= frame->arrival;
-            if (can_board && before.end == 0)
+            if (can_board && !before)
                 board_first(frame, &trips[r], (RidePosition){r, p}, &best);
-            for (uint32_t left = before.begin; can_board && left < before.end; left++)
-                change_from(frame, trips, left, (RidePosition){r, p}, &best);
+            else if (can_board)
+                for (uint32_t left = before->begin; left < before->end; left++)
+                    change_from(frame, trips, left, (RidePosition){r, p}, &best);
             trips[r].steps[p] = best;
         }
 }
 
-/* Follows the steps back from the last alighting, and keeps only the rides that they use. */
-static void take_steps(const WalkTrip *trips, RidePosition alight, RideArray *rides)
+static void walk_least(const JourneyFrame *frame, const WalkTrip *trips, Vehicle *vehicles, size_t count)
 {
-    size_t first = rides->count;
-    while (alight.position > 0) {
-        WalkStep step = trips[alight.ride].steps[alight.position - 1];
-        for (uint32_t r = alight.ride + 1; r-- > step.board.ride;)
-            rides->at[--first] = (Ride){rides->at[r].route, rides->at[r].trip, r == step.board.ride ? step.board.position : 0,
-                                        r == alight.ride ? alight.position : trips[r].length - 1, r > step.board.ride};
-        alight = step.alight_before;
-    }
-    rides->count -= first;
-    memmove(rides->at, rides->at + first, rides->count * sizeof *rides->at);
-}
-
-void least_walking_apply(LeastWalking *scratch, const JourneyFrame *frame, RideArray *rides)
-{
-    uint32_t count = (uint32_t)rides->count;
-    if (count == 0)
-        return;
-    list_trips(scratch, frame, rides);
-    const WalkTrip *trips = scratch->trips.at;
-    Seconds last_walk = last_walk_from(frame, &trips[count - 1], rides->at[count - 1].alight);
-    Seconds total = seconds_add(walked_as_found(frame, trips, rides), last_walk);
-    for (uint32_t r = count; r-- > 0 && (r + 1 == count || rides->at[r + 1].stays_seated);)
+    Vehicle *last = &vehicles[count - 1];
+    Seconds last_walk = last_walk_from(frame, &trips[last->alight.ride], last->alight.position);
+    Seconds total = seconds_add(frame->from_origin[trips[0].board_slots[vehicles[0].board.position]], last_walk);
+    for (size_t v = 1; v < count; v++)
+        total = seconds_add(total, change_walk(frame, trips, vehicles[v - 1].alight, vehicles[v].board, NEVER));
+    for (uint32_t r = last->begin; r < last->end; r++)
         for (uint32_t p = 1; p < trips[r].length; p++)
             last_walk = MIN(last_walk, last_walk_from(frame, &trips[r], p));
-
-    Vehicle vehicle = {0, 0};
-    while (vehicle.end < count) {
-        Vehicle before = vehicle;
-        vehicle = (Vehicle){before.end, before.end + 1};
-        while (vehicle.end < count && rides->at[vehicle.end].stays_seated)
-            vehicle.end++;
-        board_vehicle(frame, trips, before, vehicle, total - last_walk);
-    }
+    for (size_t v = 0; v < count; v++)
+        board_vehicle(frame, trips, v > 0 ? &vehicles[v - 1] : NULL, &vehicles[v], total - last_walk);
 
     RidePosition alight = {0, 0};
-    for (uint32_t r = vehicle.begin; r < count; r++)
+    for (uint32_t r = last->begin; r < last->end; r++)
         for (uint32_t p = 1; p < trips[r].length; p++)
             if (trips[r].steps[p - 1].walked + last_walk_from(frame, &trips[r], p) < total) {
                 total = trips[r].steps[p - 1].walked + last_walk_from(frame, &trips[r], p);
                 alight = (RidePosition){r, p};
             }
-    if (alight.position > 0)
-        take_steps(trips, alight, rides);
+    for (size_t v = count; alight.position > 0 && v-- > 0;) {
+        WalkStep step = trips[alight.ride].steps[alight.position - 1];
+        vehicles[v].board = step.board;
+        vehicles[v].alight = alight;
+        alight = step.alight_before;
+    }
+}
+
+static RidePosition next_position(const WalkTrip *trips, RidePosition at)
+{
+    return at.position + 1 < trips[at.ride].length ? (RidePosition){at.ride, at.position + 1}
+                                                   : (RidePosition){at.ride + 1, 0};
+}
+
+static bool is_before(RidePosition one, RidePosition other)
+{
+    return one.ride != other.ride ? one.ride < other.ride : one.position < other.position;
+}
+
+static void cut_detour(const JourneyFrame *frame, const WalkTrip *trips, Vehicle *before, Vehicle *after)
+{
+    RidePosition alight = before->alight, board = after->board;
+    Seconds walk = change_walk(frame, trips, alight, board, NEVER), best_gain = 0;
+    Seconds wait = trips[board.ride].departures[board.position] - trips[alight.ride].arrivals[alight.position];
+    for (RidePosition a = next_position(trips, before->board); !is_before(alight, a); a = next_position(trips, a))
+        for (RidePosition b = board; is_before(b, after->alight); b = next_position(trips, b)) {
+            Seconds spared =
+                trips[b.ride].departures[b.position] - trips[a.ride].arrivals[a.position] - wait - best_gain;
+            Seconds other = spared <= 0
+                                ? NEVER
+                                : change_walk(frame, trips, a, b,
+                                              walk + MIN((spared - 1) / RIDE_PER_WALK, MOST_WALK_TO_SPARE_A_RIDE));
+            if (other < NEVER) {
+                best_gain += spared - RIDE_PER_WALK * MAX(other - walk, 0);
+                before->alight = a;
+                after->board = b;
+            }
+        }
+}
+
+void least_walking_apply(LeastWalking *scratch, const JourneyFrame *frame, RideArray *rides)
+{
+    list_trips(scratch, frame, rides);
+    list_vehicles(scratch, rides);
+    const WalkTrip *trips = scratch->trips.at;
+    Vehicle *vehicles = scratch->vehicles.at;
+    walk_least(frame, trips, vehicles, scratch->vehicles.count);
+    for (size_t v = 1; v < scratch->vehicles.count; v++)
+        cut_detour(frame, trips, &vehicles[v - 1], &vehicles[v]);
+    rides->count = 0;
+    for (const Vehicle *v = vehicles; v < vehicles + scratch->vehicles.count; v++)
+        for (uint32_t r = v->board.ride; r <= v->alight.ride; r++)
+            rides->at[rides->count++] =
+                (Ride){rides->at[r].route, rides->at[r].trip, r == v->board.ride ? v->board.position : 0,
+                       r == v->alight.ride ? v->alight.position : trips[r].length - 1, r > v->board.ride};
 }

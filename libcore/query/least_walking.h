@@ -39,12 +39,23 @@ typedef struct {
     WalkStep *steps;
 } WalkTrip;
 
+/* The rides from `begin` up to `end`, for which the rider is in one vehicle, and where they get in and out. */
+typedef struct {
+    uint32_t begin, end;
+    RidePosition board, alight;
+} Vehicle;
+
+/* A change is moved to where the rider is spared so many seconds on board for each more on foot, up to a limit. Only
+ * riding past the change and back can spare that much. */
+enum { RIDE_PER_WALK = 8, MOST_WALK_TO_SPARE_A_RIDE = 120 };
+
 /* One thread's scratch. Zeroed, it is ready. */
 typedef struct {
     ARRAY(WalkTrip) trips;
+    ARRAY(Vehicle) vehicles;
     ARRAY(WalkStep) steps; /* for all positions of all trips */
 } LeastWalking;
 
-/* The rides must make a journey with the frame's arrival. They change only if that saves walking, and may then be
- * fewer: a vehicle can be boarded on a later trip, or left on an earlier one. */
+/* The rides must make a journey with the frame's arrival. They change only if that saves walking or a detour, and may
+ * then be fewer: a vehicle can be boarded on a later trip, or left on an earlier one. */
 void least_walking_apply(LeastWalking *scratch, const JourneyFrame *frame, RideArray *rides);

@@ -50,8 +50,8 @@ static void mr_fini(void *state)
 static size_t mr_bytes(const void *state)
 {
     const Mr *mr = state;
-    return core_walk_bytes(&mr->walk) + seats_bytes(&mr->seats) + ARRAY_BYTES(mr->marks) + ARRAY_BYTES(mr->first_marked) +
-           ARRAY_BYTES(mr->marked_routes) + ARRAY_BYTES(mr->traces);
+    return core_walk_bytes(&mr->walk) + seats_bytes(&mr->seats) + ARRAY_BYTES(mr->marks) +
+           ARRAY_BYTES(mr->first_marked) + ARRAY_BYTES(mr->marked_routes) + ARRAY_BYTES(mr->traces);
 }
 
 static void mark(void *state, RouteStopId at, Seconds ready, uint32_t trace)
@@ -105,7 +105,8 @@ static void scan_route(Mr *mr, RouteId id)
             alight(mr, &trace, at, arrivals[ride->alight]);
         Mark marked = mr->marks.at[at];
         mr->marks.at[at].ready = INT32_MAX;
-        uint32_t trip = marked.ready < mr->walk.best ? earliest_trip(mr->search, route, at, marked.ready, ride->trip) : ride->trip;
+        uint32_t trip =
+            marked.ready < mr->walk.best ? earliest_trip(mr->search, route, at, marked.ready, ride->trip) : ride->trip;
         if (trip < ride->trip) {
             ride->trip = trip;
             ride->board = ride->alight;
@@ -122,7 +123,8 @@ static void ride_on_seated(Mr *mr, SeatedRide seated)
 {
     const Timetable *timetable = &mr->search->slice->timetable;
     const Route *route = &timetable->routes.at[seated.route];
-    const Seconds *arrivals = timetable->arrivals.at + route_event(route, seated.through.last_trip - route->first_trip, 0);
+    const Seconds *arrivals =
+        timetable->arrivals.at + route_event(route, seated.through.last_trip - route->first_trip, 0);
     Trace trace = {seated.through, seated.before};
     for (uint32_t position = 1; position < route->stop_count && arrivals[position] < mr->walk.best; position++) {
         trace.through.ride.alight = position;
@@ -173,7 +175,7 @@ static void mr_reach(void *state, Search *search, uint32_t most_trips, Reach *by
 static void mr_route(void *state, Search *search, Place destination)
 {
     (void)destination;
-    mr_reach(state, search, UINT32_MAX, NULL);
+    mr_reach(state, search, search->most_trips, NULL);
 }
 
 static void mr_resume(void *state, Search *search, const FirstTrip *trips, size_t count)

@@ -6,6 +6,7 @@ const Reach *search_reach_stops(Search *search, const Start *start)
     const StopIndex *stops = &search->slice->stops;
     size_t slot_count = walks_slot_count(walks);
     search->keeps_labels = false;
+    search_forget_outcomes(search);
     search->departure = search_own_time(search, start->time);
     search->direct = start->longest + 1;
     walks_climb_from(walks, &search->up, start->place);

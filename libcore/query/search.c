@@ -21,7 +21,8 @@ Search *search_new(void)
 #define EACH_ARRAY(DO)                                                                                                 \
     DO(from_origin), DO(to_destination), DO(boardings), DO(outcomes), DO(first_ride), DO(rides), DO(states),           \
         DO(own_buffers), DO(own_exit_buffers), DO(own_first_legs), DO(own_last_legs), DO(leads), DO(chosen),           \
-        DO(first_trips), DO(unsorted_trips), DO(by_ride), DO(shown_rides), DO(least_walking.steps), DO(least_walking.trips)
+        DO(first_trips), DO(unsorted_trips), DO(by_ride), DO(shown_rides), DO(least_walking.steps),                    \
+        DO(least_walking.trips), DO(least_walking.vehicles), DO(destination), DO(walkings), DO(probed)
 
 void search_free(Search *search)
 {
@@ -49,7 +50,7 @@ size_t search_scratch_bytes(const Search *search)
     return bytes;
 }
 
-static EngineState state_of(Search *search, const Engine *engine)
+EngineState search_state_of(Search *search, const Engine *engine)
 {
     for (size_t s = 0; s < search->states.count; s++)
         if (search->states.at[s].engine == engine)
@@ -81,6 +82,7 @@ void search_bind(Search *search, const Engine *engine, const Walks *walks, const
     g_assert(engine == &mr_engine || (!filter && slice->has_shortcuts));
     search->walks = slice->timetable.is_mirrored ? walks_reversed(walks) : *walks;
     search->slice = slice;
+    search->is_slow = walks->is_slow;
     search->filter = filter ? *filter : (Filter){0};
     search->buffers = slice->timetable.buffers.at;
     search->exit_buffers = slice->timetable.exit_buffers.at;
@@ -93,7 +95,8 @@ void search_bind(Search *search, const Engine *engine, const Walks *walks, const
     ARRAY_RESERVE(search->leads, slice->timetable.route_stops.count + 2 * (size_t)LANES);
     ARRAY_RESERVE(search->chosen, slice->timetable.route_stops.count + 2 * (size_t)LANES);
     ARRAY_RESERVE(search->boardings, slice->timetable.route_stops.count);
-    search->bound = state_of(search, engine);
+    search->most_trips = UINT32_MAX;
+    search->bound = search_state_of(search, engine);
     engine->bind(search->bound.state, search);
 }
 
@@ -105,7 +108,8 @@ static void add_blocks(Seconds *restrict sums, const Seconds *restrict one, cons
 }
 
 /* `buffers` are per slot, or NULL. The result is the walks themselves if nothing changes them. */
-const Seconds *search_legs(const Search *search, const SecondsArray *walks, const Seconds *buffers, SecondsArray *legs)
+static const Seconds *search_legs(const Search *search, const SecondsArray *walks, const Seconds *buffers,
+                                  SecondsArray *legs)
 {
     size_t count = walks_slot_count(&search->walks);
     if (!buffers && !search->filter.stop_is_off)
@@ -120,39 +124,75 @@ const Seconds *search_legs(const Search *search, const SecondsArray *walks, cons
     return legs->at;
 }
 
-/* Needs `up` and `direct`. */
-void search_walk_from_origin(Search *search)
+static void add_first_buffers(Search *search)
 {
     const StopIndex *stops = &search->slice->stops;
-    KERNEL_PICK(buckets_scan)
-    (&search->walks.to_stops, &search->up, search->direct, search->from_origin.at, walks_slot_count(&search->walks));
     search->first_legs =
         search_legs(search, &search->from_origin, stops->first_buffers.count ? stops->first_buffers.at : NULL,
                     &search->own_first_legs);
+}
+
+static void add_last_buffers(Search *search)
+{
+    const StopIndex *stops = &search->slice->stops;
+    search->last_legs = search_legs(search, &search->to_destination,
+                                    stops->last_buffers.count ? stops->last_buffers.at : NULL, &search->own_last_legs);
+}
+
+void search_add_end_buffers(Search *search)
+{
+    add_first_buffers(search);
+    add_last_buffers(search);
+}
+
+/* Needs `up` and `direct`. */
+void search_walk_from_origin(Search *search)
+{
+    KERNEL_PICK(buckets_scan)
+    (&search->walks.to_stops, &search->up, search->direct, search->from_origin.at, walks_slot_count(&search->walks));
+    add_first_buffers(search);
     KERNEL_PICK(list_boardings)(search);
+}
+
+/* Climbs from where the search starts and ends, each on its streets. */
+void search_set_ends(Search *search, const Question *question, const Walks *first, const Walks *last)
+{
+    bool is_mirrored = search->slice->timetable.is_mirrored;
+    Place destination = is_mirrored ? question->origin : question->destination;
+    walks_climb_from(first, &search->up, is_mirrored ? question->destination : question->origin);
+    walks_climb_to(last, &search->down, destination);
+    search->destination.count = 0;
+    for (size_t a = 0; a < destination.anchor_count; a++)
+        ARRAY_PUSH(search->destination, destination.anchors[a]);
+}
+
+void search_forget_outcomes(Search *search)
+{
+    search->outcomes.count = search->first_ride.count = search->rides.count = 0;
+    search->walkings.count = search->untied_count = 0;
+    search->pace = (Pace){0};
+    search->is_slow = search->walks.is_slow;
 }
 
 /* Finds the first and last walks, and the outcomes for one departure. */
 void search_begin(Search *search, const Question *question, Seconds departure)
 {
     const Walks *walks = &search->walks;
-    const StopIndex *stops = &search->slice->stops;
-    bool is_mirrored = search->slice->timetable.is_mirrored;
-    Place destination = is_mirrored ? question->origin : question->destination;
-    walks_climb_from(walks, &search->up, is_mirrored ? question->destination : question->origin);
-    walks_climb_to(walks, &search->down, destination);
+    search_set_ends(search, question, walks, walks);
     Seconds walk = climbs_meet(&search->up, &search->down).seconds;
     search->direct = MIN(walk, question->direct);
     search->departure = departure;
     search_walk_from_origin(search);
     KERNEL_PICK(buckets_scan)
     (&walks->from_stops, &search->down, search->direct, search->to_destination.at, walks_slot_count(walks));
-    search->last_legs = search_legs(search, &search->to_destination,
-                                    stops->last_buffers.count ? stops->last_buffers.at : NULL, &search->own_last_legs);
-    search->outcomes.count = search->first_ride.count = search->rides.count = 0;
+    add_last_buffers(search);
+    search_forget_outcomes(search);
     if (search->direct < NEVER)
         search_add_outcome(search, 0, departure + search->direct);
-    search->bound.engine->route(search->bound.state, search, destination);
+    search->bound.engine->route(search->bound.state, search,
+                                (Place){search->destination.at, search->destination.count});
+    /* The paper's other engines give the journey that they find. */
+    search->untied_count = search->bound.engine->resume ? search->outcomes.count : 0;
 }
 
 ThroughRide *search_add_outcome(Search *search, uint32_t trips, Seconds arrival)
@@ -182,42 +222,30 @@ const Climb *search_destination_climb(const Search *search)
     return search->slice->timetable.is_mirrored ? &search->up : &search->down;
 }
 
-static void unmirror(const Timetable *timetable, RideArray *rides)
+Probed search_probe(Search *search, Seconds departure, Seconds until, uint32_t most_trips)
 {
-    for (size_t r = 0; r < rides->count; r++) {
-        Ride ride = rides->at[r];
-        const Route *route = &timetable->routes.at[ride.route];
-        rides->at[r] = (Ride){ride.route, route->trip_count - 1U - ride.trip, route->stop_count - 1U - ride.alight,
-                              route->stop_count - 1U - ride.board, r + 1 < rides->count && rides->at[r + 1].stays_seated};
-    }
-    for (size_t r = 0; r < rides->count / 2; r++) {
-        Ride ride = rides->at[r];
-        rides->at[r] = rides->at[rides->count - 1 - r];
-        rides->at[rides->count - 1 - r] = ride;
-    }
-}
-
-Rides search_rides(Search *search, size_t outcome)
-{
-    const Timetable *timetable = &search->slice->timetable;
-    Outcome found = search->outcomes.at[outcome];
-    RideArray *rides = &search->shown_rides;
-    rides->count = 0;
-    for (uint32_t r = 0; r < found.trips; r++)
-        seats_unfold(&search->seats, search_fleet(search), search->rides.at[search->first_ride.at[outcome] + r], rides);
-    JourneyFrame frame = {search->slice,
-                     &search->walks,
-                     search->from_origin.at,
-                     search->to_destination.at,
-                     search->first_legs,
-                     search->last_legs,
-                     search->buffers,
-                     search->exit_buffers,
-                     search_changer(search),
-                     timetable->is_mirrored ? -found.arrival : found.departure,
-                     timetable->is_mirrored ? -found.departure : found.arrival};
-    least_walking_apply(&search->least_walking, &frame, rides);
-    if (timetable->is_mirrored)
-        unmirror(timetable, rides);
-    return (Rides){rides->at, rides->count};
+    Seconds old_departure = search->departure, old_direct = search->direct;
+    OutcomeArray outcomes = search->outcomes;
+    size_t ride_count = search->rides.count;
+    search->outcomes = search->probed;
+    search->outcomes.count = 0;
+    search->departure = departure;
+    search->direct = until < NEVER ? MIN(until - departure, old_direct) : old_direct;
+    search->most_trips = most_trips;
+    search->keeps_labels = false;
+    search->bound.engine->route(search->bound.state, search,
+                                (Place){search->destination.at, search->destination.count});
+    Probed found = {.arrival = until};
+    size_t last = search->outcomes.count - 1;
+    if (search->outcomes.count > 0)
+        found = (Probed){search->outcomes.at[last].trips, search_own_arrival(search, last),
+                         search->rides.at + search->first_ride.at[outcomes.count + last]};
+    search->probed = search->outcomes;
+    search->outcomes = outcomes;
+    search->first_ride.count = outcomes.count;
+    search->rides.count = ride_count;
+    search->departure = old_departure;
+    search->direct = old_direct;
+    search->most_trips = UINT32_MAX;
+    return found;
 }

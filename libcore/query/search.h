@@ -42,5 +42,6 @@ Pareto search_window(Search *search, const Question *question, Seconds window);
 const Climb *search_origin_climb(const Search *search);
 const Climb *search_destination_climb(const Search *search);
 
-/* The rides of one outcome, until the next call. They board, change and alight where walking is least. */
+/* The rides of one outcome, until the next call. Of the journeys that give the outcome, they leave latest, or for
+ * arrive-by arrive earliest, and on their trips they walk least without riding past a change and back. */
 Rides search_rides(Search *search, size_t outcome);

@@ -1,7 +1,5 @@
 #include "query/seats.h"
 
-#include "timetable/mirror.h"
-
 void seats_fini(Seats *seats)
 {
     ARRAY_FREE(seats->marks);
@@ -12,7 +10,8 @@ void seats_fini(Seats *seats)
 
 size_t seats_bytes(const Seats *seats)
 {
-    return ARRAY_BYTES(seats->marks) + ARRAY_BYTES(seats->ride_of) + ARRAY_BYTES(seats->rides) + ARRAY_BYTES(seats->pending);
+    return ARRAY_BYTES(seats->marks) + ARRAY_BYTES(seats->ride_of) + ARRAY_BYTES(seats->rides) +
+           ARRAY_BYTES(seats->pending);
 }
 
 void seats_begin(Seats *seats, const Timetable *timetable)
@@ -22,11 +21,6 @@ void seats_begin(Seats *seats, const Timetable *timetable)
         return;
     ARRAY_RESIZE(seats->marks, timetable->trip_count);
     ARRAY_RESIZE(seats->ride_of, timetable->routes.count);
-}
-
-static bool is_off(Fleet fleet, TripId trip)
-{
-    return fleet.trip_is_off && fleet.trip_is_off[fleet.timetable->is_mirrored ? mirror_trip(fleet.timetable, trip) : trip];
 }
 
 static void keep_earliest(Seats *seats, SeatedRide ride)
@@ -46,13 +40,14 @@ void seats_follow(Seats *seats, Fleet fleet, Ride boarded, uint32_t before, uint
     const Route *route = &timetable->routes.at[boarded.route];
     const uint32_t *first_next = timetable->next_trips.first.at + route->first_trip;
     for (uint32_t trip = boarded.trip; first_next[trip] < first_next[route->trip_count] &&
-         timetable->arrivals.at[route_event(route, trip, route->stop_count - 1U)] < best; trip++)
-        if (!is_off(fleet, route->first_trip + trip))
+                                       timetable->arrivals.at[route_event(route, trip, route->stop_count - 1U)] < best;
+         trip++)
+        if (!fleet_lacks(fleet, route->first_trip + trip))
             ARRAY_PUSH(seats->pending, route->first_trip + trip);
     while (seats->pending.count > 0) {
         TripId trip = seats->pending.at[--seats->pending.count];
-        FOR_EACH_IN_LIST(next, &timetable->next_trips, trip) {
-            if ((seats->marks.at[next] != 0 && seats->marks.at[next] <= trips) || is_off(fleet, next))
+        FOR_EACH_IN_LIST (next, &timetable->next_trips, trip) {
+            if ((seats->marks.at[next] != 0 && seats->marks.at[next] <= trips) || fleet_lacks(fleet, next))
                 continue;
             seats->marks.at[next] = trips;
             RouteId id = timetable_route_of_trip(timetable, next);
@@ -69,11 +64,11 @@ void seats_follow(Seats *seats, Fleet fleet, Ride boarded, uint32_t before, uint
 static bool leads_to(Seats *seats, Fleet fleet, TripId first, TripId last)
 {
     seats->pending.count = 0;
-    if (!is_off(fleet, first))
+    if (!fleet_lacks(fleet, first))
         ARRAY_PUSH(seats->pending, first);
     for (size_t done = 0; done < seats->pending.count; done++)
-        FOR_EACH_IN_LIST(next, &fleet.timetable->next_trips, seats->pending.at[done])
-            if (seats->marks.at[next] == 0 && !is_off(fleet, next)) {
+        FOR_EACH_IN_LIST (next, &fleet.timetable->next_trips, seats->pending.at[done])
+            if (seats->marks.at[next] == 0 && !fleet_lacks(fleet, next)) {
                 seats->marks.at[next] = seats->pending.at[done] + 1;
                 ARRAY_PUSH(seats->pending, next);
             }
@@ -103,7 +98,8 @@ void seats_unfold(Seats *seats, Fleet fleet, ThroughRide through, RideArray *rid
     }
     for (TripId trip = through.last_trip; seats->pending.count == 0 || trip != first; trip = seats->marks.at[trip] - 1)
         ARRAY_PUSH(seats->pending, trip);
-    ARRAY_PUSH(*rides, (Ride){through.ride.route, first - route->first_trip, through.ride.board, route->stop_count - 1U, false});
+    ARRAY_PUSH(*rides, (Ride){through.ride.route, first - route->first_trip, through.ride.board, route->stop_count - 1U,
+                              false});
     while (seats->pending.count > 0)
         ARRAY_PUSH(*rides, whole_trip(fleet.timetable, seats->pending.at[--seats->pending.count]));
     rides->at[rides->count - 1].alight = through.ride.alight;

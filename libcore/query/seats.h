@@ -3,7 +3,7 @@
 #pragma once
 
 #include "query/question.h"
-#include "timetable/timetable.h"
+#include "timetable/mirror.h"
 
 /* A ride as the engines find it. Where it stays seated, `ride.trip` is the earliest that the rider is ready for, and
  * they may have to wait for a later one. */
@@ -25,12 +25,18 @@ typedef struct {
     const bool *trip_is_off; /* per trip of the real timetable; may be NULL */
 } Fleet;
 
+static inline bool fleet_lacks(Fleet fleet, TripId trip)
+{
+    return fleet.trip_is_off &&
+           fleet.trip_is_off[fleet.timetable->is_mirrored ? mirror_trip(fleet.timetable, trip) : trip];
+}
+
 typedef ARRAY(Ride) RideArray;
 
 /* One thread's scratch. Zeroed, it is ready. */
 typedef struct {
-    Indexes marks;   /* per trip: the fewest rides that reach it seated, or the trip before it; 0 if it is not reached */
-    Indexes ride_of; /* per route: 1 + its index in `rides`, if that is about the route */
+    Indexes marks; /* per trip: the fewest rides that reach it seated, or the trip before it; 0 if it is not reached */
+    Indexes ride_of;         /* per route: 1 + its index in `rides`, if that is about the route */
     ARRAY(SeatedRide) rides; /* the engine empties it */
     Indexes pending;
 } Seats;
@@ -41,7 +47,8 @@ size_t seats_bytes(const Seats *seats);
 /* Forgets the search before. */
 void seats_begin(Seats *seats, const Timetable *timetable);
 
-/* Adds to `rides` what is new after a boarding, which is a journey's ride number `trips`. Nothing matters from `best` on. */
+/* Adds to `rides` what is new after a boarding, which is a journey's ride number `trips`. Nothing matters from `best`
+ * on. */
 void seats_follow(Seats *seats, Fleet fleet, Ride boarded, uint32_t before, uint32_t trips, Seconds best);
 
 /* Appends a ride for each trip. Of the vehicles that lead to the last trip, it takes the one that leaves last. */

@@ -192,7 +192,9 @@ LANES_INLINE uint32_t claim_stops(Tb *tb, Segment segment)
     const Seconds *times = tb->slice->timetable.arrivals.at + segment.begin;
     uint32_t *reached = tb->reached + offer.at;
     uint32_t length = 0, left = tb->slice->stops.events.at[offer.at].stops_left;
-    Lanes trip = lanes_splat((int32_t)offer.trip), both_halves = lanes_or(trip, lanes_shift_left(offer.transfer == STAYS_SEATED ? lanes_splat(LOW_HALF) : trip, HALF_BITS));
+    Lanes trip = lanes_splat((int32_t)offer.trip),
+          both_halves = lanes_or(
+              trip, lanes_shift_left(offer.transfer == STAYS_SEATED ? lanes_splat(LOW_HALF) : trip, HALF_BITS));
     for (uint32_t done = 0; done < left; done += LANES) {
         Lanes old = lanes_load(reached + done),
               bounds = lanes_shift_right(lanes_load(tb->bounds + offer.at + done), HALF_BITS);
@@ -368,6 +370,8 @@ static void run_rounds(Tb *tb)
     for (uint32_t trips = 1; round.begin < round.end; trips++, round = offers_since(tb, round.end)) {
         if (tb->best_offer != NO_ID)
             tb_add_outcome(tb, trips);
+        if (trips >= tb->search->most_trips)
+            return;
         tb->best = round_best(&tb->labels, trips + 1, tb->best);
         choose_rows(tb, trips);
         for (Wave wave = first_wave(tb->offers.changing.at, round); wave.from < tb->best; wave = next_wave(wave)) {

@@ -1,5 +1,7 @@
 #include "support/brute_force.h"
 
+#include <math.h>
+
 #include "base/scratch.h"
 
 void brute_force_init(BruteForce *brute, const Graph *graph, const TripList *trips)
@@ -23,6 +25,7 @@ void brute_force_init(BruteForce *brute, const Graph *graph, const TripList *tri
                           trips,
                           count,
                           walks,
+                          .is_slow = graph->is_slow,
                           .trip_is_off = g_new0(bool, trips->first_call.count),
                           .rules_from = g_new0(Indexes, graph->stop_count)};
     for (StopId stop = 0; stop < graph->stop_count; stop++)
@@ -56,6 +59,37 @@ Seconds brute_force_first_buffer(const BruteForce *brute, StopId stop)
     return brute->trips->first_boarding_is_free ? 0 : brute->trips->buffers.at[stop];
 }
 
+static Seconds at_own_speed(const BruteForce *brute, Seconds walk)
+{
+    return brute->own_speed && walk < NEVER ? (Seconds)ceil((double)walk * brute->profile_speed / brute->own_speed)
+                                            : walk;
+}
+
+static Seconds end_walk(const BruteForce *brute, const Seconds *other_walks, Place from, Place to)
+{
+    if (!other_walks)
+        return at_own_speed(brute, brute_force_walk(brute, from, to));
+    return brute_force_walk(&(BruteForce){.vertex_count = brute->vertex_count, .walks = (Seconds *)other_walks}, from,
+                            to);
+}
+
+Seconds brute_force_first_walk(const BruteForce *brute, const Question *question, StopId stop)
+{
+    return end_walk(brute, brute->first_walks, question->origin, AT_VERTEX(stop));
+}
+
+Seconds brute_force_last_walk(const BruteForce *brute, const Question *question, StopId stop)
+{
+    return end_walk(brute, brute->last_walks, AT_VERTEX(graph_exit(brute->graph, stop)), question->destination);
+}
+
+Seconds brute_force_only_walk(const BruteForce *brute, const Question *question)
+{
+    if (brute->first_walks || brute->last_walks)
+        return question->direct;
+    return at_own_speed(brute, MIN(question->direct, brute_force_walk(brute, question->origin, question->destination)));
+}
+
 static bool is_about(const TripList *list, RuleEnd end, TripCall at)
 {
     TripNames names = list->names.at[at.trip];
@@ -72,7 +106,8 @@ static int weight_of(RuleEnd end, TripCall at)
 Change brute_force_change(const BruteForce *brute, TripCall from, TripCall to)
 {
     const TripList *list = brute->trips;
-    Seconds walk = brute->walks[graph_exit(brute->graph, from.call->stop) * brute->vertex_count + to.call->stop];
+    Seconds walk = at_own_speed(
+        brute, brute->walks[graph_exit(brute->graph, from.call->stop) * brute->vertex_count + to.call->stop]);
     Seconds time = ORDINARY_CHANGE;
     int best = -1;
     for (size_t r = 0; r < brute->rules_from[from.call->stop].count; r++) {
@@ -87,7 +122,7 @@ Change brute_force_change(const BruteForce *brute, TripCall from, TripCall to)
     }
     if (time == ORDINARY_CHANGE)
         return (Change){seconds_add(walk, MAX(list->buffers.at[to.call->stop], brute->change_time)), walk};
-    if (walk > time && !brute->graph->is_slow)
+    if (walk > time && !brute->is_slow)
         walk = time;
     return (Change){MAX(time, seconds_add(walk, brute->change_time)), walk};
 }

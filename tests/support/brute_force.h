@@ -10,10 +10,13 @@ typedef struct {
     const Graph *graph;
     const TripList *trips;
     size_t vertex_count;
-    Seconds *walks;      /* from * vertex_count + to */
-    Seconds change_time; /* the least time to spare between two rides */
-    bool *trip_is_off;   /* per trip of the list */
-    Indexes *rules_from; /* per stop */
+    Seconds *walks;                    /* from * vertex_count + to */
+    Seconds change_time;               /* the least time to spare between two rides */
+    uint32_t own_speed, profile_speed; /* every walk takes so much longer, rounded up; 0 for no change */
+    bool is_slow;
+    const Seconds *first_walks, *last_walks; /* like `walks`, where those differ; or NULL */
+    bool *trip_is_off;                       /* per trip of the list */
+    Indexes *rules_from;                     /* per stop */
     ARRAY(Outcome) outcomes;
 } BruteForce;
 
@@ -40,6 +43,11 @@ Seconds brute_force_first_buffer(const BruteForce *brute, StopId stop);
 
 /* Depart-at. */
 Pareto brute_force_search(BruteForce *brute, const Question *question);
+
+/* The first walk to a stop, the last from one, and the one all the way. */
+Seconds brute_force_first_walk(const BruteForce *brute, const Question *question, StopId stop);
+Seconds brute_force_last_walk(const BruteForce *brute, const Question *question, StopId stop);
+Seconds brute_force_only_walk(const BruteForce *brute, const Question *question);
 
 /* A place that is one vertex, valid to the end of the block. */
 #define AT_VERTEX(vertex) ((Place){&(Anchor){vertex, 0}, 1})

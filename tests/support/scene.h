@@ -47,5 +47,9 @@ void assert_right_depart_at(Scene *scene, const Question *question, Pareto found
 void assert_right_arrive_by(Scene *scene, const Question *question, Pareto found);
 
 /* Follows each outcome's rides leg by leg in the trips as they were given, and fails the test unless they make it
- * between the outcome's times with the least walking that those trips allow. */
-void assert_journeys_are_real(const Scene *scene, Search *search, const Question *question, Pareto found);
+ * between the outcome's times, lose no time at the end that was asked for, and walk no more than those trips
+ * and the cutting of detours need. */
+void assert_journeys_are_real(Scene *scene, Search *search, const Question *question, Pareto found);
+
+/* Follows one outcome with rides in the same way. NEVER if they do not make it. */
+Seconds journey_walking(const Scene *scene, Search *search, const Question *question, Pareto found, size_t outcome);

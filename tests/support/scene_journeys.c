@@ -1,4 +1,5 @@
 /* The check of a journey, leg by leg. */
+#include "query/engine.h"
 #include "support/scene.h"
 #include "support/test.h"
 
@@ -35,7 +36,7 @@ static Seconds walk_to_board(const Claim *claim, TripCall from, TripCall to)
         Change change = brute_force_change(brute, from, to);
         return from.call->arrival + change.seconds <= to.call->departure ? change.walk : NEVER;
     }
-    Seconds walk = brute_force_walk(brute, claim->question->origin, AT_VERTEX(to.call->stop));
+    Seconds walk = brute_force_first_walk(brute, claim->question, to.call->stop);
     return claim->outcome.departure + walk + brute_force_first_buffer(brute, to.call->stop) <= to.call->departure
                ? walk
                : NEVER;
@@ -45,8 +46,7 @@ static Seconds walk_to_board(const Claim *claim, TripCall from, TripCall to)
 static Seconds walk_to_arrive(const Claim *claim, const Call *call)
 {
     const BruteForce *brute = &claim->scene->brute;
-    Seconds walk =
-        brute_force_walk(brute, AT_VERTEX(graph_exit(brute->graph, call->stop)), claim->question->destination);
+    Seconds walk = brute_force_last_walk(brute, claim->question, call->stop);
     return (call->allows & CAN_ALIGHT) && call->arrival + walk <= claim->outcome.arrival ? walk : NEVER;
 }
 
@@ -113,14 +113,47 @@ static Seconds least_walking(const Claim *claim)
     return least;
 }
 
-void assert_journeys_are_real(const Scene *scene, Search *search, const Question *question, Pareto found)
+/* Takes the waiting off the end of the outcome that was asked for. */
+static void trim(Claim *claim, bool arrive_by)
 {
+    size_t last = claim->rides.count - 1;
+    TripCall first = given_call(claim, 0, claim->rides.at[0].board);
+    const Call *end = given_call(claim, last, claim->rides.at[last].alight).call;
+    if (arrive_by)
+        claim->outcome.arrival = end->arrival + walk_to_arrive(claim, end);
+    else
+        claim->outcome.departure = first.call->departure - walk_to_board(claim, (TripCall){0}, first) -
+                                   brute_force_first_buffer(&claim->scene->brute, first.call->stop);
+}
+
+/* The same outcome cannot be had in a second less. */
+static void assert_no_time_is_lost(Scene *scene, const Claim *claim, bool arrive_by)
+{
+    Question question = *claim->question;
+    question.time = claim->outcome.departure + !arrive_by;
+    Pareto right = brute_force_search(&scene->brute, &question);
+    for (size_t o = 0; o < right.count && right.outcomes[o].trips <= claim->outcome.trips; o++)
+        assert_true(right.outcomes[o].arrival > claim->outcome.arrival - arrive_by);
+}
+
+Seconds journey_walking(const Scene *scene, Search *search, const Question *question, Pareto found, size_t outcome)
+{
+    return follow(&(Claim){scene, question, found.outcomes[outcome], search_rides(search, outcome)});
+}
+
+void assert_journeys_are_real(Scene *scene, Search *search, const Question *question, Pareto found)
+{
+    bool arrive_by = search->slice->timetable.is_mirrored;
     for (size_t o = 0; o < found.count; o++) {
         Claim claim = {scene, question, found.outcomes[o], search_rides(search, o)};
         if (claim.outcome.trips == 0)
             continue;
         Seconds walked = follow(&claim);
         assert_int_not_equal(walked, NEVER);
-        assert_int_equal(walked, least_walking(&claim));
+        trim(&claim, arrive_by);
+        Seconds least = least_walking(&claim);
+        assert_in_range(walked, least, least + (Seconds)(claim.outcome.trips - 1) * MOST_WALK_TO_SPARE_A_RIDE);
+        if (search->bound.engine->resume)
+            assert_no_time_is_lost(scene, &claim, arrive_by);
     }
 }
