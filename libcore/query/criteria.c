@@ -130,9 +130,10 @@ static bool search_moment(const Plan *plan, Seconds moment)
     /* A cap may put the earliest arrival later than the engine's, but most often it does not. */
     Seconds earliest = plan->engine_fits ? earliest_by_engine(plan) : NEVER;
     if (earliest < NEVER) {
-        if (!run(plan, true, earliest, seconds_add(earliest, criteria->slack)))
+        /* The engine may miss a ride that is no quicker than walking now, and a window wants those too. */
+        if (!run(plan, true, MIN(earliest, moment + plan->walk), seconds_add(earliest, criteria->slack)))
             return false;
-        if (earliest_result(plan->mc) == earliest)
+        if (earliest_result(plan->mc) <= earliest)
             return true;
     }
     if (earliest == NEVER || earliest_result(plan->mc) > earliest + criteria->slack)
