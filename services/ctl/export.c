@@ -109,6 +109,9 @@ int export_command(int argc, char **argv)
     Error error;
     if (!network_open(&network, &error) || !write_network(&network, folder, &error))
         return command_failed(&error);
+    const Timetable *timetable = &network.slice->timetable;
+    if (has_rules(&timetable->rules) || has_continuations(timetable) || network.profile->streets.graph.exits.count > 0)
+        log_warning("a plain network has no rules for changes, no staying on board and no exits from stops, so its answers may differ");
     log_info("wrote %zu vertices and %zu stop events to %s", network.profile->streets.graph.points.count,
              network.slice->timetable.arrivals.count, folder);
     return EXIT_SUCCESS;
