@@ -1,6 +1,7 @@
 /* ultractl isochrone: prints the areas or the stops within reach of a place. */
 #include "ctl/commands.h"
 #include "ctl/csv_text.h"
+#include "ctl/place_text.h"
 #include "ctl/stop_names.h"
 #include "ctl/survey_flags.h"
 

@@ -36,9 +36,9 @@ static Words time_words(const Clock *clock, const Google__Protobuf__Timestamp *t
     return words;
 }
 
-static Words duration_words(const Google__Protobuf__Timestamp *from, const Google__Protobuf__Timestamp *to)
+static Words seconds_words(uint64_t seconds)
 {
-    uint64_t seconds = (uint64_t)seconds_of(to) - (uint64_t)seconds_of(from), minutes = (seconds + 30) / 60;
+    uint64_t minutes = (seconds + 30) / 60;
     Words words;
     if (seconds < 60)
         snprintf(words.text, sizeof words.text, "%" PRIu64 " s", seconds);
@@ -47,6 +47,11 @@ static Words duration_words(const Google__Protobuf__Timestamp *from, const Googl
     else
         snprintf(words.text, sizeof words.text, "%" PRIu64 " h %02" PRIu64 " min", minutes / 60, minutes % 60);
     return words;
+}
+
+static Words duration_words(const Google__Protobuf__Timestamp *from, const Google__Protobuf__Timestamp *to)
+{
+    return seconds_words((uint64_t)seconds_of(to) - (uint64_t)seconds_of(from));
 }
 
 static void print_row(const char *time, const char *text)
@@ -113,13 +118,19 @@ static void print_arrangement(Ultra__V1__Arrangement arrangement, const char *ai
         print_row("", text);
 }
 
-static void print_leg(const Ultra__V1__Leg *leg, const char *moving)
+/* An older server names the profile only once, for the whole reply. */
+static const char *profile_of(const Ultra__V1__Transfer *transfer, const char *usual)
+{
+    return *transfer->profile ? transfer->profile : usual;
+}
+
+static void print_leg(const Ultra__V1__Leg *leg, const char *profile)
 {
     g_autoptr(GString) text = g_string_new("| ");
     if (leg->kind_case == ULTRA__V1__LEG__KIND_RIDE)
         describe_ride(text, leg->ride);
     else if (leg->kind_case == ULTRA__V1__LEG__KIND_TRANSFER)
-        g_string_append_printf(text, "%s %" PRIu32 " m", moving, leg->transfer->metres);
+        g_string_append_printf(text, "%s %" PRIu32 " m", profile_of(leg->transfer, profile), leg->transfer->metres);
     g_string_append_printf(text, ", %s", duration_words(leg->departure, leg->arrival).text);
     const Ultra__V1__Ride *ride = leg->kind_case == ULTRA__V1__LEG__KIND_RIDE ? leg->ride : NULL;
     if (ride && ride->bikes_allowed)
@@ -132,20 +143,45 @@ static void print_leg(const Ultra__V1__Leg *leg, const char *moving)
     }
 }
 
-static void print_journey(const Clock *clock, const Ultra__V1__Journey *journey, const char *moving)
+static void print_walking(const Ultra__V1__Journey *journey, const char *profile)
+{
+    bool is_on_foot = true;
+    for (size_t i = 0; i < journey->n_legs; i++)
+        if (journey->legs[i]->kind_case == ULTRA__V1__LEG__KIND_TRANSFER)
+            is_on_foot &= g_str_has_prefix(profile_of(journey->legs[i]->transfer, profile), "walk");
+    if (journey->walking && journey->walking->seconds)
+        printf(", %s %s", seconds_words((uint64_t)journey->walking->seconds).text,
+               is_on_foot ? "walking" : "on the streets");
+    else if (journey->walking)
+        fputs(", no walking", stdout);
+}
+
+static void print_via(const Ultra__V1__Leg *leg, const Ultra__V1__Leg *next)
+{
+    bool stays = next && seconds_of(next->departure) > seconds_of(leg->arrival);
+    g_autofree char *text = g_strdup_printf("* via %" PRIu32 "%s%s", leg->reaches_via, stays ? ", " : "",
+                                            stays ? duration_words(leg->arrival, next->departure).text : "");
+    print_row("", text);
+}
+
+static void print_journey(const Clock *clock, const Ultra__V1__Journey *journey, const char *profile)
 {
     printf("\n%s - %s, %s, ", time_words(clock, journey->departure).text, time_words(clock, journey->arrival).text,
            duration_words(journey->departure, journey->arrival).text);
     if (journey->trips)
-        printf("%" PRIu32 " ride%s\n", journey->trips, journey->trips > 1 ? "s" : "");
+        printf("%" PRIu32 " ride%s", journey->trips, journey->trips > 1 ? "s" : "");
     else
-        puts("no ride");
+        fputs("no ride", stdout);
+    print_walking(journey, profile);
+    putchar('\n');
     for (size_t i = 0; i < journey->n_legs; i++) {
         const Ultra__V1__Leg *leg = journey->legs[i];
         if (i == 0 || seconds_of(leg->departure) != seconds_of(journey->legs[i - 1]->arrival))
             print_place(clock, leg->departure, leg->origin);
-        print_leg(leg, moving);
+        print_leg(leg, profile);
         print_place(clock, leg->arrival, leg->destination);
+        if (leg->reaches_via)
+            print_via(leg, i + 1 < journey->n_legs ? journey->legs[i + 1] : NULL);
     }
 }
 

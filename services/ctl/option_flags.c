@@ -26,3 +26,13 @@ UltraOptions options_of_flags(const OptionFlags *flags)
         options.avoid_modes |= 1U << parse_mode(flags->modes.at[i]);
     return options;
 }
+
+void walking_flags_apply(const WalkingFlags *flags, UltraOptions *options)
+{
+    G_STATIC_ASSERT(ULTRA_DEFAULT_SLACK_SECONDS == 900); /* as the help says */
+    options->has_slack = flags->slack_seconds >= 0;
+    options->slack_seconds = (uint32_t)MAX(flags->slack_seconds, 0);
+    options->has_max_walking = flags->max_walking_seconds >= 0;
+    options->max_walking_seconds = (uint32_t)MAX(flags->max_walking_seconds, 0);
+    options->less_walking = flags->less_walking || options->has_slack;
+}

@@ -24,3 +24,22 @@ typedef struct {
 
 /* The result points into the flags. Exits with a usage error for an unknown mode. */
 UltraOptions options_of_flags(const OptionFlags *flags);
+
+/* Walking as a criterion, for routes alone. The times are negative unless they were given. */
+typedef struct {
+    bool less_walking;
+    int slack_seconds, max_walking_seconds;
+} WalkingFlags;
+
+// clang-format off
+#define WALKING_DEFAULTS {.slack_seconds = -1, .max_walking_seconds = -1}
+#define WALKING_FLAGS(walking) \
+    {"less-walking", NULL, "all journeys that no other beats in time, rides and walking", \
+     .on = &(walking).less_walking}, \
+    {"slack", "SECONDS", "the time that less walking may cost; implies --less-walking (default: 900)", \
+     .integer = &(walking).slack_seconds, .max = ULTRA_MAX_SLACK_SECONDS}, \
+    {"max-walking", "SECONDS", "the most walking in a journey, in all", \
+     .integer = &(walking).max_walking_seconds, .max = ULTRA_MAX_WALKING_SECONDS}
+// clang-format on
+
+void walking_flags_apply(const WalkingFlags *flags, UltraOptions *options);

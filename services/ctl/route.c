@@ -1,104 +1,72 @@
 /* ultractl route: asks for the journeys between two places. */
-#include <math.h>
-#include <time.h>
-
-#include "base/zone.h"
 #include "common/rpc/json.h"
+#include "ctl/choice.h"
 #include "ctl/commands.h"
 #include "ctl/itinerary.h"
+#include "ctl/moment.h"
 #include "ctl/option_flags.h"
-#include "ctl/route.h"
+#include "ctl/place_text.h"
 #include "ctl/stop_names.h"
 
-UltraPlace parse_place(const char *flag, const char *text)
+/* The request points into it. */
+typedef struct {
+    /* Set by flags. */
+    const char *from, *to;
+    FlagList via_flags;
+    /* Set by parse_places. */
+    const char *via_texts[ULTRA_MAX_VIA];
+    UltraVia via[ULTRA_MAX_VIA];
+} Places;
+
+static void parse_places(Places *places, UltraRequest *request)
 {
-    if (g_str_has_prefix(text, "stop:") && text[strlen("stop:")])
-        return (UltraPlace){.stop_id = text + strlen("stop:")};
-    char *comma, *end = NULL;
-    UltraPosition position = {.lat = g_ascii_strtod(text, &comma)};
-    if (comma != text && *comma == ',')
-        position.lon = g_ascii_strtod(comma + 1, &end);
-    bool is_position = end && end != comma + 1 && !*end;
-    if (!is_position && is_stop_name(text))
-        return (UltraPlace){.stop_id = ""};
-    if (!is_position)
-        usage_error("%s: \"%s\" is not " PLACE_FORMS, flag, text);
-    if (!(fabs(position.lat) <= 90 && fabs(position.lon) <= 180))
-        usage_error("%s: \"%s\" is not on earth: latitude is from -90 to 90, and longitude from -180 to 180", flag,
-                    text);
-    return (UltraPlace){.position = position};
+    request->origin = parse_place("--from", places->from);
+    request->destination = parse_place("--to", places->to);
+    request->via = places->via;
+    request->via_count = places->via_flags.count;
+    if (request->via_count > ULTRA_MAX_VIA)
+        usage_error("--via: %zu places are more than %d", request->via_count, ULTRA_MAX_VIA);
+    for (size_t i = 0; i < request->via_count; i++)
+        places->via[i] = parse_via("--via", places->via_flags.at[i], &places->via_texts[i]);
 }
 
-static bool read_moment(const char *text, Moment *moment)
+static bool resolve_names(Answerer *answerer, Places *places, UltraRequest *request, Error *error)
 {
-    enum { DATE = 1, HOUR, MINUTE, SECOND, OFFSET };
-    g_autoptr(GRegex) pattern = g_regex_new(
-        "^(?:([0-9-]+)[ T])?([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?(Z|[+-][0-9:]+)?$", 0, 0, NULL);
-    g_auto(GStrv) parts = g_utf8_validate(text, -1, NULL) ? g_regex_split(pattern, text, 0) : NULL;
-    size_t count = parts ? g_strv_length(parts) : 0;
-    if (count <= MINUTE)
+    bool ok = resolve_name(answerer, "--from", places->from, &request->origin, error) &&
+              resolve_name(answerer, "--to", places->to, &request->destination, error);
+    for (size_t i = 0; ok && i < request->via_count; i++)
+        ok = resolve_name(answerer, "--via", places->via_texts[i], &places->via[i].place, error);
+    return ok;
+}
+
+static bool print_answer(Answerer *answerer, const UltraRequest *request, bool adds_choice, bool as_json, Error *error)
+{
+    g_autoptr(RouteResponse) response = answerer_route(answerer, request, error);
+    if (!response)
         return false;
-    *moment = (Moment){.has_date = *parts[DATE], .is_exact = count > OFFSET && *parts[OFFSET]};
-    for (size_t part = HOUR; part <= SECOND; part++)
-        moment->clock = moment->clock * 60 + (part < count ? (Seconds)g_ascii_strtoll(parts[part], NULL, 10) : 0);
-    if (moment->has_date && !date_parse(parts[DATE], &moment->date))
-        return false;
-    if (!moment->is_exact)
-        return true;
-    g_autoptr(GTimeZone) offset = g_time_zone_new_identifier(parts[OFFSET]);
-    if (offset)
-        moment->instant = zone_instant(offset, moment->date, moment->clock);
-    return offset && moment->has_date;
-}
-
-static Moment parse_moment(const char *flag, const char *text)
-{
-    Moment moment = {.is_exact = true, .instant = time(NULL)};
-    if (!g_str_equal(text, "now") && !read_moment(text, &moment))
-        usage_error("%s: \"%s\" is not a time such as 08:00, \"2024-10-30 08:00\" or 2024-10-30T08:00:00Z", flag, text);
-    return moment;
-}
-
-Moment parse_either_moment(const char *depart, const char *arrive)
-{
-    if (arrive && flag_was_typed("arrive") == flag_was_typed("depart") && !g_str_equal(depart, "now"))
-        usage_error("give --depart or --arrive, not both");
-    bool arrive_by = arrive && (flag_was_typed("arrive") || !flag_was_typed("depart"));
-    Moment moment = arrive_by ? parse_moment("--arrive", arrive) : parse_moment("--depart", depart);
-    moment.arrive_by = arrive_by;
-    return moment;
-}
-
-bool resolve_moment(Answerer *answerer, const Moment *moment, int64_t *instant, Error *error)
-{
-    *instant = moment->instant;
-    if (moment->is_exact)
-        return true;
-    g_autoptr(DescribeResponse) description = answerer_describe(answerer, error);
-    if (!description)
-        return false;
-    const char *name = description->regions[0]->time_zone;
-    for (size_t i = 1; i < description->n_regions; i++)
-        if (!g_str_equal(name, description->regions[i]->time_zone))
-            return FAIL(error, ULTRA_INVALID,
-                        "the server's regions are in different time zones: give --region, or a time with an offset");
-    g_autoptr(GTimeZone) zone = zone_open(name, error);
-    if (zone)
-        *instant = zone_instant(zone, moment->has_date ? moment->date : zone_date(zone, time(NULL)), moment->clock);
-    return zone != NULL;
+    if (adds_choice)
+        choice_add(answerer, request, response);
+    if (as_json)
+        rpc_print_json(&response->base);
+    return as_json || itinerary_print(response, request->time, error);
 }
 
 int route_command(int argc, char **argv)
 {
     g_auto(Answerer) answerer = ANSWERER_DEFAULTS;
     UltraRequest request = {0};
-    const char *from = NULL, *to = NULL, *depart = "now", *arrive = NULL;
+    Places places = {0};
+    const char *depart = "now", *arrive = NULL;
     OptionFlags options = {0};
-    int window_minutes = 0;
-    bool as_json = false;
+    WalkingFlags walking = WALKING_DEFAULTS;
+    int window_minutes = 0, max_journeys = 0;
+    double speed_kmh = 0;
+    const char *first_profile = NULL, *last_profile = NULL;
+    bool as_json = false, omits_choice = false;
     const Flag flags[] = {
-        {"from", "PLACE", PLACE_FORMS, .text = &from, .required = true},
-        {"to", "PLACE", PLACE_FORMS, .text = &to, .required = true},
+        {"from", "PLACE", PLACE_FORMS, .text = &places.from, .required = true},
+        {"to", "PLACE", PLACE_FORMS, .text = &places.to, .required = true},
+        {"via", "PLACE[@MINUTES]", "pass through this place, and stay so long", .list = &places.via_flags},
         {"depart", "TIME", "[YYYY-MM-DD] HH:MM[:SS], in the region's time unless Z or an offset follows",
          .text = &depart},
         {"arrive", "TIME", "arrive by this time, in place of --depart", .text = &arrive},
@@ -106,30 +74,41 @@ int route_command(int argc, char **argv)
          .max = ULTRA_MAX_WINDOW_SECONDS / 60.0},
         {"cursor", "CURSOR", "the window before or after an earlier answer's", .text = &request.cursor},
         OPTION_FLAGS(options),
+        WALKING_FLAGS(walking),
+        {"no-less-walking", NULL, "add no journeys with less walking to the text", .on = &omits_choice},
+        {"max-journeys", "N", "pick so many journeys that differ; 0 for all", .integer = &max_journeys,
+         .max = ULTRA_MAX_JOURNEYS},
+        {"speed", "KMH", "the rider's own speed (default: the profile's)", .number = &speed_kmh,
+         .min = ULTRA_MIN_SPEED_KMH, .max = ULTRA_MAX_SPEED_KMH},
         {"profile", "NAME", "how to move between rides (default: the region's first)", .text = &request.profile},
+        {"first-profile", "NAME", "another profile for the way to the first ride", .text = &first_profile},
+        {"last-profile", "NAME", "another profile for the way from the last ride", .text = &last_profile},
         {"json", NULL, "print the RouteResponse as JSON", .on = &as_json},
         ANSWERER_FLAGS(answerer),
         {0},
     };
-    flags_parse(&(Usage){.summary = "Prints the best journeys for each number of rides.", .flags = flags}, argc, argv);
-    request.origin = parse_place("--from", from);
-    request.destination = parse_place("--to", to);
+    const char *summary = "Prints the best journeys for each number of rides, and as text also a few that walk less.";
+    flags_parse(&(Usage){.summary = summary, .flags = flags}, argc, argv);
+    parse_places(&places, &request);
     Moment moment = parse_either_moment(depart, arrive);
     request.arrive_by = moment.arrive_by;
     request.window_seconds = (uint32_t)window_minutes * 60;
     request.options = options_of_flags(&options);
+    request.options.max_journeys = (uint32_t)max_journeys;
+    request.options.speed_kmh = speed_kmh;
+    request.options.first_profile = first_profile;
+    request.options.last_profile = last_profile;
+    omits_choice |= flag_was_typed("less-walking") && !walking.less_walking;
+    walking_flags_apply(&walking, &request.options);
+    if (omits_choice && request.options.less_walking)
+        usage_error("--no-less-walking goes with neither --less-walking nor --slack");
+    /* JSON is one reply to just what was asked, and a window's pages must fit together. */
+    bool offers_choice = !omits_choice && !as_json && !window_minutes;
+    request.options.less_walking |= offers_choice && max_journeys;
 
     Error error;
-    if (!answerer_open(&answerer, &error) || !resolve_moment(&answerer, &moment, &request.time, &error) ||
-        !resolve_name(&answerer, "--from", from, &request.origin, &error) ||
-        !resolve_name(&answerer, "--to", to, &request.destination, &error))
-        return command_failed(&error);
-    g_autoptr(RouteResponse) response = answerer_route(&answerer, &request, &error);
-    if (!response)
-        return command_failed(&error);
-    if (as_json)
-        rpc_print_json(&response->base);
-    else if (!itinerary_print(response, request.time, &error))
-        return command_failed(&error);
-    return EXIT_SUCCESS;
+    bool ok = answerer_open(&answerer, &error) && resolve_moment(&answerer, &moment, &request.time, &error) &&
+              resolve_names(&answerer, &places, &request, &error) &&
+              print_answer(&answerer, &request, offers_choice && !request.options.less_walking, as_json, &error);
+    return ok ? EXIT_SUCCESS : command_failed(&error);
 }

@@ -2,7 +2,7 @@
 #include "common/log.h"
 #include "common/rpc/json.h"
 #include "ctl/commands.h"
-#include "ctl/route.h"
+#include "ctl/place_text.h"
 #include "ctl/stop_names.h"
 
 int stops_command(int argc, char **argv)

@@ -1,8 +1,8 @@
 /* What the isochrone and matrix commands share: the flags for a time, a profile and options, and their messages. */
 #pragma once
 
+#include "ctl/moment.h"
 #include "ctl/option_flags.h"
-#include "ctl/route.h"
 
 /* It must not be copied. */
 typedef struct {
