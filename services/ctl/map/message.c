@@ -40,6 +40,9 @@ static bool write_value(Wire *wire, const ProtobufCFieldDescriptor *field, json_
             return FAIL(error, ULTRA_INVALID, "expected a whole number from 0 to %u", UINT32_MAX);
         wire_any_integer(wire, field->id, number);
         return true;
+    case PROTOBUF_C_TYPE_BOOL:
+        wire_integer(wire, field->id, json_is_true(value));
+        return json_is_boolean(value) || FAIL(error, ULTRA_INVALID, "expected true or false");
     case PROTOBUF_C_TYPE_DOUBLE:
         wire_double(wire, field->id, json_number_value(value));
         return json_is_number(value) || FAIL(error, ULTRA_INVALID, "expected a number");

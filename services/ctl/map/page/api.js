@@ -6,7 +6,8 @@ function sentence(message) {
   const text = message
     .replace(/^[A-Z_]+: /, "")
     .replace(/^(origin|place)[\w.]*: /, "Point A: ")
-    .replace(/^destination[\w.]*: /, "Point B: ");
+    .replace(/^destination[\w.]*: /, "Point B: ")
+    .replace(/^options\.speed_kmh: /, "Speed: ");
   return text[0].toUpperCase() + text.slice(1);
 }
 

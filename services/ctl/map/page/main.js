@@ -1,6 +1,7 @@
 // Ties the form to the map: any change asks the server again, and the newest answer is shown.
 import {call, turns} from "./api.js";
 import {Chart} from "./chart.js";
+import {routeWithChoice} from "./choice.js";
 import {Clock, duration, instantOf, timestampOf} from "./clock.js";
 import {byId, count, element, styled} from "./dom.js";
 import {PlaceBox} from "./search.js";
@@ -8,6 +9,10 @@ import {timeline} from "./timeline.js";
 
 const BAND_COLORS = ["#f9d949", "#7fcb62", "#25a18e", "#33709c", "#57478f"];
 const ENDS = ["origin", "destination"];
+const CONTROLS = [
+  "view-journeys", "view-isochrones", "direction", "date", "time", "window", "limit", "profile", "slack",
+  "max-walking", "speed",
+];
 
 const nextTurn = turns();
 const boxes = {};
@@ -64,6 +69,12 @@ function showIsochrones({geojson, stops, notices}) {
   show(hint(`Travel time ${direction} A, with waiting.`), element("ul.legend", ...bands));
 }
 
+function routeOptions() {
+  const {validity, min, max, valueAsNumber} = byId("speed");
+  if (!validity.valid) throw new Error(`Give a speed from ${min} to ${max} km/h, or none for the usual one.`);
+  return {maxWalking: value("max-walking") || undefined, speedKmh: valueAsNumber || undefined};
+}
+
 // Returns a function that shows the answer.
 async function answer() {
   const [origin, destination] = ENDS.map(end => boxes[end].place);
@@ -79,7 +90,8 @@ async function answer() {
     return () => showIsochrones(reply);
   }
   const ends = {origin: apiPlace(origin), destination: apiPlace(destination)};
-  const reply = await call("Route", {...request, ...ends, window: value("window") || undefined});
+  const asked = {...request, ...ends, window: value("window") || undefined, options: routeOptions()};
+  const reply = await routeWithChoice(asked, value("slack"));
   return () => showJourneys(reply);
 }
 
@@ -166,8 +178,9 @@ async function start() {
   });
   for (const end of ENDS)
     boxes[end] = new PlaceBox(byId(end), {find: findStops, onPick: place => setPlace(end, place), onError: showError});
-  for (const id of ["view-journeys", "view-isochrones", "direction", "date", "time", "window", "limit", "profile"])
-    byId(id).addEventListener("change", ask);
+  // A walker's speed is not a cyclist's.
+  byId("profile").addEventListener("change", () => (byId("speed").value = ""));
+  for (const id of CONTROLS) byId(id).addEventListener("change", ask);
   byId("swap").addEventListener("click", swap);
   byId("region").addEventListener("change", () => setRegion(regions[byId("region").selectedIndex]));
   fillChoice("region", regions.map(({name}) => name));

@@ -1,4 +1,5 @@
 // The journeys as bars on one time axis. The chosen one also lists its steps.
+import {walkingOf} from "./choice.js";
 import {duration, instantOf} from "./clock.js";
 import {count, element, styled} from "./dom.js";
 import {lineColors, lineName, placeName} from "./legs.js";
@@ -49,10 +50,11 @@ class Timeline {
 
   summary(journey) {
     const metres = journey.legs.reduce((sum, leg) => sum + (leg.transfer?.metres ?? 0), 0);
+    const walking = `${this.verb} ${duration(Math.round(walkingOf(journey) / 60))} · ${distance(metres)}`;
     return element("span.summary",
       element("b", `${this.time(journey.departure)} – ${this.time(journey.arrival)}`),
       element("span.lines", ...journey.legs.map(leg => leg.ride && badge(leg.ride.line))),
-      element("small", metres && `${this.verb} ${distance(metres)}`),
+      element("small", walkingOf(journey) ? walking : "No walking"),
       element("span", lasting(journey)));
   }
 
