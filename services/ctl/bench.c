@@ -3,19 +3,57 @@
 #include "ctl/bench_kinds.h"
 #include "ctl/commands.h"
 #include "ctl/network.h"
+#include "ctl/option_flags.h"
 #include "ctl/timing.h"
 #include "import/plain.h"
+#include "query/criteria.h"
 #include "query/engines.h"
 
 typedef struct {
     Search *query;
     PlainQueries queries;
+    const Criteria *criteria; /* NULL for arrival and trips alone */
 } Bench;
 
-static Pareto search(Search *query, const PlainQuery *asked)
+typedef struct {
+    uint32_t trips;
+    Seconds arrival, walking;
+} Triple;
+
+static Pareto search(const Bench *bench, const PlainQuery *asked)
 {
     Anchor origin = {asked->source, 0}, destination = {asked->target, 0};
-    return search_route(query, &(Question){{&origin, 1}, {&destination, 1}, asked->departure, NEVER});
+    Question question = {{&origin, 1}, {&destination, 1}, asked->departure, NEVER};
+    if (!bench->criteria)
+        return search_route(bench->query, &question);
+    Pareto found;
+    uint64_t budget = UINT64_MAX;
+    if (!search_by_criteria(bench->query, &question, bench->criteria, &budget, &found))
+        exit(command_failed(&(Error){ULTRA_TOO_LARGE, "a search gave up: lower --slack or --max-walking"}));
+    return found;
+}
+
+static int compare_triples(const void *one, const void *other)
+{
+    const Triple *a = one, *b = other;
+    return a->arrival != b->arrival ? COMPARE(a->arrival, b->arrival) : COMPARE(a->trips, b->trips);
+}
+
+static void write_triples(FILE *out, const Search *query, Pareto pareto)
+{
+    ARRAY(Triple) triples = {0};
+    for (size_t o = 0; o < pareto.count; o++)
+        ARRAY_PUSH(triples, (Triple){pareto.outcomes[o].trips, pareto.outcomes[o].arrival, search_walking(query, o)});
+    ARRAY_SORT(triples, compare_triples);
+    for (size_t t = 0; t < triples.count; t++)
+        fprintf(out, "%s%u:%d:%d", t ? " " : "", triples.at[t].trips, triples.at[t].arrival, triples.at[t].walking);
+    ARRAY_FREE(triples);
+}
+
+static void write_pairs(FILE *out, Pareto pareto)
+{
+    for (size_t o = 0; o < pareto.count; o++)
+        fprintf(out, "%s%u:%d", o ? " " : "", pareto.outcomes[o].trips, pareto.outcomes[o].arrival);
 }
 
 static void write_answers(FILE *out, const void *context)
@@ -24,10 +62,12 @@ static void write_answers(FILE *out, const void *context)
     fputs("source,target,departure,pareto\n", out);
     for (size_t i = 0; i < bench->queries.count; i++) {
         const PlainQuery *asked = &bench->queries.at[i];
-        Pareto pareto = search(bench->query, asked);
+        Pareto pareto = search(bench, asked);
         fprintf(out, "%u,%u,%d,", asked->source, asked->target, asked->departure);
-        for (size_t o = 0; o < pareto.count; o++)
-            fprintf(out, "%s%u:%d", o ? " " : "", pareto.outcomes[o].trips, pareto.outcomes[o].arrival);
+        if (bench->criteria && bench->criteria->less_walking)
+            write_triples(out, bench->query, pareto);
+        else
+            write_pairs(out, pareto);
         fputc('\n', out);
     }
 }
@@ -40,7 +80,7 @@ static Durations time_pass(const Bench *bench, size_t *journeys)
     *journeys = 0;
     double start = microseconds_now();
     for (size_t i = 0; i < bench->queries.count; i++) {
-        *journeys += search(bench->query, &bench->queries.at[i]).count;
+        *journeys += search(bench, &bench->queries.at[i]).count;
         double end = microseconds_now();
         durations.at[i] = (float)(end - start);
         start = end;
@@ -66,12 +106,22 @@ static void report_best_pass(const Bench *bench, const char *engine, int passes)
     ARRAY_FREE(best);
 }
 
+static Criteria criteria_of(const UltraOptions *options, const Walks *walks)
+{
+    return (Criteria){.less_walking = options->less_walking,
+                      .slack = options->has_slack ? (Seconds)options->slack_seconds : ULTRA_DEFAULT_SLACK_SECONDS,
+                      .most_walking = options->has_max_walking ? (Seconds)options->max_walking_seconds : NEVER,
+                      .most_trips = UINT32_MAX,
+                      .is_slow = walks->is_slow};
+}
+
 int bench_command(int argc, char **argv)
 {
     g_auto(Network) network = NETWORK_DEFAULTS;
     const char *queries = NULL, *answers = NULL, *engine = "tb", *cpu = "auto";
     int passes = 5;
     bool times_kinds = false;
+    WalkingFlags walking = WALKING_DEFAULTS;
     const Flag flags[] = {
         NETWORK_FLAGS(network),
         {"queries", "FILE", "a table of source,target,departure", .text = &queries, .required = true},
@@ -81,6 +131,7 @@ int bench_command(int argc, char **argv)
          .max = 10000},
         {"kinds", NULL, "time arrive-by, windows, a matrix, all vertices and a filter against depart-at",
          .on = &times_kinds},
+        WALKING_FLAGS(walking),
         {"cpu", "PATH", "auto, avx512, avx2 or plain", .text = &cpu},
         {0},
     };
@@ -92,6 +143,11 @@ int bench_command(int argc, char **argv)
         usage_error("--engine: %s", error.message);
     if (times_kinds && chosen != &tb_engine)
         usage_error("--kinds picks its own engines: leave out --engine");
+    UltraOptions options = {0};
+    walking_flags_apply(&walking, &options);
+    bool has_criteria = options.less_walking || options.has_max_walking;
+    if (times_kinds && has_criteria)
+        usage_error("--kinds picks its own searches: leave out --less-walking, --slack and --max-walking");
     if (!cpu_path_choose(cpu, &error))
         usage_error("--cpu: %s", error.message);
 
@@ -99,6 +155,8 @@ int bench_command(int argc, char **argv)
     if (!network_open(&network, &error) || !engine_fits(chosen, network.slice, &error) ||
         !plain_read_queries(&bench.queries, queries, network.profile->streets.graph.points.count, &error))
         return command_failed(&error);
+    Criteria criteria = criteria_of(&options, &network.profile->walks);
+    bench.criteria = has_criteria ? &criteria : NULL;
     bench.query = search_new();
     search_bind(bench.query, chosen, &network.profile->walks, network.slice, NULL);
     bool ok = bench.queries.count || FAIL(&error, ULTRA_INVALID, "%s has no queries", queries);

@@ -42,6 +42,7 @@ def test_every_program_and_command_has_help_and_refuses_an_unknown_flag(program)
         ("ultra-query", "--store --listen --subscribe --poll --metrics --region --channel"),
         ("ultractl route", "--server --store --from --to --depart --json --region --channel"),
         ("ultractl bench", "--store --queries --engine --answers --passes --region --channel"),
+        ("ultractl bench", "--less-walking --slack --max-walking"),
         ("ultractl export", "--store --date --to --region --channel"),
         *((f"ultractl {name}", "--store --region") for name in ("snapshots", "promote", "rollback", "verify", "gc")),
     ],
@@ -74,6 +75,7 @@ def test_the_manual_lists_the_servers_flags():
         ("ultractl route --store s --from nan,0 --to stop:b", "--from"),
         ("ultractl route --store s --from stop:a --to stop:b --depart 2024-02-30T08:00", "--depart"),
         ("ultractl bench --store s --queries q --engine warp", "warp"),
+        ("ultractl bench --store s --queries q --kinds --less-walking", "--kinds"),
         ("ultractl export --store s --to t --date tomorrow", "YYYY-MM-DD"),
         ("ultractl load", "--server"),
     ],
@@ -135,6 +137,14 @@ def test_bench_writes_pareto_sets_and_reports_its_best_pass(tmp_path):
     assert (report["queries"], report["journeys"], report["passes"]) == (3, 4, 2)
     assert 0 < report["p50_us"] <= report["p99_us"] >= report["mean_us"] > 0
     assert 0 < report["scratch_bytes"] < 10 << 20
+    for flags, first_two in [
+        (["--less-walking"], ["2:300:0 1:700:500 0:1100:1000", "0:1101:1000"]),
+        (["--less-walking", "--slack", 400], ["2:300:0 1:700:500", "0:1101:1000"]),
+        (["--less-walking", "--max-walking", 499], ["2:300:0", ""]),
+        (["--max-walking", 500], ["1:700 2:300", ""]),
+    ]:
+        run(*bench, *flags, "--answers", answers)
+        assert [row.split(",")[3] for row in answers.read_text().splitlines()[1:]] == [*first_two, ""]
     queries.write_text("source,target,departure\n0,4,0\n")
     assert "line 2" in run(*bench, code=1).stderr
 
