@@ -7,6 +7,7 @@ typedef struct {
     const Criteria *criteria;
     Mc *mc;
     Seconds walk;        /* all the way; NEVER if there is none within the cap */
+    Seconds any_walk;    /* the same with no regard to the cap */
     Seconds last_moment; /* the walk is taken to start then, so that it beats only what it beats at every moment */
     bool engine_fits;    /* the bound engine's earliest arrival is this rider's */
 } Plan;
@@ -63,6 +64,7 @@ static Plan plan_search(Search *search, const Question *question, const Criteria
                  criteria,
                  search_state_of(search, &mc_engine).state,
                  walk <= criteria->most_walking ? walk : NEVER,
+                 walk,
                  search_own_time(search, question->time) + window,
                  !is_mixed && criteria->pace.own == criteria->pace.profile &&
                      criteria->is_slow == search->walks.is_slow && search->bound.engine->resume};
@@ -130,8 +132,8 @@ static bool search_moment(const Plan *plan, Seconds moment)
     /* A cap may put the earliest arrival later than the engine's, but most often it does not. */
     Seconds earliest = plan->engine_fits ? earliest_by_engine(plan) : NEVER;
     if (earliest < NEVER) {
-        /* The engine may miss a ride that is no quicker than walking now, and a window wants those too. */
-        if (!run(plan, true, MIN(earliest, moment + plan->walk), seconds_add(earliest, criteria->slack)))
+        /* The engine may miss a ride that is no quicker than walking now, which a window or a cap may want. */
+        if (!run(plan, true, MIN(earliest, moment + plan->any_walk), seconds_add(earliest, criteria->slack)))
             return false;
         if (earliest_result(plan->mc) <= earliest)
             return true;
