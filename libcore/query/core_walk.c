@@ -3,8 +3,10 @@
 void core_walk_fini(CoreWalk *walk)
 {
     round_labels_fini(&walk->labels);
-    ARRAY_FREE(walk->node_traces);
-    ARRAY_FREE(walk->queue);
+    goal_fini(&walk->goal);
+    ARRAY_FREE(walk->ready);
+    ARRAY_FREE(walk->queue.items);
+    ARRAY_FREE(walk->held);
     ARRAY_FREE(walk->riders);
     ARRAY_FREE(walk->steps);
     ARRAY_FREE(walk->passes);
@@ -13,14 +15,9 @@ void core_walk_fini(CoreWalk *walk)
 
 size_t core_walk_bytes(const CoreWalk *walk)
 {
-    return ARRAY_BYTES(walk->labels.items) + ARRAY_BYTES(walk->node_traces) + ARRAY_BYTES(walk->queue) +
-           ARRAY_BYTES(walk->riders) + ARRAY_BYTES(walk->steps) + ARRAY_BYTES(walk->passes) +
-           ARRAY_BYTES(walk->passers);
-}
-
-static uint32_t label_at(Seconds time)
-{
-    return (uint32_t)(time + 2 * MAX_SECONDS);
+    return ARRAY_BYTES(walk->labels.items) + goal_bytes(&walk->goal) + ARRAY_BYTES(walk->ready) +
+           ARRAY_BYTES(walk->queue.items) + ARRAY_BYTES(walk->held) + ARRAY_BYTES(walk->riders) +
+           ARRAY_BYTES(walk->steps) + ARRAY_BYTES(walk->passes) + ARRAY_BYTES(walk->passers);
 }
 
 static uint32_t core_count(const CoreWalk *walk)
@@ -33,16 +30,18 @@ static const Rules *rules_of(const CoreWalk *walk)
     return &walk->search->slice->timetable.rules;
 }
 
-void core_walk_begin(CoreWalk *walk, const Search *search, OnReady *on_ready, void *engine)
+void core_walk_begin(CoreWalk *walk, const Search *search, const Seconds *last_legs)
 {
+    const Walks *walks = &search->walks;
     walk->search = search;
-    walk->on_ready = on_ready;
-    walk->engine = engine;
+    walk->alight_slots = search->slice->stops.alight_slots.at;
+    walk->exit_nodes = walks->exit_nodes.count > 0 ? walks->exit_nodes.at : walks->slot_nodes.at;
+    walk->ban_slot = (uint32_t)walks->slot_of.count;
+    goal_set(&walk->goal, &search->slice->core_bounds, walks, last_legs, search->direct);
     size_t length = core_count(walk) + rules_of(walk)->alighting.sides.count + rules_of(walk)->boarding.sides.count;
     if (has_rules(rules_of(walk)))
         ARRAY_RESIZE(walk->passers, core_count(walk));
     memset(round_labels_reset(&walk->labels, length, search->keeps_labels), 0xff, length * sizeof(uint32_t));
-    ARRAY_RESERVE(walk->node_traces, core_count(walk));
 }
 
 void core_walk_begin_round(CoreWalk *walk, uint32_t trips)
@@ -50,61 +49,48 @@ void core_walk_begin_round(CoreWalk *walk, uint32_t trips)
     walk->row = round_labels_row(&walk->labels, trips);
     for (size_t s = 0; s < walk->steps.count; s++)
         walk->passers.at[walk->steps.at[s].to].last = 0;
-    walk->queue.count = walk->riders.count = walk->riders_offered = walk->steps.count = walk->passes.count = 0;
+    time_queue_reset(&walk->queue, walk->search->departure);
+    walk->held.count = walk->riders.count = walk->riders_offered = walk->steps.count = walk->passes.count = 0;
 }
 
-/* Whether a time at a node beats the best arrival, the labels so far, and walking there from the origin. */
-static inline bool is_news(const CoreWalk *walk, NodeId node, Seconds time)
+/* Whether a time at a node may lead to a better arrival, and beats walking there from the origin. */
+static inline bool is_of_use(const CoreWalk *walk, NodeId node, Seconds time)
 {
     const Search *search = walk->search;
-    return label_at(time) < walk->row[node] && time < walk->best &&
+    return time + walk->goal.to_go.at[node] < walk->best &&
            time - search->departure < search->from_origin.at[search->walks.node_slots.at[node]];
+}
+
+static inline bool is_news(const CoreWalk *walk, NodeId node, Seconds time)
+{
+    return label_at(time) < walk->row[node] && is_of_use(walk, node, time);
 }
 
 static inline void set_label(CoreWalk *walk, uint32_t index, Seconds time)
 {
-    for (uint32_t *label = walk->row + index; label < round_labels_end(&walk->labels); label += walk->labels.length)
-        *label = MIN(*label, label_at(time));
+    round_labels_lower(&walk->labels, walk->row + index, label_at(time));
 }
 
-static inline bool reach_node(CoreWalk *walk, NodeId node, Seconds time, uint32_t trace)
-{
-    if (!is_news(walk, node, time))
-        return false;
-    set_label(walk, node, time);
-    walk->node_traces.at[node] = trace;
-    heap_push(&walk->queue, time, node);
-    return true;
-}
-
-static void bring_rider(CoreWalk *walk, uint32_t rider, NodeId node, Seconds time)
+static inline void bring_rider(CoreWalk *walk, uint32_t rider, NodeId node, Seconds time)
 {
     if (time >= walk->riders.at[rider].free_from) {
-        reach_node(walk, node, time, walk->riders.at[rider].trace);
+        core_walk_reach(walk, node, time, walk->riders.at[rider].trace);
     } else if (is_news(walk, node, time)) {
-        heap_push(&walk->queue, time, core_count(walk) + (uint32_t)walk->steps.count);
+        heap_push(&walk->held, time, (uint32_t)walk->steps.count);
         ARRAY_PUSH(walk->steps, (IdPair){rider, node});
     }
 }
 
-bool core_walk_alight(CoreWalk *walk, RouteStopId at, Seconds arrival, uint32_t trace)
+bool core_walk_add_rider(CoreWalk *walk, SideId side, NodeId node, Seconds arrival, uint32_t trace)
 {
-    const Search *search = walk->search;
-    const Timetable *timetable = &search->slice->timetable;
-    StopId stop = timetable->route_stops.at[at].stop;
-    if (search->exit_buffers[stop] >= CLOSED)
-        return false;
-    NodeId node = walks_exit_node(&search->walks, search->slice->stops.alight_slots.at[at]);
-    Seconds start = arrival + search->exit_buffers[stop];
-    SideId side = side_at(&timetable->rules.alighting, at);
-    if (side == NO_ID)
-        return reach_node(walk, node, start, trace);
-    if (label_at(arrival) >= walk->row[core_count(walk) + side])
+    const Side *from = &rules_of(walk)->alighting.sides.at[side];
+    Seconds exit_buffer = walk->search->exit_buffers[from->stop];
+    if (exit_buffer >= CLOSED || label_at(arrival) >= walk->row[core_count(walk) + side])
         return false;
     set_label(walk, core_count(walk) + side, arrival);
-    Seconds free_from = start + timetable->rules.alighting.sides.at[side].longest - timetable->buffers.at[stop];
+    Seconds free_from = arrival + exit_buffer + from->longest - walk->search->slice->timetable.buffers.at[from->stop];
     ARRAY_PUSH(walk->riders, (RuledRider){side, arrival, free_from, trace});
-    bring_rider(walk, (uint32_t)walk->riders.count - 1, node, start);
+    bring_rider(walk, (uint32_t)walk->riders.count - 1, node, arrival + exit_buffer);
     return true;
 }
 
@@ -133,7 +119,7 @@ static void offer_side(CoreWalk *walk, const RuledRider *rider, SideId side, Sec
     set_label(walk, label, ready);
     FOR_EACH_IN_LIST (at, &rules->boarding.route_stops, side)
         if (search->slice->timetable.route_stops.at[at].allows & CAN_BOARD)
-            walk->on_ready(walk->engine, at, ready, rider->trace);
+            ARRAY_PUSH(walk->ready, (Ready){at, ready, rider->trace});
 }
 
 static void offer_rules(CoreWalk *walk, const RuledRider *rider)
@@ -151,7 +137,7 @@ static void offer_rules(CoreWalk *walk, const RuledRider *rider)
 }
 
 /* `held_by` is the side whose rules may still hold the rider back, or NO_ID. */
-static inline void board_at_node(const CoreWalk *walk, NodeId node, Seconds time, uint32_t trace, SideId held_by)
+static inline void board_at_node(CoreWalk *walk, NodeId node, Seconds time, uint32_t trace, SideId held_by)
 {
     const Search *search = walk->search;
     const StopIndex *stops = &search->slice->stops;
@@ -161,18 +147,21 @@ static inline void board_at_node(const CoreWalk *walk, NodeId node, Seconds time
         RouteStopId at = stops->boardable.at[b];
         if (held_by == NO_ID ||
             rules_find(&timetable->rules, held_by, side_at(&timetable->rules.boarding, at)) == ORDINARY_CHANGE)
-            walk->on_ready(walk->engine, at, time + search->buffers[timetable->route_stops.at[at].stop], trace);
+            ARRAY_PUSH(walk->ready, (Ready){at, time + search->buffers[timetable->route_stops.at[at].stop], trace});
     }
 }
 
-static inline void settle(CoreWalk *walk, NodeId node, Seconds time)
+static void walk_freely(CoreWalk *walk, Seconds until)
 {
     const Core *core = &walk->search->walks.hierarchy.core;
-    uint32_t trace = walk->node_traces.at[node];
-    board_at_node(walk, node, time, trace, NO_ID);
-    for (EdgeId e = core->first_edge.at[node]; e < core->first_edge.at[node + 1]; e++)
-        if (core->edges.at[e].seconds <= MAX_SECONDS - time)
-            reach_node(walk, core->edges.at[e].head, time + core->edges.at[e].seconds, trace);
+    for (QueuedNode item; time_queue_pop(&walk->queue, until, &item);) {
+        if (label_at(item.time) != walk->row[item.node] || !is_of_use(walk, item.node, item.time))
+            continue;
+        board_at_node(walk, item.node, item.time, item.trace, NO_ID);
+        const Edge *end = core->edges.at + core->first_edge.at[item.node + 1];
+        for (const Edge *edge = core->edges.at + core->first_edge.at[item.node]; edge < end; edge++)
+            core_walk_reach(walk, edge->head, item.time + edge->seconds, item.trace);
+    }
 }
 
 /* False if the rider has been here. */
@@ -204,16 +193,20 @@ static void take_step(CoreWalk *walk, IdPair step, Seconds time)
             bring_rider(walk, step.from, core->edges.at[e].head, time + core->edges.at[e].seconds);
 }
 
-void core_walk_until(CoreWalk *walk, Seconds time)
+/* The free riders go first, since their labels turn most of the others away. */
+Readies core_walk_until(CoreWalk *walk, Seconds time)
 {
-    while (walk->queue.count > 0 && heap_least_key(&walk->queue) <= time) {
-        HeapItem item = heap_pop(&walk->queue);
-        if (item.id >= core_count(walk))
-            take_step(walk, walk->steps.at[item.id - core_count(walk)], item.key);
-        else if (label_at(item.key) == walk->row[item.id])
-            settle(walk, item.id, item.key);
+    walk->ready.count = 0;
+    walk_freely(walk, time);
+    if (walk->riders.count == 0)
+        return (Readies){walk->ready.at, walk->ready.count};
+    while (walk->held.count > 0 && heap_least_key(&walk->held) <= time) {
+        HeapItem item = heap_pop(&walk->held);
+        take_step(walk, walk->steps.at[item.id], item.key);
     }
+    walk_freely(walk, time);
     for (; walk->riders_offered < walk->riders.count; walk->riders_offered++)
         if (is_first_at_side(walk, &walk->riders.at[walk->riders_offered]))
             offer_rules(walk, &walk->riders.at[walk->riders_offered]);
+    return (Readies){walk->ready.at, walk->ready.count};
 }

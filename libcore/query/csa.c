@@ -65,11 +65,13 @@ static inline void get_ready(Csa *csa, uint32_t end, Seconds ready, uint32_t leg
         csa->ready.at[end] = (Label){ready, leg};
 }
 
-static void get_ready_at(void *state, RouteStopId at, Seconds ready, uint32_t leg)
+static void walk_until(Csa *csa, Seconds time)
 {
-    Csa *csa = state;
     const Timetable *timetable = &csa->search->slice->timetable;
-    get_ready(csa, footpath_end(timetable, &timetable->rules.boarding, at), ready, leg);
+    Readies ready = core_walk_until(&csa->walk, time);
+    for (size_t r = 0; r < ready.count; r++)
+        get_ready(csa, footpath_end(timetable, &timetable->rules.boarding, ready.at[r].at), ready.at[r].time,
+                  ready.at[r].trace);
 }
 
 static void take_initial_transfers(Csa *csa, Changes changes)
@@ -90,7 +92,7 @@ static void take_initial_transfers(Csa *csa, Changes changes)
     csa->legs.count = 0;
     csa->best = (Label){search->departure + search->direct, NO_ID};
     if (changes == BY_DIJKSTRA) {
-        core_walk_begin(&csa->walk, search, get_ready_at, csa);
+        core_walk_begin(&csa->walk, search, NULL);
         core_walk_begin_round(&csa->walk, 1);
         csa->walk.best = csa->best.time;
     }
@@ -135,7 +137,7 @@ static bool stay_seated(Csa *csa, const Connection *boarded)
     ARRAY_PUSH(csa->seated, boarded->trip);
     while (csa->seated.count > 0) {
         TripId trip = csa->seated.at[--csa->seated.count];
-        FOR_EACH_IN_LIST(next, &timetable->next_trips, trip) {
+        FOR_EACH_IN_LIST (next, &timetable->next_trips, trip) {
             const Route *route = &timetable->routes.at[timetable_route_of_trip(timetable, next)];
             entry.event = route_event(route, next - route->first_trip, 0);
             if (entry.event < csa->entries.at[next].event) {
@@ -178,7 +180,7 @@ static inline __attribute__((always_inline)) void scan_connections(Csa *csa, Cha
         if (hop->departure >= csa->best.time)
             return;
         if (changes == BY_DIJKSTRA)
-            core_walk_until(&csa->walk, hop->departure);
+            walk_until(csa, hop->departure);
         Entry *entry = &csa->entries.at[hop->trip];
         if (entry->event > hop->event) {
             if (csa->ready.at[hop->from].time > hop->departure)
@@ -214,8 +216,9 @@ static void add_outcome(const Csa *csa)
         const Route *left = timetable_route_of(timetable, leg.alight);
         uint32_t offset = leg.alight - left->first_event;
         bool is_one_trip = leg.board < leg.alight && leg.alight < first + route->stop_count;
-        rides[trips] = (ThroughRide){{(RouteId)(route - timetable->routes.at), trip, leg.board - first, offset % left->stop_count, false},
-                                     is_one_trip ? NO_ID : left->first_trip + offset / left->stop_count};
+        rides[trips] = (ThroughRide){
+            {(RouteId)(route - timetable->routes.at), trip, leg.board - first, offset % left->stop_count, false},
+            is_one_trip ? NO_ID : left->first_trip + offset / left->stop_count};
     }
 }
 

@@ -1,13 +1,13 @@
 /* RAPTOR's rounds, with the step that relaxes transfers left open, so that baselines can share the rest. */
 #pragma once
 
-#include "query/engine.h"
+#include "query/route_scan.h"
 
 /* The best ride to a stop in some round. */
 typedef struct {
     ThroughRide through;
     uint32_t before; /* the alighting before it; NO_ID for a first trip */
-    uint32_t stop; /* as footpath_end numbers it */
+    uint32_t stop;   /* as footpath_end numbers it */
     Seconds arrival;
 } Alighting;
 
@@ -18,16 +18,15 @@ typedef struct {
 
 typedef struct {
     Search *search;
-    ARRAY(StopLabel) arrived, ready; /* per slot, and then per side; `ready` is for boarding in this round */
+    ARRAY(StopLabel) arrived; /* per slot, and then per side */
     /* Likewise, by trip. With rules or exits an earlier walk to a stop does not make a ride there useless. Otherwise
      * these are `arrived`. */
     StopLabel *ridden;
     ARRAY(StopLabel) own_ridden;
-    Seats seats;
+    RouteScan scan;
     ARRAY(Alighting) alightings;
     uint32_t round_begin; /* this round's first alighting */
-    Indexes updated; /* ends of footpaths */
-    ARRAY(RouteStopId) first_marked; /* per route, or NO_ID */
+    Indexes updated;      /* ends of footpaths */
     Seconds best;
     uint32_t best_alighting;
 } Raptor;

@@ -41,6 +41,26 @@ static inline const uint32_t *round_labels_end(const RoundLabels *labels)
     return labels->items.at + labels->row_count * labels->length;
 }
 
+/* Sets a label, which must not rise, and lowers those of the later rounds to it. */
+static inline void round_labels_lower(RoundLabels *labels, uint32_t *label, uint32_t value)
+{
+    *label = value;
+    if (labels->by_round)
+        for (label += labels->length; label < round_labels_end(labels) && *label > value; label += labels->length)
+            *label = value;
+}
+
+/* Times as labels, in the same order. */
+static inline uint32_t label_at(Seconds time)
+{
+    return (uint32_t)(time + 2 * MAX_SECONDS);
+}
+
+static inline Seconds label_time(uint32_t label)
+{
+    return (Seconds)label - 2 * MAX_SECONDS;
+}
+
 /* The arrival that a journey with so many trips must beat, given the one for fewer trips. */
 static inline Seconds round_best(const RoundLabels *labels, uint32_t trips, Seconds with_fewer)
 {

@@ -4,7 +4,8 @@ const Schema slice_schema =
     SCHEMA(NESTED_FIELD(Slice, timetable, timetable_schema), NESTED_FIELD(Slice, columns, columns_schema),
            NESTED_FIELD(Slice, stops, stop_index_schema), VALUE_FIELD(Slice, has_shortcuts),
            NESTED_FIELD(Slice, transfers, transfers_schema), NESTED_FIELD(Slice, bounds, bounds_schema),
-OPTIONAL_FIELD(Slice, onward, onward_schema), OPTIONAL_FIELD(Slice, extras, extras_schema));
+           OPTIONAL_FIELD(Slice, onward, onward_schema), OPTIONAL_FIELD(Slice, extras, extras_schema),
+           OPTIONAL_FIELD(Slice, core_bounds, core_bounds_schema));
 
 static double seconds_now(void)
 {
@@ -16,6 +17,7 @@ void slice_index(Slice *slice, const Shortcuts *shortcuts, const Walks *walks, i
     columns_build(&slice->columns, &slice->timetable);
     Walks directed = slice->timetable.is_mirrored ? walks_reversed(walks) : *walks;
     stop_index_build(&slice->stops, &slice->timetable, &directed);
+    core_bounds_build(&slice->core_bounds, &slice->timetable, &directed, threads);
     slice->has_shortcuts = shortcuts != NULL;
     if (!shortcuts)
         return;
@@ -52,7 +54,9 @@ bool slice_check(const Slice *slice, const Walks *walks, Error *error)
         return false;
     bool valid = columns_are_valid(&slice->columns, timetable) && extras_are_valid(&slice->extras, timetable) &&
                  stop_index_is_valid(&slice->stops, timetable, walks) &&
+                 core_bounds_are_valid(&slice->core_bounds, walks) &&
                  (!slice->has_shortcuts ||
-                  (transfers_are_valid(&slice->transfers, timetable) && bounds_are_valid(&slice->bounds, timetable) && onward_is_valid(&slice->onward, timetable)));
+                  (transfers_are_valid(&slice->transfers, timetable) && bounds_are_valid(&slice->bounds, timetable) &&
+                   onward_is_valid(&slice->onward, timetable)));
     return valid || FAIL(error, ULTRA_CORRUPT, "the shortcuts or their index are inconsistent");
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "query/bounds.h"
+#include "query/core_bounds.h"
 #include "query/extras.h"
 #include "query/stop_index.h"
 #include "timetable/columns.h"
@@ -11,6 +12,7 @@ typedef struct {
     Timetable timetable;
     Columns columns;
     StopIndex stops;
+    CoreBounds core_bounds;
     uint32_t has_shortcuts; /* without them, the next three are empty and only MR can answer */
     TripTransfers transfers;
     Bounds bounds;
@@ -25,7 +27,7 @@ typedef struct {
 
 /* Raised whenever walks_build or slice_build would give other bytes for the same input, so that a
  * builder does not take an older result from the store. */
-enum { PREPROCESSING_REVISION = 2 };
+enum { PREPROCESSING_REVISION = 3 };
 
 extern const Schema slice_schema;
 
