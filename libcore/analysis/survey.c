@@ -2,6 +2,8 @@
 
 const SnapshotProfile *survey_bind(const Survey *survey, Binding *binding, const UltraSnapshot *snapshot, Error *error)
 {
+    if (!options_check_for_many(&survey->options, error))
+        return NULL;
     const SnapshotProfile *profile = profile_find(snapshot, survey->profile, &survey->options, error);
     Terms terms = {
         .profile = profile, .time = survey->time, .arrive_by = survey->arrive_by, .options = &survey->options};

@@ -34,12 +34,18 @@ static const SnapshotProfile *wheelchair_profile(const UltraSnapshot *snapshot, 
     return NULL;
 }
 
-/* Any spelling of a profile will do: "walk:4.5" is "walk". */
 const SnapshotProfile *profile_find(const UltraSnapshot *snapshot, const char *name, const UltraOptions *options,
                                     Error *error)
 {
-    if (!name)
-        return options->wheelchair ? wheelchair_profile(snapshot, error) : &snapshot->profiles.at[0];
+    if (name)
+        return profile_find_for(snapshot, name, "profile", error);
+    return options->wheelchair ? wheelchair_profile(snapshot, error) : &snapshot->profiles.at[0];
+}
+
+/* Any spelling of a profile will do: "walk:4.5" is "walk". */
+const SnapshotProfile *profile_find_for(const UltraSnapshot *snapshot, const char *name, const char *field,
+                                        Error *error)
+{
     const SnapshotProfile *profile = profile_named(snapshot, name);
     Profile parsed;
     if (!profile && profile_parse(name, &parsed, error))
@@ -49,7 +55,7 @@ const SnapshotProfile *profile_find(const UltraSnapshot *snapshot, const char *n
     g_autoptr(GString) names = g_string_new(NULL);
     for (size_t i = 0; i < snapshot->profiles.count; i++)
         g_string_append_printf(names, "%s%s", i ? ", " : "", snapshot->profiles.at[i].name);
-    error_set(error, ULTRA_NOT_FOUND, "profile: there is no \"%.100s\"; this snapshot has %s", name, names->str);
+    error_set(error, ULTRA_NOT_FOUND, "%s: there is no \"%.100s\"; this snapshot has %s", field, name, names->str);
     return NULL;
 }
 

@@ -34,5 +34,9 @@ void binding_fini(Binding *binding);
 const SnapshotProfile *profile_find(const UltraSnapshot *snapshot, const char *name, const UltraOptions *options,
                                     Error *error);
 
+/* The same for a name that is not NULL. An error starts with `field`. */
+const SnapshotProfile *profile_find_for(const UltraSnapshot *snapshot, const char *name, const char *field,
+                                        Error *error);
+
 /* Allocates nothing once its scratch fits. An error names the request's field. */
 bool binding_bind(Binding *binding, const UltraSnapshot *snapshot, const Terms *terms, Error *error);

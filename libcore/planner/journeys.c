@@ -5,13 +5,11 @@
 void journeys_init(Journeys *journeys)
 {
     *journeys = (Journeys){0};
-    walk_legs_init(&journeys->walk_legs);
     ARRAY_RESERVE(journeys->calls, 1); /* so that stops_passed is never NULL */
 }
 
 void journeys_fini(Journeys *journeys)
 {
-    walk_legs_fini(&journeys->walk_legs);
     ARRAY_FREE(journeys->journeys);
     ARRAY_FREE(journeys->legs);
     ARRAY_FREE(journeys->links);
@@ -19,16 +17,13 @@ void journeys_fini(Journeys *journeys)
     ARRAY_FREE(journeys->calls);
     ARRAY_FREE(journeys->stop_codes);
     ARRAY_FREE(journeys->points);
-    ARRAY_FREE(journeys->text);
 }
 
 void journeys_begin(Journeys *journeys, JourneyScope scope)
 {
     journeys->scope = scope;
     journeys->journeys.count = journeys->legs.count = journeys->links.count = 0;
-    journeys->rides.count = journeys->calls.count = journeys->stop_codes.count = journeys->text.count = 0;
-    walk_legs_begin(&journeys->walk_legs, (WalkScope){scope.streets, scope.walks, scope.origin, scope.destination,
-                                                      scope.search, &journeys->text});
+    journeys->rides.count = journeys->calls.count = journeys->stop_codes.count = 0;
 }
 
 static const Route *route_of(const JourneyScope *scope, Ride ride)
@@ -68,8 +63,8 @@ static Ride without_seats(const JourneyScope *scope, Ride ride)
 static size_t draw_ride(Journeys *journeys, Ride ride, CatalogTripId trip)
 {
     const JourneyScope *scope = &journeys->scope;
-    size_t start = journeys->text.count;
-    Polyline line = {.text = &journeys->text};
+    size_t start = scope->itinerary->text.count;
+    Polyline line = {.text = &scope->itinerary->text};
     uint32_t board = day_call(scope->day, scope->catalog, trip_at(scope, ride, ride.board));
     RideShape shape;
     if (catalog_ride_shape(scope->catalog, trip, board, board + ride.alight - ride.board, &shape)) {
@@ -128,64 +123,43 @@ static const char *stop_code_at(const Catalog *catalog, StopId stop, const Ultra
     return *location->stop_id ? catalog_stop_code(catalog, catalog_find(catalog, location->stop_id)) : "";
 }
 
-static void add_walk(Journeys *journeys, const WalkLeg *walk, int64_t departure)
+static void add_walk(Journeys *journeys, const Passage *passage, const WalkLeg *walk, int64_t departure)
 {
     const JourneyScope *scope = &journeys->scope;
     WalkEnds ends = walk->found;
     UltraLeg leg = {
-        .origin = ends.from == REQUEST_END ? scope->origin->location : location_of(scope->catalog, ends.from),
-        .destination = ends.to == REQUEST_END ? scope->destination->location : location_of(scope->catalog, ends.to),
+        .origin = ends.from == REQUEST_END ? passage->origin.location : location_of(scope->catalog, ends.from),
+        .destination = ends.to == REQUEST_END ? passage->destination.location : location_of(scope->catalog, ends.to),
         .departure = departure,
         .arrival = departure + walk->seconds,
         .metres = walk->metres,
-        .profile = scope->profile};
+        .profile = passage->walks.scope.profile};
     ARRAY_PUSH(journeys->legs, leg);
     ARRAY_PUSH(journeys->links, (LegLinks){walk->polyline, journeys->stop_codes.count, false});
     ARRAY_PUSH(journeys->stop_codes, stop_code_at(scope->catalog, ends.from, &leg.origin));
     ARRAY_PUSH(journeys->stop_codes, stop_code_at(scope->catalog, ends.to, &leg.destination));
 }
 
-/* Even from a place to itself there is one leg, so that no journey is without. */
-static bool add_only_walk(Journeys *journeys)
+/* Even from a place to itself there is one leg, so that no stage is without. */
+static bool add_only_walk(Journeys *journeys, int64_t departure)
 {
+    Passage *passage = &journeys->scope.stage->main;
     WalkLeg walk;
-    if (!walk_legs_find(&journeys->walk_legs, (WalkEnds){REQUEST_END, REQUEST_END}, &walk))
+    if (!walk_legs_find(&passage->walks, (WalkEnds){REQUEST_END, REQUEST_END}, &walk))
         return false;
-    add_walk(journeys, &walk, journeys->scope.time - (journeys->scope.arrive_by ? walk.seconds : 0));
+    add_walk(journeys, passage, &walk, departure);
     return true;
 }
 
-/* A walk that a damaged snapshot lacks counts as endless here, and journeys_add reports it. */
-static Seconds walk_seconds(Journeys *journeys, WalkEnds ends)
-{
-    WalkLeg walk;
-    return walk_legs_find(&journeys->walk_legs, ends, &walk) ? walk.seconds : NEVER;
-}
-
-int64_t journeys_departure(Journeys *journeys, Ride first)
-{
-    const JourneyScope *scope = &journeys->scope;
-    StopId stop = stop_at(scope, first, first.board);
-    return call_at(scope, first, first.board).departure - timetable_first_buffer(scope->timetable, stop) -
-           walk_seconds(journeys, (WalkEnds){REQUEST_END, stop});
-}
-
-int64_t journeys_arrival(Journeys *journeys, Ride last)
-{
-    const JourneyScope *scope = &journeys->scope;
-    return call_at(scope, last, last.alight).arrival +
-           walk_seconds(journeys, (WalkEnds){stop_at(scope, last, last.alight), REQUEST_END});
-}
-
-static bool add_walk_between(Journeys *journeys, WalkEnds ends, int64_t departure)
+static bool add_walk_between(Journeys *journeys, Passage *passage, WalkEnds ends, int64_t departure)
 {
     if (ends.from == ends.to)
         return true;
     WalkLeg walk;
-    if (!walk_legs_find(&journeys->walk_legs, ends, &walk))
+    if (!walk_legs_find(&passage->walks, ends, &walk))
         return false;
     if (!walk_leg_is_empty(&walk))
-        add_walk(journeys, &walk, departure);
+        add_walk(journeys, passage, &walk, departure);
     return true;
 }
 
@@ -194,50 +168,57 @@ static bool add_walk_between(Journeys *journeys, WalkEnds ends, int64_t departur
 static bool add_change(Journeys *journeys, Ride from, Ride to, int64_t departure)
 {
     const JourneyScope *scope = &journeys->scope;
+    const Criteria *rider = &scope->itinerary->rider;
+    Passage *passage = &scope->stage->main;
     const Rules *rules = &scope->timetable->rules;
     WalkEnds ends = {stop_at(scope, from, from.alight), stop_at(scope, to, to.board)};
     Seconds rule = rules_find(rules, side_at(&rules->alighting, route_of(scope, from)->first_stop + from.alight),
                               side_at(&rules->boarding, route_of(scope, to)->first_stop + to.board));
-    if (rule == ORDINARY_CHANGE || scope->walks->is_slow ||
-        walks_between_stops(scope->walks, ends.from, ends.to) <= rule)
-        return add_walk_between(journeys, ends, departure);
-    WalkLeg walk = walk_legs_straight(&journeys->walk_legs, scope->catalog, ends, rule);
-    add_walk(journeys, &walk, departure);
+    if (rule == ORDINARY_CHANGE || rider->is_slow ||
+        pace_seconds(rider->pace, walks_between_stops(passage->walks.scope.walks, ends.from, ends.to)) <= rule)
+        return add_walk_between(journeys, passage, ends, departure);
+    WalkLeg walk = walk_legs_straight(&passage->walks, scope->catalog, ends, rule);
+    add_walk(journeys, passage, &walk, departure);
     return true;
 }
 
-static bool add_legs(Journeys *journeys, const Ride *rides, size_t count)
+static bool add_stage(Journeys *journeys, Stage *stage, const DraftStage *draft)
 {
-    const JourneyScope *scope = &journeys->scope;
-    if (count == 0)
-        return add_only_walk(journeys);
+    JourneyScope *scope = &journeys->scope;
+    scope->stage = stage;
+    scope->day = draft->day;
+    scope->timetable = draft->timetable;
+    if (draft->ride_count == 0)
+        return add_only_walk(journeys, draft->departure);
+    const Ride *rides = scope->rides->at + draft->first_ride;
     WalkEnds first_walk = {REQUEST_END, stop_at(scope, rides[0], rides[0].board)};
-    bool joined = add_walk_between(journeys, first_walk, journeys_departure(journeys, rides[0]));
-    for (size_t i = 0; joined && i < count; i++) {
+    bool joined = add_walk_between(journeys, stage->first, first_walk, draft->departure);
+    for (size_t i = 0; joined && i < draft->ride_count; i++) {
         int64_t arrival = add_ride(journeys, rides[i], i > 0 ? &rides[i - 1] : NULL);
-        if (i + 1 == count)
-            joined =
-                add_walk_between(journeys, (WalkEnds){stop_at(scope, rides[i], rides[i].alight), REQUEST_END}, arrival);
+        if (i + 1 == draft->ride_count)
+            joined = add_walk_between(journeys, stage->last,
+                                      (WalkEnds){stop_at(scope, rides[i], rides[i].alight), REQUEST_END}, arrival);
         else if (!rides[i + 1].stays_seated)
             joined = add_change(journeys, rides[i], rides[i + 1], arrival);
     }
     return joined;
 }
 
-bool journeys_add(Journeys *journeys, Rides rides)
+bool journeys_add(Journeys *journeys, const Draft *draft)
 {
+    Itinerary *itinerary = journeys->scope.itinerary;
     size_t first = journeys->legs.count;
-    if (!add_legs(journeys, rides.at, rides.count))
-        return false;
-    uint32_t trips = 0;
-    for (size_t i = 0; i < rides.count; i++)
-        trips += !rides.at[i].stays_seated;
+    for (uint32_t s = 0; s < itinerary->stage_count; s++) {
+        if (!add_stage(journeys, &itinerary->stages[s], &draft->stages[s]))
+            return false;
+        journeys->legs.at[journeys->legs.count - 1].reaches_via = s + 1 < itinerary->stage_count ? s + 1 : 0;
+    }
     int64_t walking = 0;
     for (size_t i = first; i < journeys->legs.count; i++)
         walking += journeys->links.at[i].is_ride ? 0 : journeys->legs.at[i].arrival - journeys->legs.at[i].departure;
     ARRAY_PUSH(journeys->journeys, (UltraJourney){.departure = journeys->legs.at[first].departure,
                                                   .arrival = journeys->legs.at[journeys->legs.count - 1].arrival,
-                                                  .trips = trips,
+                                                  .trips = draft->trips,
                                                   .walking_seconds = (uint32_t)walking,
                                                   .leg_count = journeys->legs.count - first});
     return true;
@@ -250,7 +231,7 @@ UltraAnswer journeys_finish(Journeys *journeys)
     for (size_t i = 0, call = 0; i < journeys->rides.count; call += journeys->rides.at[i++].stops_passed_count)
         journeys->rides.at[i].stops_passed = &journeys->calls.at[call];
     for (size_t i = 0, ride = 0; i < journeys->legs.count; i++) {
-        journeys->legs.at[i].polyline = &journeys->text.at[journeys->links.at[i].polyline];
+        journeys->legs.at[i].polyline = &journeys->scope.itinerary->text.at[journeys->links.at[i].polyline];
         journeys->legs.at[i].stop_codes = &journeys->stop_codes.at[journeys->links.at[i].first_stop_code];
         journeys->legs.at[i].ride = journeys->links.at[i].is_ride ? &journeys->rides.at[ride++] : NULL;
     }

@@ -1,20 +1,15 @@
 /* Turns the rides that a search found into journeys with legs, and owns the memory of the answer. */
 #pragma once
 
-#include "planner/walk_legs.h"
-#include "timetable/day.h"
+#include "planner/draft.h"
 
 typedef struct {
     const Catalog *catalog;
-    const Day *day; /* this and the timetable may change from one journey to the next */
+    Itinerary *itinerary;
+    const DraftRides *rides;
+    Stage *stage; /* this and the next two are of the stage that is being added */
+    const Day *day;
     const Timetable *timetable;
-    const char *profile;
-    const Streets *streets;
-    const Walks *walks;
-    const End *origin, *destination;
-    const Search *search;
-    int64_t time; /* that a journey with no ride starts at, or ends at */
-    bool arrive_by;
 } JourneyScope;
 
 /* What a leg will point to, once the arrays have stopped growing. */
@@ -25,7 +20,6 @@ typedef struct {
 
 typedef struct {
     JourneyScope scope;
-    WalkLegs walk_legs;
     ARRAY(UltraJourney) journeys;
     ARRAY(UltraLeg) legs;
     ARRAY(LegLinks) links; /* per leg */
@@ -33,7 +27,6 @@ typedef struct {
     ARRAY(UltraStopCall) calls;
     ARRAY(const char *) stop_codes;
     Points points;
-    PolylineText text;
 } Journeys;
 
 void journeys_init(Journeys *journeys);
@@ -42,11 +35,7 @@ void journeys_fini(Journeys *journeys);
 /* Drops the answer before. */
 void journeys_begin(Journeys *journeys, JourneyScope scope);
 
-/* False if the streets do not join the rides, which means that the snapshot is damaged. */
-bool journeys_add(Journeys *journeys, Rides rides);
-
-/* When a journey with this first ride sets out, and when one with this last ride ends. */
-int64_t journeys_departure(Journeys *journeys, Ride first);
-int64_t journeys_arrival(Journeys *journeys, Ride last);
+/* Takes a settled draft. False if the streets do not join its rides, which means that the snapshot is damaged. */
+bool journeys_add(Journeys *journeys, const Draft *draft);
 
 UltraAnswer journeys_finish(Journeys *journeys);

@@ -19,12 +19,46 @@ static bool check_count(UltraIds ids, const char *field, Error *error)
            FAIL(error, ULTRA_INVALID, "options.%s: %zu ids are more than %d", field, ids.count, ULTRA_MAX_AVOIDED);
 }
 
+static bool check_walking(const UltraOptions *options, Error *error)
+{
+    if (options->has_slack && options->slack_seconds > ULTRA_MAX_SLACK_SECONDS)
+        return FAIL(error, ULTRA_INVALID, "options.slack: it is not from 0 to %d s", ULTRA_MAX_SLACK_SECONDS);
+    if (options->has_slack && !options->less_walking)
+        return FAIL(error, ULTRA_INVALID, "options.slack: it needs options.less_walking");
+    if (options->has_max_walking && options->max_walking_seconds > ULTRA_MAX_WALKING_SECONDS)
+        return FAIL(error, ULTRA_INVALID, "options.max_walking: it is not from 0 to %d s", ULTRA_MAX_WALKING_SECONDS);
+    double speed = options->speed_kmh;
+    /* Written so that NaN fails. */
+    return speed == 0 || (speed >= ULTRA_MIN_SPEED_KMH && speed <= ULTRA_MAX_SPEED_KMH) ||
+           FAIL(error, ULTRA_INVALID, "options.speed_kmh: %g is not from %d to %d", speed, ULTRA_MIN_SPEED_KMH,
+                ULTRA_MAX_SPEED_KMH);
+}
+
 bool options_check(const UltraOptions *options, Error *error)
 {
     if (options->min_change_seconds > ULTRA_MAX_CHANGE_SECONDS)
         return FAIL(error, ULTRA_INVALID, "options.min_change_time: it is longer than %d s", ULTRA_MAX_CHANGE_SECONDS);
-    return check_count(options->avoid_agencies, "avoid_agencies", error) &&
+    if (options->max_journeys > ULTRA_MAX_JOURNEYS)
+        return FAIL(error, ULTRA_INVALID, "options.max_journeys: %u is not from 0 to %d", options->max_journeys,
+                    ULTRA_MAX_JOURNEYS);
+    return check_walking(options, error) && check_count(options->avoid_agencies, "avoid_agencies", error) &&
            check_count(options->avoid_lines, "avoid_lines", error);
+}
+
+bool options_check_for_many(const UltraOptions *options, Error *error)
+{
+    const struct {
+        bool is_set;
+        const char *name;
+    } fields[] = {{options->less_walking, "less_walking"},        {options->has_slack, "slack"},
+                  {options->has_max_walking, "max_walking"},      {options->max_journeys > 0, "max_journeys"},
+                  {options->speed_kmh != 0, "speed_kmh"},         {options->first_profile != NULL, "first_profile"},
+                  {options->last_profile != NULL, "last_profile"}};
+    for (size_t f = 0; f < G_N_ELEMENTS(fields); f++)
+        if (fields[f].is_set)
+            return FAIL(error, ULTRA_INVALID, "options.%s: it is for routes, not for a matrix or an isochrone",
+                        fields[f].name);
+    return true;
 }
 
 static bool mark_agency(DayFilter *out, const Catalog *catalog, const char *id, Error *error)

@@ -14,6 +14,9 @@ typedef struct {
 /* Checks what needs no snapshot to judge. An error names the field. */
 bool options_check(const UltraOptions *options, Error *error);
 
+/* Refuses, by name, the options that only a search between two places can honour. */
+bool options_check_for_many(const UltraOptions *options, Error *error);
+
 /* `timetable` is the day's real one. Fails if an agency or a line is not in the catalog. */
 bool day_filter_fill(DayFilter *out, const UltraOptions *options, const Catalog *catalog, const Day *day,
                      const Timetable *timetable, Error *error);

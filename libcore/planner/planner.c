@@ -1,12 +1,17 @@
 /* The public planner: from a request to a search, and from the search's outcomes to journeys. */
-#include "planner/notices.h"
+#include "planner/choice.h"
+#include "planner/explain.h"
+#include "planner/journeys.h"
 #include "planner/window.h"
 #include "query/engines.h"
 
 struct UltraPlanner {
     Binding binding;
     const Engine *engine; /* for plain depart-at requests; NULL for the default */
-    End origin, destination;
+    Itinerary itinerary;
+    DraftRides rides;
+    Drafts drafts;
+    MomentScratch scratch;
     Journeys journeys;
     Window window;
     Notices notices;
@@ -16,6 +21,7 @@ UltraPlanner *ultra_planner_new(void)
 {
     UltraPlanner *planner = g_new0(UltraPlanner, 1);
     binding_init(&planner->binding);
+    itinerary_init(&planner->itinerary);
     journeys_init(&planner->journeys);
     return planner;
 }
@@ -25,8 +31,10 @@ void ultra_planner_free(UltraPlanner *planner)
     if (!planner)
         return;
     binding_fini(&planner->binding);
-    end_fini(&planner->origin);
-    end_fini(&planner->destination);
+    itinerary_fini(&planner->itinerary);
+    ARRAY_FREE(planner->rides);
+    ARRAY_FREE(planner->drafts);
+    moment_scratch_fini(&planner->scratch);
     journeys_fini(&planner->journeys);
     window_fini(&planner->window);
     notices_fini(&planner->notices);
@@ -46,14 +54,12 @@ bool ultra_planner_set_engine(UltraPlanner *planner, const char *name, UltraErro
     return engine != NULL;
 }
 
-static bool plan_moment(Inquiry *inquiry, Error *error)
+static bool plan_moment(UltraPlanner *planner, Inquiry *inquiry, Error *error)
 {
-    const Binding *binding = inquiry->binding;
-    if (!inquiry_bind(inquiry, inquiry->terms.time, error))
+    if (!moment_plan(&planner->scratch, inquiry, &inquiry->goal, &planner->drafts, error))
         return false;
-    Pareto pareto = search_route(binding->search, &inquiry->question);
-    for (size_t i = 0; i < pareto.count && pareto.outcomes[i].trips <= binding->most_trips; i++)
-        if (!inquiry_add(inquiry, search_rides(binding->search, i), error))
+    for (size_t d = 0; d < planner->drafts.count; d++)
+        if (!moment_start_late(&planner->scratch, inquiry, &planner->drafts.at[d], error))
             return false;
     return true;
 }
@@ -65,58 +71,74 @@ static bool check_window(const UltraRequest *request, Error *error)
     return !request->cursor || request->window_seconds || FAIL(error, ULTRA_INVALID, "cursor: it needs a window");
 }
 
-static void add_notices(UltraPlanner *planner, const UltraSnapshot *snapshot, bool has_window, UltraAnswer *answer)
+static bool add_journeys(UltraPlanner *planner, const UltraSnapshot *snapshot, Error *error)
 {
-    Date date = planner->binding.day->date;
-    notices_clear(&planner->notices);
-    if (has_window)
-        notices_check_times(&planner->notices, snapshot, planner->window.first_moment, planner->window.last_moment);
+    journeys_begin(
+        &planner->journeys,
+        (JourneyScope){.catalog = &snapshot->catalog, .itinerary = &planner->itinerary, .rides = &planner->rides});
+    for (size_t d = 0; d < planner->drafts.count; d++)
+        if (!journeys_add(&planner->journeys, &planner->drafts.at[d]))
+            return FAIL(error, ULTRA_CORRUPT, "snapshot %s: its streets do not join a journey's rides", snapshot->id);
+    return true;
+}
+
+/* A page after a cursor may well be empty, and needs no excuse. */
+static void add_notices(UltraPlanner *planner, const Inquiry *inquiry, const UltraRequest *request)
+{
+    Notices *notices = &planner->notices;
+    notices_clear(notices);
+    if (request->window_seconds)
+        notices_check_times(notices, inquiry->snapshot, planner->window.moments.first, planner->window.moments.last);
+    else if (request->via_count)
+        notices_check_times(notices, inquiry->snapshot, request->time, request->time);
     else
-        notices_check_dates(&planner->notices, snapshot, (DateRange){date, date});
-    answer->notices = planner->notices.at;
-    answer->notice_count = planner->notices.count;
+        notices_check_dates(notices, inquiry->snapshot,
+                            (DateRange){inquiry->final_day->date, inquiry->final_day->date});
+    if (!notices->count && !request->cursor)
+        explain_journeys(notices, inquiry, &planner->drafts, &planner->scratch);
+    explain_places(notices, &planner->itinerary);
+}
+
+/* The engines that are kept for comparison answer nothing else. */
+static bool is_plain(const UltraRequest *request, const Itinerary *itinerary, const Goal *goal)
+{
+    return !request->window_seconds && !request->arrive_by && !request->options.max_trips && !request->via_count &&
+           !goal_counts_walking(goal) && criteria_fit_profile(&itinerary->rider);
 }
 
 bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const UltraRequest *request, UltraAnswer *answer,
                  UltraError *error)
 {
     *answer = (UltraAnswer){0};
-    const SnapshotProfile *profile = profile_find(snapshot, request->profile, &request->options, error);
-    const Catalog *catalog = &snapshot->catalog;
-    if (!profile || !check_window(request, error))
+    const UltraOptions *options = &request->options;
+    const SnapshotProfile *profile = profile_find(snapshot, request->profile, options, error);
+    if (!profile || !check_window(request, error) || !options_check(options, error) ||
+        !itinerary_resolve(&planner->itinerary, snapshot, profile, request, planner->binding.search, error))
         return false;
-    EndScope scope = {catalog, &profile->streets, request->options.wheelchair};
-    if (!end_resolve(&planner->origin, scope, &request->origin, LEAVING, error) ||
-        !end_resolve(&planner->destination, scope, &request->destination, ARRIVING, error))
-        return false;
-
-    Journeys *journeys = &planner->journeys;
-    journeys_begin(journeys, (JourneyScope){.catalog = catalog,
-                                            .profile = profile->name,
-                                            .streets = &profile->streets,
-                                            .walks = &profile->walks,
-                                            .origin = &planner->origin,
-                                            .destination = &planner->destination,
-                                            .search = planner->binding.search,
-                                            .time = request->time,
-                                            .arrive_by = request->arrive_by});
+    Inquiry inquiry = {.snapshot = snapshot,
+                       .binding = &planner->binding,
+                       .itinerary = &planner->itinerary,
+                       .rides = &planner->rides,
+                       .terms = {.profile = profile, .options = options},
+                       .goal = goal_of(request),
+                       .budget = USUAL_LABEL_BUDGET};
+    inquiry.terms.engine = is_plain(request, &planner->itinerary, &inquiry.goal) ? planner->engine : NULL;
+    planner->rides.count = 0;
     bool has_window = request->window_seconds > 0;
-    bool is_plain = !has_window && !request->arrive_by && !request->options.max_trips;
-    Inquiry inquiry = {
-        snapshot,
-        &planner->binding,
-        journeys,
-        {profile, request->time, request->arrive_by, &request->options, is_plain ? planner->engine : NULL},
-        {end_place(&planner->origin), end_place(&planner->destination), 0,
-         walk_legs_direct_seconds(&journeys->walk_legs)}};
-    if (!(has_window ? window_plan(&planner->window, &inquiry, request->window_seconds, request->cursor, error)
-                     : plan_moment(&inquiry, error)))
+    if (!(has_window ? window_plan(&planner->window, &planner->scratch, &inquiry, request, &planner->drafts, error)
+                     : plan_moment(planner, &inquiry, error)) ||
+        !add_journeys(planner, snapshot, error))
         return false;
-    *answer = journeys_finish(journeys);
+    add_notices(planner, &inquiry, request);
+    *answer = journeys_finish(&planner->journeys);
+    if (options->max_journeys)
+        answer->journey_count = choose_journeys(planner->journeys.journeys.at, answer->journey_count,
+                                                options->max_journeys, request->arrive_by);
     answer->profile = profile->name;
-    answer->engine = engine_name(planner->binding.engine);
+    answer->engine = inquiry.engine;
     answer->earlier_cursor = has_window ? planner->window.earlier.text : "";
     answer->later_cursor = has_window ? planner->window.later.text : "";
-    add_notices(planner, snapshot, has_window, answer);
+    answer->notices = planner->notices.at;
+    answer->notice_count = planner->notices.count;
     return true;
 }

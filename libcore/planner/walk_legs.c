@@ -2,14 +2,10 @@
 
 #include <string.h>
 
-void walk_legs_init(WalkLegs *walk_legs)
-{
-    *walk_legs = (WalkLegs){.finder = path_finder_new()};
-}
-
 void walk_legs_fini(WalkLegs *walk_legs)
 {
-    path_finder_free(walk_legs->finder);
+    climb_fini(&walk_legs->up);
+    climb_fini(&walk_legs->down);
     ARRAY_FREE(walk_legs->points);
     ARRAY_FREE(walk_legs->known);
 }
@@ -18,6 +14,14 @@ void walk_legs_begin(WalkLegs *walk_legs, WalkScope scope)
 {
     walk_legs->scope = scope;
     walk_legs->known.count = 0;
+    if (scope.search)
+        return;
+    if (!walk_legs->up.slots.count) {
+        climb_init(&walk_legs->up);
+        climb_init(&walk_legs->down);
+    }
+    walks_climb_from(scope.walks, &walk_legs->up, end_place(scope.origin));
+    walks_climb_to(scope.walks, &walk_legs->down, end_place(scope.destination));
 }
 
 Seconds walk_legs_direct_seconds(const WalkLegs *walk_legs)
@@ -92,6 +96,16 @@ static double draw_path(WalkLegs *walk_legs, Polyline *line, const Path *path, W
     return metres + (found.to == REQUEST_END ? draw_approach(walk_legs, line, ARRIVING, path->to_anchor) : 0);
 }
 
+const Climb *walk_legs_origin_climb(const WalkLegs *walk_legs)
+{
+    return walk_legs->scope.search ? search_origin_climb(walk_legs->scope.search) : &walk_legs->up;
+}
+
+const Climb *walk_legs_destination_climb(const WalkLegs *walk_legs)
+{
+    return walk_legs->scope.search ? search_destination_climb(walk_legs->scope.search) : &walk_legs->down;
+}
+
 static bool work_out(WalkLegs *walk_legs, WalkEnds ends, WalkLeg *walk)
 {
     const WalkScope *scope = &walk_legs->scope;
@@ -100,13 +114,13 @@ static bool work_out(WalkLegs *walk_legs, WalkEnds ends, WalkLeg *walk)
     *walk = (WalkLeg){.asked = ends, .found = ends, .seconds = direct, .polyline = scope->text->count};
     Polyline line = {.text = scope->text};
     VertexId start = ends.from == REQUEST_END ? NO_ID : graph_exit(&scope->streets->graph, ends.from);
-    const Climb *up = ends.from == REQUEST_END ? search_origin_climb(scope->search)
-                                               : path_climb_from(walk_legs->finder, scope->walks, start);
-    const Climb *down = ends.to == REQUEST_END ? search_destination_climb(scope->search)
-                                               : path_climb_to(walk_legs->finder, scope->walks, ends.to);
+    const Climb *up = ends.from == REQUEST_END ? walk_legs_origin_climb(walk_legs)
+                                               : path_climb_from(scope->finder, scope->walks, start);
+    const Climb *down = ends.to == REQUEST_END ? walk_legs_destination_climb(walk_legs)
+                                               : path_climb_to(scope->finder, scope->walks, ends.to);
     Path path;
     double metres;
-    if (path_find(walk_legs->finder, scope->walks, up, down, &path) && path.seconds < direct) {
+    if (path_find(scope->finder, scope->walks, up, down, &path) && path.seconds < direct) {
         WalkEnds vertices = {ends.from == REQUEST_END ? scope->origin->anchors.at[path.from_anchor].vertex : start,
                              ends.to == REQUEST_END ? scope->destination->anchors.at[path.to_anchor].vertex : ends.to};
         if (ends.from == REQUEST_END && !scope->origin->is_snapped)
@@ -121,6 +135,7 @@ static bool work_out(WalkLegs *walk_legs, WalkEnds ends, WalkLeg *walk)
         return false;
     }
     polyline_end(&line, walk->polyline);
+    walk->seconds = pace_seconds(scope->pace, walk->seconds);
     walk->metres = (uint32_t)MIN(metres + 0.5, UINT32_MAX);
     return true;
 }
@@ -137,6 +152,12 @@ bool walk_legs_find(WalkLegs *walk_legs, WalkEnds ends, WalkLeg *walk)
         return false;
     ARRAY_PUSH(walk_legs->known, *walk);
     return true;
+}
+
+Seconds walk_legs_seconds(WalkLegs *walk_legs, WalkEnds ends)
+{
+    WalkLeg walk;
+    return walk_legs_find(walk_legs, ends, &walk) ? walk.seconds : NEVER;
 }
 
 WalkLeg walk_legs_straight(WalkLegs *walk_legs, const Catalog *catalog, WalkEnds ends, Seconds seconds)

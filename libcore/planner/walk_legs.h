@@ -2,7 +2,7 @@
 #pragma once
 
 #include "planner/end.h"
-#include "query/search.h"
+#include "query/criteria.h"
 #include "street/path.h"
 
 /* In place of a stop: the request's origin where a walk starts, and its destination where one ends. */
@@ -21,31 +21,41 @@ typedef struct {
 } WalkLeg;
 
 typedef struct {
+    const char *profile;
     const Streets *streets;
     const Walks *walks;
+    Pace pace;
     const End *origin, *destination;
-    const Search *search; /* which has been asked about these ends before any walk is wanted */
+    const Search *search; /* NULL, or one whose last question was about these ends whenever a walk is wanted */
+    PathFinder *finder;
     PolylineText *text;
 } WalkScope;
 
+/* Zeroed, it is ready. */
 typedef struct {
     WalkScope scope;
-    PathFinder *finder;
+    Climb up, down; /* from the ends, if the scope has no search */
     Points points;
     ARRAY(WalkLeg) known;
 } WalkLegs;
 
-void walk_legs_init(WalkLegs *walk_legs);
 void walk_legs_fini(WalkLegs *walk_legs);
 
 /* Forgets the walks of the request before. */
 void walk_legs_begin(WalkLegs *walk_legs, WalkScope scope);
 
-/* The time from origin to destination by a way that passes no vertex, or NEVER. */
+/* The profile's time from origin to destination by a way that passes no vertex, or NEVER. */
 Seconds walk_legs_direct_seconds(const WalkLegs *walk_legs);
 
-/* The quickest way. False if there is none. */
+/* The upward searches from the two ends. */
+const Climb *walk_legs_origin_climb(const WalkLegs *walk_legs);
+const Climb *walk_legs_destination_climb(const WalkLegs *walk_legs);
+
+/* The quickest way, at the rider's pace. False if there is none. */
 bool walk_legs_find(WalkLegs *walk_legs, WalkEnds ends, WalkLeg *walk);
+
+/* Its time alone, or NEVER. */
+Seconds walk_legs_seconds(WalkLegs *walk_legs, WalkEnds ends);
 
 /* Between two stops, by a way that the streets lack. */
 WalkLeg walk_legs_straight(WalkLegs *walk_legs, const Catalog *catalog, WalkEnds ends, Seconds seconds);

@@ -4,175 +4,213 @@
 
 enum { EARLIER = 'e', LATER = 'l' };
 
-/* Unix times. Both ends are included. */
+/* One request's window. */
 typedef struct {
-    int64_t first, last;
-} Moments;
-
-bool inquiry_bind(Inquiry *inquiry, int64_t time, Error *error)
-{
-    Binding *binding = inquiry->binding;
-    inquiry->terms.time = time;
-    if (!binding_bind(binding, inquiry->snapshot, &inquiry->terms, error))
-        return false;
-    inquiry->question.time = binding->time;
-    inquiry->journeys->scope.day = binding->day;
-    inquiry->journeys->scope.timetable = binding->timetable;
-    return true;
-}
-
-bool inquiry_add(Inquiry *inquiry, Rides rides, Error *error)
-{
-    return journeys_add(inquiry->journeys, rides) ||
-           FAIL(error, ULTRA_CORRUPT, "snapshot %s: its streets do not join a journey's rides", inquiry->snapshot->id);
-}
+    Window *window;
+    MomentScratch *scratch;
+    Inquiry *inquiry;
+    Drafts *drafts;
+} Page;
 
 void window_fini(Window *window)
 {
-    ARRAY_FREE(window->candidates);
-    ARRAY_FREE(window->rides);
-    ARRAY_FREE(window->best_arrivals);
+    ARRAY_FREE(window->of_moment);
+    ARRAY_FREE(window->front);
+    ARRAY_FREE(window->ride_starts);
 }
 
-static Candidate keep(Window *window, const Binding *binding, Pareto pareto, size_t index)
+static Goal goal_at(const Page *page, int64_t time)
 {
-    Outcome outcome = pareto.outcomes[index];
-    Rides rides = search_rides(binding->search, index);
-    Candidate candidate = {binding->day->midnight + outcome.departure,
-                           binding->day->midnight + outcome.arrival,
-                           outcome.trips,
-                           window->rides.count,
-                           rides.count,
-                           binding->day,
-                           binding->timetable};
-    for (size_t r = 0; r < rides.count; r++)
-        ARRAY_PUSH(window->rides, rides.at[r]);
-    return candidate;
+    Goal goal = page->inquiry->goal;
+    goal.time = time;
+    return goal;
 }
 
-/* Which of a moment's outcomes is the candidate, or their count if none is. */
-static size_t find_outcome(const Inquiry *inquiry, Pareto pareto, const Candidate *candidate)
+static void keep(const Page *page, const Draft *draft)
 {
-    int64_t midnight = inquiry->binding->day->midnight;
-    size_t i = 0;
-    while (i < pareto.count &&
-           !(pareto.outcomes[i].trips == candidate->trips &&
-             (inquiry->terms.arrive_by ? midnight + pareto.outcomes[i].departure == candidate->departure
-                                       : midnight + pareto.outcomes[i].arrival == candidate->arrival)))
-        i++;
-    return i;
+    if (draft->trips > 0) {
+        ARRAY_PUSH(*page->drafts, *draft);
+    } else {
+        page->window->walk = *draft;
+        page->window->can_walk = true;
+    }
 }
 
-/* Takes the waiting off the candidate's free end. Returns the travel time that is left. */
-static int64_t trim(const Window *window, Inquiry *inquiry, Candidate *candidate)
+/* For a single stage, one search takes in all moments. `start` is in own time, here and below. */
+static bool search_at_once(const Page *page, int64_t start, Seconds seconds, Error *error)
 {
-    const Ride *rides = window->rides.at + candidate->first_ride;
-    if (inquiry->terms.arrive_by)
-        candidate->arrival =
-            MIN(candidate->arrival, journeys_arrival(inquiry->journeys, rides[candidate->ride_count - 1]));
-    else
-        candidate->departure = MAX(candidate->departure, journeys_departure(inquiry->journeys, rides[0]));
-    return candidate->arrival - candidate->departure;
+    Inquiry *inquiry = page->inquiry;
+    Drafts *found = &page->window->of_moment;
+    Goal goal = goal_at(page, own_time(start, inquiry->goal.arrive_by));
+    found->count = 0;
+    if (!inquiry_extend(inquiry, 0, &goal, seconds, &(Draft){0}, found, error))
+        return false;
+    for (size_t d = 0; d < found->count; d++) {
+        draft_settle(&found->at[d], inquiry->itinerary, inquiry->rides, goal.time, goal.arrive_by);
+        keep(page, &found->at[d]);
+    }
+    return true;
 }
 
-/* What the window's far end gets may be had by setting out later still. This finds the quickest form of it. One second
- * less is tried at every other step, since that nearly always settles it, and the steps between bisect. */
-static void tighten(Window *window, Inquiry *inquiry, Candidate *candidate)
+static int compare_times(const void *one, const void *other)
 {
-    const Binding *binding = inquiry->binding;
-    int64_t enough = trim(window, inquiry, candidate), too_little = -1;
-    for (bool bisects = false; enough - too_little > 1; bisects = !bisects) {
-        int64_t tried = bisects ? (enough + too_little) / 2 : enough - 1;
-        int64_t moment = inquiry->terms.arrive_by ? candidate->departure + tried : candidate->arrival - tried;
-        Question question = inquiry->question;
-        question.time = (Seconds)CLAMP(moment - binding->day->midnight, -MAX_SECONDS, MAX_SECONDS);
-        Pareto pareto =
-            question.time == moment - binding->day->midnight ? search_route(binding->search, &question) : (Pareto){0};
-        size_t found = find_outcome(inquiry, pareto, candidate);
-        if (found < pareto.count) {
-            *candidate = keep(window, binding, pareto, found);
-            enough = trim(window, inquiry, candidate);
-        } else {
-            too_little = tried;
+    return COMPARE(*(const int64_t *)one, *(const int64_t *)other);
+}
+
+/* The journey with no ride finishes later with each second, so one that it hides now may be worth taking by the time
+ * that it starts. This lists when such a journey could start: it walks some stages, and then rides. */
+static bool list_ride_starts(const Page *page, const Draft *walk, Seconds seconds, Error *error)
+{
+    Inquiry *inquiry = page->inquiry;
+    Window *window = page->window;
+    Goal goal = inquiry->goal;
+    goal.slack = (Seconds)MIN(walk->arrival - walk->departure + goal.slack, MAX_SECONDS);
+    goal.less_walking = goal_counts_walking(&goal);
+    for (size_t s = 0; s < inquiry->itinerary->stage_count; s++) {
+        goal.time = goal.arrive_by ? walk->stages[s].arrival : walk->stages[s].departure;
+        int64_t lead = own_time(goal.time, goal.arrive_by) - draft_start(walk, goal.arrive_by);
+        Pareto found;
+        if (!inquiry_ask(inquiry, s, &goal, seconds, &found, error))
+            return false;
+        for (size_t i = 0; i < found.count; i++) {
+            Seconds time = goal.arrive_by ? found.outcomes[i].arrival : found.outcomes[i].departure;
+            ARRAY_PUSH(window->ride_starts, own_time(inquiry->binding->day->midnight + time, goal.arrive_by) - lead);
         }
     }
+    ARRAY_PUSH(window->ride_starts, draft_start(walk, goal.arrive_by) + seconds);
+    ARRAY_SORT(window->ride_starts, compare_times);
+    return true;
+}
+
+/* The first of the ride starts after that of the walk, which must start before `last`. */
+static bool find_ride_start(const Page *page, const Draft *walk, int64_t last, int64_t *next, Error *error)
+{
+    const Window *window = page->window;
+    int64_t now = draft_start(walk, page->inquiry->goal.arrive_by);
+    if (!window->ride_starts.count && !list_ride_starts(page, walk, (Seconds)(last - now), error))
+        return false;
+    const int64_t *start = window->ride_starts.at;
+    while (*start <= now)
+        start++;
+    *next = *start;
+    return true;
+}
+
+/* With places on the way, moment by moment. The answer stays the same until one of its journeys has started. */
+static bool search_in_steps(const Page *page, int64_t start, Seconds seconds, Error *error)
+{
+    Drafts *found = &page->window->of_moment;
+    bool arrive_by = page->inquiry->goal.arrive_by;
+    page->window->ride_starts.count = 0;
+    for (int64_t now = start, last = start + seconds, next; now <= last; now = next) {
+        Goal goal = goal_at(page, own_time(now, arrive_by));
+        if (!moment_plan(page->scratch, page->inquiry, &goal, found, error))
+            return false;
+        next = last + 1;
+        for (size_t d = 0; d < found->count; d++) {
+            const Draft *draft = &found->at[d];
+            int64_t change = draft_start(draft, arrive_by) + 1;
+            if (draft->trips == 0 && now < last && !find_ride_start(page, draft, last, &change, error))
+                return false;
+            next = MIN(next, MAX(change, now + 1));
+            keep(page, draft);
+        }
+    }
+    return true;
 }
 
 /* The moments lie within one date. */
-static bool search_date(Window *window, Inquiry *inquiry, Moments moments, bool *can_walk, Error *error)
+static bool search_date(const Page *page, Moments moments, Error *error)
 {
-    const Binding *binding = inquiry->binding;
-    bool arrive_by = inquiry->terms.arrive_by;
-    if (!inquiry_bind(inquiry, arrive_by ? moments.last : moments.first, error))
-        return false;
-    size_t first = window->candidates.count;
-    Pareto pareto = search_window(binding->search, &inquiry->question, (Seconds)(moments.last - moments.first));
-    *can_walk = pareto.count > 0 && pareto.outcomes[0].trips == 0;
-    for (size_t i = *can_walk; i < pareto.count; i++)
-        if (pareto.outcomes[i].trips <= binding->most_trips)
-            ARRAY_PUSH(window->candidates, keep(window, binding, pareto, i));
-    for (size_t c = first; c < window->candidates.count; c++) {
-        Candidate *candidate = &window->candidates.at[c];
-        if (arrive_by ? candidate->arrival == moments.first : candidate->departure == moments.last)
-            tighten(window, inquiry, candidate);
-    }
-    return true;
+    int64_t start = page->inquiry->goal.arrive_by ? -moments.last : moments.first;
+    Seconds seconds = (Seconds)(moments.last - moments.first);
+    return page->inquiry->itinerary->stage_count == 1 ? search_at_once(page, start, seconds, error)
+                                                      : search_in_steps(page, start, seconds, error);
 }
 
 static int compare_latest_first(const void *one, const void *other)
 {
-    const Candidate *a = one, *b = other;
+    const Draft *a = one, *b = other;
     if (a->departure != b->departure)
         return COMPARE(b->departure, a->departure);
     if (a->arrival != b->arrival)
         return COMPARE(a->arrival, b->arrival);
-    return a->trips != b->trips ? COMPARE(a->trips, b->trips) : COMPARE(a->first_ride, b->first_ride);
+    if (a->trips != b->trips)
+        return COMPARE(a->trips, b->trips);
+    return a->walking != b->walking ? COMPARE(a->walking, b->walking)
+                                    : COMPARE(a->stages[0].first_ride, b->stages[0].first_ride);
 }
 
-/* Two dates find the same journeys around their midnight. Leaves the candidates with the latest first. */
-static void drop_dominated(Window *window)
+/* Leaving its departure aside. */
+static bool is_as_good(const Draft *one, const Draft *other, bool counts_walking)
 {
-    ARRAY_SORT(window->candidates, compare_latest_first);
-    window->best_arrivals.count = 0;
+    return one->arrival <= other->arrival && one->trips <= other->trips &&
+           (!counts_walking || one->walking <= other->walking);
+}
+
+/* Two dates or two steps find the same journeys. Leaves the drafts with the latest first. */
+static void drop_dominated(const Page *page)
+{
+    Drafts *drafts = page->drafts;
+    Window *window = page->window;
+    bool counts_walking = page->inquiry->goal.less_walking;
+    ARRAY_SORT(*drafts, compare_latest_first);
+    window->front.count = 0;
     size_t kept = 0;
-    for (size_t c = 0; c < window->candidates.count; c++) {
-        Candidate candidate = window->candidates.at[c];
-        while (window->best_arrivals.count <= candidate.trips)
-            ARRAY_PUSH(window->best_arrivals, INT64_MAX);
+    for (size_t d = 0; d < drafts->count; d++) {
+        const Draft *draft = &drafts->at[d];
         bool is_dominated = false;
-        for (uint32_t trips = 1; trips <= candidate.trips; trips++)
-            is_dominated |= window->best_arrivals.at[trips] <= candidate.arrival;
+        for (size_t f = 0; !is_dominated && f < window->front.count; f++)
+            is_dominated = is_as_good(&drafts->at[window->front.at[f]], draft, counts_walking);
         if (is_dominated)
             continue;
-        window->best_arrivals.at[candidate.trips] = candidate.arrival;
-        window->candidates.at[kept++] = candidate;
+        for (size_t f = window->front.count; f-- > 0;)
+            if (is_as_good(draft, &drafts->at[window->front.at[f]], counts_walking))
+                window->front.at[f] = window->front.at[--window->front.count];
+        ARRAY_PUSH(window->front, kept);
+        drafts->at[kept++] = *draft;
     }
-    window->candidates.count = kept;
+    drafts->count = kept;
 }
 
-static bool drop_seen(Window *window, Inquiry *inquiry, int64_t seam, Error *error)
+static bool drop_seen(const Page *page, int64_t seam, Error *error)
 {
-    if (!inquiry_bind(inquiry, seam, error))
+    Drafts *drafts = page->drafts, *seen = &page->window->of_moment;
+    Goal goal = goal_at(page, seam);
+    if (!moment_plan(page->scratch, page->inquiry, &goal, seen, error))
         return false;
-    Pareto seen = search_route(inquiry->binding->search, &inquiry->question);
     size_t kept = 0;
-    for (size_t c = 0; c < window->candidates.count; c++)
-        if (find_outcome(inquiry, seen, &window->candidates.at[c]) == seen.count)
-            window->candidates.at[kept++] = window->candidates.at[c];
-    window->candidates.count = kept;
+    for (size_t d = 0; d < drafts->count; d++) {
+        size_t s = 0;
+        while (s < seen->count && !draft_equals(&seen->at[s], &drafts->at[d], &goal))
+            s++;
+        if (s == seen->count)
+            drafts->at[kept++] = drafts->at[d];
+    }
+    drafts->count = kept;
     return true;
 }
 
-static bool add_journeys(const Window *window, Inquiry *inquiry, Error *error)
+/* What the window's far end gets may be had by starting later still. */
+static bool start_late(const Page *page, Moments moments, Error *error)
 {
-    for (size_t c = window->candidates.count; c-- > 0;) {
-        const Candidate *candidate = &window->candidates.at[c];
-        inquiry->journeys->scope.day = candidate->day;
-        inquiry->journeys->scope.timetable = candidate->timetable;
-        if (!inquiry_add(inquiry, (Rides){window->rides.at + candidate->first_ride, candidate->ride_count}, error))
+    bool arrive_by = page->inquiry->goal.arrive_by;
+    int64_t far_end = arrive_by ? -moments.first : moments.last;
+    for (size_t d = 0; d < page->drafts->count; d++)
+        if (draft_start(&page->drafts->at[d], arrive_by) >= far_end &&
+            !moment_start_late(page->scratch, page->inquiry, &page->drafts->at[d], error))
             return false;
-    }
+    ARRAY_SORT(*page->drafts, compare_latest_first);
     return true;
+}
+
+static void reverse(Drafts *drafts)
+{
+    for (size_t d = 0; d < drafts->count / 2; d++) {
+        Draft draft = drafts->at[d];
+        drafts->at[d] = drafts->at[drafts->count - 1 - d];
+        drafts->at[drafts->count - 1 - d] = draft;
+    }
 }
 
 /* A cursor is a direction, and the last moment in that direction that has been answered for. */
@@ -191,35 +229,49 @@ static bool read_cursor(const char *cursor, int64_t *seam, Error *error)
            FAIL(error, ULTRA_INVALID, "cursor: \"%.40s\" did not come from an answer", cursor);
 }
 
-bool window_plan(Window *window, Inquiry *inquiry, uint32_t seconds, const char *cursor, Error *error)
+static bool search_dates(const Page *page, Moments moments, Error *error)
 {
-    const UltraSnapshot *snapshot = inquiry->snapshot;
-    int64_t anchor = inquiry->terms.time;
-    if ((cursor && !read_cursor(cursor, &anchor, error)) || !inquiry_bind(inquiry, anchor, error))
-        return false;
-    bool looks_back = cursor ? *cursor == EARLIER : inquiry->terms.arrive_by;
-    int64_t near = cursor ? 1 : 0;
-    Moments all = {zone_midnight(snapshot->zone, snapshot->first_date),
-                   zone_midnight(snapshot->zone, snapshot->last_date + 1) - 1};
-    Moments page = looks_back ? (Moments){MAX(anchor - seconds, all.first), anchor - near}
-                              : (Moments){anchor + near, MIN(anchor + seconds, all.last)};
-
-    bool can_walk = false;
-    window->candidates.count = window->rides.count = 0;
-    for (Moments date = {.last = page.first - 1}; date.last < page.last;) {
+    GTimeZone *zone = page->inquiry->snapshot->zone;
+    for (Moments date = {.last = moments.first - 1}; date.last < moments.last;) {
         date.first = date.last + 1;
-        int64_t next_midnight = zone_midnight(snapshot->zone, zone_date(snapshot->zone, date.first) + 1);
+        int64_t next_midnight = zone_midnight(zone, zone_date(zone, date.first) + 1);
         /* Where the clocks go back across midnight, a date comes again after the next has begun. */
-        date.last = next_midnight > date.first ? MIN(page.last, next_midnight - 1) : page.last;
-        if (!search_date(window, inquiry, date, &can_walk, error))
+        date.last = next_midnight > date.first ? MIN(moments.last, next_midnight - 1) : moments.last;
+        if (!search_date(page, date, error))
             return false;
     }
-    drop_dominated(window);
-    if (cursor ? !drop_seen(window, inquiry, anchor, error) : can_walk && !inquiry_add(inquiry, (Rides){0}, error))
+    return true;
+}
+
+bool window_plan(Window *window, MomentScratch *scratch, Inquiry *inquiry, const UltraRequest *request, Drafts *drafts,
+                 Error *error)
+{
+    const char *cursor = request->cursor;
+    int64_t anchor = request->time, seconds = request->window_seconds;
+    if ((cursor && !read_cursor(cursor, &anchor, error)) ||
+        !snapshot_day_at(inquiry->snapshot, anchor, request->arrive_by ? ARRIVE_BY : DEPART_AT, error))
         return false;
-    window->first_moment = page.first;
-    window->last_moment = page.last;
-    window->earlier = cursor_at(EARLIER, page.first, all.first);
-    window->later = cursor_at(LATER, page.last, all.last);
-    return add_journeys(window, inquiry, error);
+    bool looks_back = cursor ? *cursor == EARLIER : request->arrive_by;
+    int64_t near = cursor ? 1 : 0;
+    Moments all = moments_covered(inquiry->snapshot);
+    Moments moments = looks_back ? (Moments){MAX(anchor - seconds, all.first), anchor - near}
+                                 : (Moments){anchor + near, MIN(anchor + seconds, all.last)};
+    window->moments = moments;
+    window->earlier = cursor_at(EARLIER, moments.first, all.first);
+    window->later = cursor_at(LATER, moments.last, all.last);
+    window->can_walk = false;
+    drafts->count = 0;
+
+    Page page = {window, scratch, inquiry, drafts};
+    if (!search_dates(&page, moments, error))
+        return false;
+    drop_dominated(&page);
+    if ((cursor && !drop_seen(&page, anchor, error)) || !start_late(&page, moments, error))
+        return false;
+    if (window->can_walk && !cursor) {
+        draft_settle(&window->walk, inquiry->itinerary, inquiry->rides, anchor, request->arrive_by);
+        ARRAY_PUSH(*drafts, window->walk);
+    }
+    reverse(drafts);
+    return true;
 }

@@ -1,0 +1,121 @@
+#include "planner/inquiry.h"
+
+/* What each search takes from the budget for its first and last walks, whether or not it makes labels. */
+enum { LABELS_PER_SEARCH = 1000 };
+
+Goal goal_of(const UltraRequest *request)
+{
+    const UltraOptions *options = &request->options;
+    return (Goal){.time = request->time,
+                  .arrive_by = request->arrive_by,
+                  .less_walking = options->less_walking,
+                  .slack = options->has_slack ? (Seconds)options->slack_seconds : ULTRA_DEFAULT_SLACK_SECONDS,
+                  .most_walking = options->has_max_walking ? (Seconds)options->max_walking_seconds : NEVER,
+                  .most_trips = options->max_trips ? options->max_trips : UINT32_MAX};
+}
+
+Moments moments_covered(const UltraSnapshot *snapshot)
+{
+    return (Moments){zone_midnight(snapshot->zone, snapshot->first_date),
+                     zone_midnight(snapshot->zone, snapshot->last_date + 1) - 1};
+}
+
+/* A stage may begin past the snapshot's dates, where the nearest date still has the trips of its horizon. */
+static bool bind(Inquiry *inquiry, const Goal *goal, Error *error)
+{
+    Terms terms = inquiry->terms;
+    terms.time = goal->time;
+    terms.arrive_by = goal->arrive_by;
+    if (goal->time != inquiry->goal.time) {
+        Moments covered = moments_covered(inquiry->snapshot);
+        terms.time = CLAMP(goal->time, covered.first, covered.last);
+    }
+    return binding_bind(inquiry->binding, inquiry->snapshot, &terms, error);
+}
+
+static void note_search(Inquiry *inquiry, const Goal *goal)
+{
+    if (goal->arrive_by != inquiry->goal.arrive_by)
+        return;
+    const Day *day = inquiry->binding->day;
+    if (!inquiry->final_day ||
+        own_time(day->date, goal->arrive_by) > own_time(inquiry->final_day->date, goal->arrive_by))
+        inquiry->final_day = day;
+    bool is_mc = goal_counts_walking(&inquiry->goal) || !criteria_fit_profile(&inquiry->itinerary->rider);
+    inquiry->engine = is_mc ? "mc" : engine_name(inquiry->binding->engine);
+}
+
+static bool fail_as_too_large(const Inquiry *inquiry, Error *error)
+{
+    const Goal *goal = &inquiry->goal;
+    return FAIL(error, ULTRA_TOO_LARGE, "the search needs more than %d labels; ask for %s%s%sa shorter window or none",
+                USUAL_LABEL_BUDGET, goal->less_walking ? "a shorter options.slack, " : "",
+                goal_counts_walking(goal) ? "a lower options.max_walking or options.max_trips, " : "",
+                inquiry->itinerary->stage_count > 1 ? "fewer places in via, " : "");
+}
+
+bool inquiry_ask(Inquiry *inquiry, size_t stage, const Goal *goal, Seconds window, Pareto *found, Error *error)
+{
+    *found = (Pareto){0};
+    if (!bind(inquiry, goal, error))
+        return false;
+    if (inquiry->budget < LABELS_PER_SEARCH)
+        return fail_as_too_large(inquiry, error);
+    inquiry->budget -= LABELS_PER_SEARCH;
+    int64_t time = goal->time - inquiry->binding->day->midnight;
+    if (time < -MAX_SECONDS || time > MAX_SECONDS)
+        return true;
+    Question question = inquiry->itinerary->stages[stage].question;
+    question.time = (Seconds)time;
+    Criteria criteria = itinerary_criteria(inquiry->itinerary, stage);
+    Search *search = inquiry->binding->search;
+    note_search(inquiry, goal);
+    if (!goal_counts_walking(goal) && criteria_fit_profile(&criteria)) {
+        *found = window ? search_window(search, &question, window) : search_route(search, &question);
+        return true;
+    }
+    criteria.less_walking = goal->less_walking;
+    criteria.slack = goal->slack;
+    criteria.most_walking = goal->most_walking;
+    criteria.most_trips = goal->most_trips;
+    return (window ? search_window_by_criteria(search, &question, &criteria, window, &inquiry->budget, found)
+                   : search_by_criteria(search, &question, &criteria, &inquiry->budget, found)) ||
+           fail_as_too_large(inquiry, error);
+}
+
+static DraftStage keep_rides(Inquiry *inquiry, Outcome outcome, size_t index)
+{
+    const Binding *binding = inquiry->binding;
+    Rides rides = search_rides(binding->search, index);
+    DraftStage stage = {binding->day,
+                        binding->timetable,
+                        (uint32_t)inquiry->rides->count,
+                        (uint32_t)rides.count,
+                        binding->day->midnight + outcome.departure,
+                        binding->day->midnight + outcome.arrival};
+    for (size_t r = 0; r < rides.count; r++)
+        ARRAY_PUSH(*inquiry->rides, rides.at[r]);
+    return stage;
+}
+
+bool inquiry_extend(Inquiry *inquiry, size_t stage, const Goal *goal, Seconds window, const Draft *base, Drafts *drafts,
+                    Error *error)
+{
+    Pareto found;
+    if (!inquiry_ask(inquiry, stage, goal, window, &found, error))
+        return false;
+    for (size_t i = 0; i < found.count; i++) {
+        if (found.outcomes[i].trips > goal->most_trips)
+            continue;
+        ARRAY_PUSH(*drafts, *base);
+        Draft *draft = &drafts->at[drafts->count - 1];
+        draft->stages[stage] = keep_rides(inquiry, found.outcomes[i], i);
+        draft->trips += found.outcomes[i].trips;
+        draft->walking += goal_counts_walking(goal) ? search_walking(inquiry->binding->search, i) : 0;
+        if (goal->arrive_by)
+            draft->departure = draft->stages[stage].departure;
+        else
+            draft->arrival = draft->stages[stage].arrival;
+    }
+    return true;
+}
