@@ -90,9 +90,9 @@ static bool explain_cut_off(Notices *notices, const Itinerary *itinerary, const 
     for (size_t place = 0; place <= itinerary->stage_count; place++) {
         const char *problem = NULL;
         if (place < itinerary->stage_count && !reaches_a_stop(itinerary->stages[place].first, LEAVING, timetable))
-            problem = "to a stop where a trip can be boarded";
+            problem = "to a stop with departures on this date";
         else if (place > 0 && !reaches_a_stop(itinerary->stages[place - 1].last, ARRIVING, timetable))
-            problem = "from a stop where a trip can be left";
+            problem = "from a stop with arrivals on this date";
         if (problem)
             notices_add(notices, ULTRA_NOTICE_NO_STOP_IN_REACH, "%s has no way %s", place_name(itinerary, place).text,
                         problem);
@@ -143,7 +143,7 @@ static void explain_horizon(Notices *notices, const Inquiry *inquiry, const Draf
     int64_t edge = own_time(zone_midnight(snapshot->zone, day->date + !arrive_by), arrive_by);
     if (earliest > edge + horizon - slack)
         notices_add(notices, ULTRA_NOTICE_HORIZON,
-                    "trips more than %g h %s of %s were not searched: that is the snapshot's horizon",
+                    "trips more than %g h %s of %s lie past the snapshot's horizon",
                     (double)horizon / 3600, arrive_by ? "before the start" : "after the end",
                     date_text(day->date).text);
 }

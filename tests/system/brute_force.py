@@ -64,6 +64,7 @@ class Choices:
 class BruteForce:
     def __init__(self, feed: Feed, land: Land, change_time: int, rider: Rider) -> None:
         self.feed, self.land, self.change_time, self.rider = feed, land, change_time, rider
+        self.is_slow = rider.profile in ("wheelchair", "walk:3")
         self.streets = {node: land.seconds_from(node, rider.profile) for node in {*land.nodes.values(), *land.corners}}
         self.runs = [run for trip in feed.trips if self.may_ride(trip) for day in DAYS for run in feed.runs(trip, day)]
         events = [event for run in self.runs for event in feed.events(run) if self.may_use(feed.stop(event))]
@@ -97,7 +98,7 @@ class BruteForce:
         time = self.feed.demand(left, boarded)
         if time == ORDINARY:
             return walk + max(self.change_time, spare), walk
-        if self.rider.profile in ("wheelchair", "walk:3"):
+        if self.is_slow:
             time = max(time, walk)
         return max(time, min(walk, time) + spare), min(walk, time)
 

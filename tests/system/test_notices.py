@@ -51,8 +51,7 @@ def route(server, **fields):
 
 
 def messages(reply):
-    assert all(notice.code == router_pb2.NOTICE_CODE_NO_TIMETABLE for notice in reply.notices)
-    return [notice.message for notice in reply.notices]
+    return [notice.message for notice in reply.notices if notice.code == router_pb2.NOTICE_CODE_NO_TIMETABLE]
 
 
 @pytest.mark.parametrize("kind", ["depart_at", "arrive_by"])
@@ -104,6 +103,25 @@ def test_a_day_of_rest_is_told_from_the_end_of_the_timetable(tmp_path):
         [("NOTICE_CODE_NO_SERVICE", "by the timetable, no trip runs on 2021-06-06")],
         [],
         [("NOTICE_CODE_NO_TIMETABLE", "the feed has no timetable for 2021-06-08: it covers 2021-06-01 to 2021-06-07")],
+    ]
+
+
+def test_a_reply_says_when_the_horizon_ended_its_search(tmp_path):
+    feed = feed_between(tmp_path / "feed", 20210601, 20210607)
+    build(tmp_path / "store", "--gtfs", feed, "--from", "2021-06-02", "--days", 1, "--horizon", 2)
+
+    def notices(*moment):
+        reply = json.loads(ctl(tmp_path / "store", "route", "--from=stop:A", "--to=stop:B", *moment, "--json").stdout)
+        return [(one["code"].removeprefix("NOTICE_CODE_"), one["message"]) for one in reply["notices"]]
+
+    assert notices("--depart", "2021-06-02 08:00") == notices("--arrive", "2021-06-02 08:10") == []
+    assert notices("--depart", "2021-06-02 08:01") == [
+        ("NO_MORE_TRIPS", "no trip runs any more after this time"),
+        ("HORIZON", "trips more than 2 h after the end of 2021-06-02 lie past the snapshot's horizon"),
+    ]
+    assert notices("--arrive", "2021-06-02 08:09") == [
+        ("NO_MORE_TRIPS", "no trip has run yet by this time"),
+        ("HORIZON", "trips more than 2 h before the start of 2021-06-02 lie past the snapshot's horizon"),
     ]
 
 
