@@ -191,7 +191,7 @@ static void lower(Bound *restrict to_go, const Bound *restrict row, Bound last_l
 
 /* Takes the row of the stop with the shortest last leg, until no stop's last leg is below its bound. Few rows do,
  * because riding closer is quicker than a long walk. */
-void goal_set(Goal *goal, const CoreBounds *bounds, const Walks *walks, const Seconds *last_legs, Seconds longest)
+void goal_set(GoalBounds *goal, const CoreBounds *bounds, const Walks *walks, const Seconds *last_legs, Seconds longest)
 {
     size_t length = row_length(walks), count = walks->slot_of.count;
     bool is_bounded = last_legs && bounds->rows.count > 0;
@@ -228,13 +228,13 @@ void goal_set(Goal *goal, const CoreBounds *bounds, const Walks *walks, const Se
     }
 }
 
-void goal_fini(Goal *goal)
+void goal_fini(GoalBounds *goal)
 {
     ARRAY_FREE(goal->to_go);
     ARRAY_FREE(goal->slots);
 }
 
-size_t goal_bytes(const Goal *goal)
+size_t goal_bytes(const GoalBounds *goal)
 {
     return ARRAY_BYTES(goal->to_go) + ARRAY_BYTES(goal->slots);
 }

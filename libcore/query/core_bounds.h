@@ -27,9 +27,10 @@ bool core_bounds_are_valid(const CoreBounds *bounds, const Walks *walks);
 typedef struct {
     ARRAY(Bound) to_go; /* per node of the core */
     Indexes slots;      /* scratch */
-} Goal;
+} GoalBounds;
 
 /* `last_legs` are per slot; those of `longest` or more do not matter. Without them, every bound is zero. */
-void goal_set(Goal *goal, const CoreBounds *bounds, const Walks *walks, const Seconds *last_legs, Seconds longest);
-void goal_fini(Goal *goal);
-size_t goal_bytes(const Goal *goal);
+void goal_set(GoalBounds *goal, const CoreBounds *bounds, const Walks *walks, const Seconds *last_legs,
+              Seconds longest);
+void goal_fini(GoalBounds *goal);
+size_t goal_bytes(const GoalBounds *goal);

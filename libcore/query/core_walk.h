@@ -40,7 +40,7 @@ typedef struct {
     const NodeId *exit_nodes;
     uint32_t ban_slot;
     Seconds best; /* nothing this late matters; the engine lowers it */
-    Goal goal;
+    GoalBounds goal;
     RoundLabels labels; /* per node, per alighting side, and per boarding side for what rules offer */
     uint32_t *row;
     ARRAY(Ready) ready;
