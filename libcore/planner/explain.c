@@ -74,7 +74,7 @@ static bool reaches_a_stop(const Passage *passage, Heading heading, const Timeta
         KERNEL_PICK(buckets_scan)(&walks->to_stops, walk_legs_origin_climb(&passage->walks), NEVER, seconds, count);
     else
         KERNEL_PICK(buckets_scan)
-        (&walks->from_stops, walk_legs_destination_climb(&passage->walks), NEVER, seconds, count);
+    (&walks->from_stops, walk_legs_destination_climb(&passage->walks), NEVER, seconds, count);
     for (RouteStopId at = 0; at < timetable->route_stops.count; at++) {
         const RouteStop *stop = &timetable->route_stops.at[at];
         if ((stop->allows & (heading == LEAVING ? CAN_BOARD : CAN_ALIGHT)) &&
@@ -142,8 +142,7 @@ static void explain_horizon(Notices *notices, const Inquiry *inquiry, const Draf
         return;
     int64_t edge = own_time(zone_midnight(snapshot->zone, day->date + !arrive_by), arrive_by);
     if (earliest > edge + horizon - slack)
-        notices_add(notices, ULTRA_NOTICE_HORIZON,
-                    "trips more than %g h %s of %s lie past the snapshot's horizon",
+        notices_add(notices, ULTRA_NOTICE_HORIZON, "trips more than %g h %s of %s lie past the snapshot's horizon",
                     (double)horizon / 3600, arrive_by ? "before the start" : "after the end",
                     date_text(day->date).text);
 }

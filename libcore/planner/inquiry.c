@@ -48,10 +48,16 @@ static void note_search(Inquiry *inquiry, const Goal *goal)
 static bool fail_as_too_large(const Inquiry *inquiry, Error *error)
 {
     const Goal *goal = &inquiry->goal;
-    return FAIL(error, ULTRA_TOO_LARGE, "the search needs more than %d labels; ask for %s%s%sa shorter window or none",
-                USUAL_LABEL_BUDGET, goal->less_walking ? "a shorter options.slack, " : "",
-                goal_counts_walking(goal) ? "a lower options.max_walking or options.max_trips, " : "",
-                inquiry->itinerary->stage_count > 1 ? "fewer places in via, " : "");
+    const char *remedies[] = {goal->less_walking ? "a shorter options.slack" : NULL,
+                              goal_counts_walking(goal) ? "a lower options.max_walking" : NULL,
+                              inquiry->itinerary->stage_count > 1 ? "fewer places in via" : NULL,
+                              inquiry->has_window ? "a shorter window" : NULL};
+    g_autoptr(GString) text = g_string_new(NULL);
+    for (size_t r = 0; r < G_N_ELEMENTS(remedies); r++)
+        if (remedies[r])
+            g_string_append_printf(text, "%s%s", text->len ? ", or " : "", remedies[r]);
+    return FAIL(error, ULTRA_TOO_LARGE, "the search needs more than %d labels; ask for %s", USUAL_LABEL_BUDGET,
+                text->len ? text->str : "a lower options.max_trips");
 }
 
 bool inquiry_ask(Inquiry *inquiry, size_t stage, const Goal *goal, Seconds window, Pareto *found, Error *error)

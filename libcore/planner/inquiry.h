@@ -17,8 +17,9 @@ typedef struct {
     Binding *binding;
     Itinerary *itinerary;
     DraftRides *rides;
-    Terms terms;          /* without a time */
-    Goal goal;            /* the request's own */
+    Terms terms; /* without a time */
+    Goal goal;   /* the request's own */
+    bool has_window;
     uint64_t budget;      /* labels, for all its searches together */
     const char *engine;   /* that answered */
     const Day *final_day; /* the last in own time that was searched */

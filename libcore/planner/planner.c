@@ -115,16 +115,17 @@ bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const Ult
     if (!profile || !check_window(request, error) || !options_check(options, error) ||
         !itinerary_resolve(&planner->itinerary, snapshot, profile, request, planner->binding.search, error))
         return false;
+    bool has_window = request->window_seconds > 0;
     Inquiry inquiry = {.snapshot = snapshot,
                        .binding = &planner->binding,
                        .itinerary = &planner->itinerary,
                        .rides = &planner->rides,
                        .terms = {.profile = profile, .options = options},
                        .goal = goal_of(request),
+                       .has_window = has_window,
                        .budget = USUAL_LABEL_BUDGET};
     inquiry.terms.engine = is_plain(request, &planner->itinerary, &inquiry.goal) ? planner->engine : NULL;
     planner->rides.count = 0;
-    bool has_window = request->window_seconds > 0;
     if (!(has_window ? window_plan(&planner->window, &planner->scratch, &inquiry, request, &planner->drafts, error)
                      : plan_moment(planner, &inquiry, error)) ||
         !add_journeys(planner, snapshot, error))

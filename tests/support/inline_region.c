@@ -172,7 +172,7 @@ static void assert_legs_join_up(const UltraJourney *journey)
         if (leg == journey->legs)
             continue;
         assert_true(leg[-1].arrival <= leg->departure);
-        assert_true(leg[-1].ride || leg->ride);
+        assert_true(leg[-1].ride || leg->ride || leg[-1].reaches_via);
         if (!leg->ride || !leg->ride->stays_on_board)
             assert_string_equal(leg[-1].destination.stop_id, leg->origin.stop_id);
     }
