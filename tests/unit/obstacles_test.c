@@ -14,7 +14,8 @@ static const char *const obstacles[] = {
     BANKS "natural=water" AROUND,   BANKS "-" AROUND "type=multipolygon,natural=water w2",
     BANKS "highway=motorway" ALONG, BANKS "highway=trunk,motorroad=yes" ALONG,
     BANKS "railway=rail" ALONG,     BANKS "railway=rail" ALONG "railway=rail -2000,19 990,19",
-    BANKS "barrier=fence" ALONG,    BANKS "natural=cliff" ALONG};
+    BANKS "barrier=fence" ALONG,    BANKS "natural=cliff" ALONG,
+ BANKS "barrier=guard_rail" ALONG};
 
 static const Profile car = {MODE_CAR, 3600};
 
@@ -83,6 +84,8 @@ static void a_position_joins_the_street_and_not_the_way_below_above_or_beside(G_
 {
     assert_about(town_walk(SURFACE "highway=secondary,tunnel=yes" BYPASS, STROLL, "", "0,12", "0,300"), 288);
     assert_about(town_walk(SURFACE "highway=footway,tunnel=yes" BYPASS, STROLL, "", "0,0", "0,300"), 300);
+    assert_about(town_walk(SURFACE "highway=secondary,covered=yes,layer=-1" BYPASS, STROLL, "", "0,0", "0,300"), 300);
+    assert_about(town_walk(SURFACE "highway=secondary,layer=-1" BYPASS, STROLL, "", "0,0", "0,300"), 2300);
     assert_about(town_walk(SURFACE "highway=corridor,level=-1" BYPASS, STROLL, "", "0,0", "0,300"), 300);
     assert_about(town_walk(SURFACE "highway=secondary,bridge=yes" BYPASS, STROLL, "", "0,4", "0,300"), 296);
     assert_about(town_walk(SURFACE "highway=motorway" BYPASS, car, "", "0,12", "0,300"), 288);

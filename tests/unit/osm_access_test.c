@@ -79,6 +79,8 @@ static void steps_lifts_and_platforms_are_walked(G_GNUC_UNUSED void **state)
     assert_way("highway=steps", "4 4.5 -");
     assert_way("highway=steps,bicycle=yes", "4 4.5 -");
     assert_way("highway=elevator", "4 4.5 -");
+    assert_way("highway=elevator,disused=yes,foot=yes,bicycle=yes", "- - -");
+    assert_way("highway=footway,disused:highway=elevator", "4 4.5 -");
     assert_way("highway=corridor", "4 4.5 -");
     assert_way("railway=platform", "4 4.5 -");
     assert_way("public_transport=platform,highway=bus_stop", "4 4.5 -");
@@ -149,6 +151,10 @@ static void barriers_stop_those_who_do_not_fit_or_may_not_pass(G_GNUC_UNUSED voi
     assert_node("barrier=bollard,motor_vehicle=yes", "wbc");
     assert_node("barrier=stile", "w");
     assert_node("barrier=fence", "");
+    assert_node("entrance=emergency", "");
+    assert_node("entrance=emergency,foot=yes,bicycle=yes", "wb");
+    assert_node("disused:highway=elevator", "");
+    assert_node("highway=elevator,operational_status=closed,foot=yes", "");
     assert_node("barrier=gate,locked=yes", "");
     assert_node("barrier=gate,access=private", "WBC");
     assert_node("barrier=gate,access=private,locked=yes", "WBC");

@@ -118,6 +118,8 @@ static void no_link_leads_round_steps_or_a_closed_lift(G_GNUC_UNUSED void **stat
         STREET "highway=steps 0,0 0,15\nrailway=platform -9,11 200,11 200,19 -9,19 -9,11",
         STREET "highway=footway,tunnel=yes 0,0 0,15\nrailway=platform -9,11 200,11 200,19 -9,19 -9,11",
         STREET "highway=footway 0,0 0,9[highway=elevator,access=no] 0,15\nrailway=platform 0,15 200,15",
+        STREET "highway=footway 0,0 0,9[disused:highway=elevator] 0,15\nrailway=platform 0,15 200,15",
+        STREET "disused:highway=elevator 0,0 0,15\nrailway=platform 0,15 200,15",
         STREET "highway=elevator,access=no 0,0 0,15\nrailway=platform 0,15 200,15",
         STREET "highway=steps 0,0 100,15"};
     for (size_t i = 0; i < G_N_ELEMENTS(maps); i++) {

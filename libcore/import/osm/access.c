@@ -13,7 +13,8 @@ static const char *const key_names[KEY_COUNT] = {
     "cycleway", "cycleway:left", "cycleway:right", "cycleway:both",
     "cycleway:oneway", "cycleway:left:oneway", "cycleway:right:oneway", "cycleway:both:oneway",
     "maxspeed", "bridge", "tunnel", "location", "level", "wheelchair", "ramp:wheelchair", "kerb", "sac_scale",
-    "entrance", "crossing", "waterway", "natural", "landuse"};
+    "entrance", "crossing", "waterway", "natural", "landuse", "layer", "covered",
+    "disused", "disused:highway", "operational_status"};
 // clang-format on
 
 /* Who may use a kind of way unless its tags say otherwise. */
@@ -123,8 +124,26 @@ static bool is_platform(const Tags *tags)
            is(tags, KEY_HIGHWAY, "platform");
 }
 
+static bool is_lift(const Tags *tags)
+{
+    return is(tags, has(tags, KEY_HIGHWAY) ? KEY_HIGHWAY : KEY_DISUSED_HIGHWAY, "elevator");
+}
+
+static bool is_lift_out_of_use(const Tags *tags)
+{
+    return is_lift(tags) && (!has(tags, KEY_HIGHWAY) || is(tags, KEY_DISUSED, "yes") ||
+                             is(tags, KEY_OPERATIONAL_STATUS, "closed broken out_of_order non_operational"));
+}
+
+static bool changes_level(const Tags *tags)
+{
+    return is(tags, KEY_HIGHWAY, "steps") || is_lift(tags);
+}
+
 static const WayKind *kind_of(const Tags *tags)
 {
+    if (is_lift(tags))
+        return footway;
     if (!has(tags, KEY_HIGHWAY))
         return is_platform(tags) || is(tags, KEY_MAN_MADE, "pier") || is(tags, KEY_PLACE, "square") ? footway : NULL;
     for (size_t i = 0; i < G_N_ELEMENTS(way_kinds); i++)
@@ -201,6 +220,7 @@ static bool is_underground(const Tags *tags)
     Wire level = has(tags, KEY_LEVEL) ? tags->values[KEY_LEVEL] : (Wire){0};
     return (is_set(tags, KEY_TUNNEL) && !is(tags, KEY_TUNNEL, "building_passage")) ||
            is(tags, KEY_LOCATION, "underground") ||
+           (is(tags, KEY_COVERED, "yes") && is(tags, KEY_LAYER, "-1 -2 -3 -4 -5")) ||
            (wire_size(level) && level.at[0] == '-' && !memchr(level.at, ';', wire_size(level)));
 }
 
@@ -235,6 +255,8 @@ static bool bars_wheelchairs(const Tags *tags)
 
 static Pass walking_pass(const Tags *tags, const WayKind *kind)
 {
+    if (is_lift_out_of_use(tags))
+        return PASS_CLOSED;
     Pass pass = pass_for(tags, MODE_WALK, (kind->walk && !is_motorway(tags)) || has_sidewalk(tags));
     /* A road that is closed to all but buses still leads to their stops. */
     if (pass == PASS_CLOSED && !has(tags, KEY_FOOT) && buses_are(tags, "yes designated official only"))
@@ -252,7 +274,7 @@ static Pass pushing_pass(const Tags *tags, Pass walking)
 static Pass rolling_pass(const Tags *tags, Pass walking, bool is_barred)
 {
     if (walking == PASS_CLOSED)
-        return is(tags, KEY_HIGHWAY, "elevator") ? PASS_BARRED : PASS_CLOSED;
+        return is_lift(tags) ? PASS_BARRED : PASS_CLOSED;
     return is_barred ? PASS_BARRED : walking;
 }
 
@@ -277,7 +299,7 @@ static WayRule muscle_rule(const Tags *tags, const WayKind *kind, Profile profil
     if (profile.mode == MODE_BIKE) {
         on_foot = pushing_pass(tags, on_foot);
         Pass riding = pass_for(tags, MODE_BIKE, kind->bike && !is_motorway(tags) && grade <= HARDEST_RIDDEN);
-        if (riding != PASS_CLOSED && riding <= on_foot && !is(tags, KEY_HIGHWAY, "steps elevator"))
+        if (riding != PASS_CLOSED && riding <= on_foot && !changes_level(tags))
             return (WayRule){profile.metres_per_hour, (uint8_t)cycling_direction(tags), (uint8_t)riding,
                              .is_pushed_back = on_foot == riding && walking_direction(tags) == BOTH_WAYS};
     }
@@ -296,7 +318,7 @@ WayRule way_rule(const Tags *tags, Profile profile)
     rule.footing = is_underground(tags) || (is_motorway(tags) && profile.mode == MODE_CAR) ? FOOTING_HIDDEN
                    : is_set(tags, KEY_BRIDGE)                                              ? FOOTING_BRIDGE
                                                                                            : FOOTING_OPEN;
-    rule.changes_level = is(tags, KEY_HIGHWAY, "steps elevator");
+    rule.changes_level = changes_level(tags);
     rule.is_area = profile.mode != MODE_CAR && kind == footway &&
                    (is(tags, KEY_AREA, "yes") || is(tags, KEY_TYPE, "multipolygon") || is(tags, KEY_PLACE, "square") ||
                     is_platform(tags));
@@ -328,7 +350,10 @@ static bool node_bars_wheelchairs(const Tags *tags, bool is_narrow)
 
 static Pass node_pass(const Tags *tags, Mode mode)
 {
-    bool is_open = !is(tags, KEY_BARRIER, "wall fence hedge retaining_wall ditch");
+    if (is_lift_out_of_use(tags))
+        return mode == MODE_WHEELCHAIR ? PASS_BARRED : PASS_CLOSED;
+    bool is_open =
+        !is(tags, KEY_BARRIER, "wall fence hedge retaining_wall ditch") && !is(tags, KEY_ENTRANCE, "emergency");
     bool fits_bikes = !is(tags, KEY_BARRIER, "stile turnstile full-height_turnstile kissing_gate");
     bool fits_cars = fits_bikes && !is(tags, KEY_BARRIER,
                                        "bollard block chain cycle_barrier motorcycle_barrier "
@@ -354,8 +379,7 @@ NodeRule node_rule(const Tags *tags, Profile profile)
         return (NodeRule){0};
     Pass pass = node_pass(tags, profile.mode);
     bool is_opening = has(tags, KEY_BARRIER) || has(tags, KEY_ENTRANCE);
-    return (NodeRule){(uint8_t)pass, is_crossing(tags), is(tags, KEY_HIGHWAY, "elevator"),
-                      is_opening && pass == PASS_OPEN};
+    return (NodeRule){(uint8_t)pass, is_crossing(tags), is_lift(tags), is_opening && pass == PASS_OPEN};
 }
 
 ObstacleKind obstacle_kind(const Tags *tags)
@@ -371,7 +395,8 @@ ObstacleKind obstacle_kind(const Tags *tags)
         return OBSTACLE_MOTORWAY;
     if (is(tags, KEY_RAILWAY, "rail light_rail subway narrow_gauge funicular preserved"))
         return OBSTACLE_RAILWAY;
-    bool is_fence = is(tags, KEY_BARRIER, "fence wall hedge retaining_wall city_wall ditch") ||
-                    is(tags, KEY_NATURAL, "cliff") || is(tags, KEY_WATERWAY, "stream drain ditch");
+    bool is_fence =
+        is(tags, KEY_BARRIER, "fence wall hedge retaining_wall city_wall ditch guard_rail jersey_barrier") ||
+        is(tags, KEY_NATURAL, "cliff") || is(tags, KEY_WATERWAY, "stream drain ditch");
     return is_fence && !has(tags, KEY_HIGHWAY) && !is_platform(tags) ? OBSTACLE_FENCE : NO_OBSTACLE;
 }
