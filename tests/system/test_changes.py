@@ -66,6 +66,12 @@ def test_a_rider_stays_on_when_the_bus_pulls_forward_to_another_bay(tmp_path):
     assert feed.route("A", "C", "7:00") == ["in A 08:00 P 08:30, stay on on Q 08:31 C 09:00"]
 
 
+def test_a_through_coach_that_leaves_its_train_midway_is_held_like_a_timed_transfer(tmp_path):
+    trips = ("in: A 8:00, B 8:30, D 9:00", "coach: B 8:30, C 9:00")
+    feed = Published(tmp_path, *trips, transfers="B,B,4,,in,coach\n")
+    assert feed.route("A", "C", "7:00") == ["in A 08:00 B 08:30, coach B 08:30 C 09:00"]
+
+
 def test_a_bike_is_not_taken_on_a_trip_that_bars_it(tmp_path, serve):
     feed = write_feed(tmp_path / "feed", "barred: A 8:00, C 9:00", "open: A 8:30, C 9:30")
     (feed / "trips.txt").write_text("route_id,service_id,trip_id,bikes_allowed\nR,ALL,barred,2\nR,ALL,open,1\n")

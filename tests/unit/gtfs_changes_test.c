@@ -5,10 +5,14 @@
 #define BLOCK TRIPS "t,R,ALL,1\nu,R,ALL,1\n"
 #define T_TO_B STOP_TIMES "t,1,A,8:00\nt,2,B,8:10\n"
 #define STATION STOPS "A,52,13\nB,52.01,13,0,S\nC,52.01,13,0,S\nD,52.04,13\nS,52.01,13,1\n"
-#define RULES "# transfers.txt\nfrom_stop_id,to_stop_id,transfer_type,min_transfer_time,from_trip_id,to_trip_id,from_route_id,to_route_id\n"
+#define RULES                                                                                                          \
+    "# "                                                                                                               \
+    "transfers.txt\nfrom_stop_id,to_stop_id,transfer_type,min_transfer_time,from_trip_id,to_trip_id,from_route_id,to_" \
+    "route_id\n"
 
 /* t of line R arrives at B, and u of line L leaves from C, in one station. */
-#define CHANGE STATION "# routes.txt\nroute_id\nR\nL\n" TRIPS "t,R,ALL\nu,L,ALL\n" T_TO_B "u,1,C,8:15\nu,2,D,8:30\n" RULES
+#define CHANGE                                                                                                         \
+    STATION "# routes.txt\nroute_id\nR\nL\n" TRIPS "t,R,ALL\nu,L,ALL\n" T_TO_B "u,1,C,8:15\nu,2,D,8:30\n" RULES
 
 static void unroll(const InlineFeed *feed, TripList *trips, Day *day)
 {
@@ -20,7 +24,8 @@ static void write_run(GString *text, const InlineFeed *feed, const TripList *tri
 {
     const Catalog *catalog = &feed->feed.catalog;
     Seconds start = trips->calls.at[trips->first_call.at[trip]].departure;
-    g_string_append_printf(text, "%s@%d", catalog_text(catalog, catalog->trips.at[day->trips.at[trip].trip].id), start / 60 - 8 * 60);
+    g_string_append_printf(text, "%s@%d", catalog_text(catalog, catalog->trips.at[day->trips.at[trip].trip].id),
+                           start / 60 - 8 * 60);
 }
 
 /* Each run is its trip, and the minutes after 8:00 at which it leaves. */
@@ -53,8 +58,10 @@ static void a_block_goes_on_only_soon_from_the_same_station_and_if_not_forbidden
 
 static void a_stated_handover_may_split_and_cross_midnight(void **state G_GNUC_UNUSED)
 {
-    assert_continuations(CALENDAR CALENDAR_DATES "MON,20210531,1\nTUE,20210601,1\n" TRIPS "t,R,MON\nu,R,TUE\nv,R,TUE\n" STOP_TIMES
-                         "t,1,A,31:00\nt,2,B,32:10\nu,1,C,8:10\nu,2,D,8:20\nv,1,B,8:11\nv,2,E,8:30\n" TRANSFERS ",,4,,t,u\n,,4,,t,v\n",
+    assert_continuations(CALENDAR CALENDAR_DATES
+                         "MON,20210531,1\nTUE,20210601,1\n" TRIPS "t,R,MON\nu,R,TUE\nv,R,TUE\n" STOP_TIMES
+                         "t,1,A,31:00\nt,2,B,32:10\nu,1,C,8:10\nu,2,D,8:20\nv,1,B,8:11\nv,2,E,8:30\n" TRANSFERS
+                         ",,4,,t,u\n,,4,,t,v\n",
                          "t@-60>u@10 t@-60>v@11");
 }
 
@@ -64,7 +71,9 @@ static void a_vehicle_of_a_frequency_takes_the_first_departure_after_it_arrives(
     assert_continuations(TRIPS "t,R,ALL,1\n" RING, "t@0>t@20 t@10>t@30");
     assert_continuations(TRIPS "t,R,ALL\n" RING, "");
     assert_continuations(TRIPS "t,R,ALL\n" RING TRANSFERS ",,4,,t,t\n", "t@0>t@20 t@10>t@30");
-    assert_continuations(TRIPS "t,R,ALL\nu,R,ALL\n" T_TO_B "u,1,B,0:00\nu,2,C,0:10\n" FREQUENCIES "u,8:00,9:00,900\n" TRANSFERS ",,4,,t,u\n", "t@0>u@15");
+    assert_continuations(TRIPS "t,R,ALL\nu,R,ALL\n" T_TO_B "u,1,B,0:00\nu,2,C,0:10\n" FREQUENCIES
+                               "u,8:00,9:00,900\n" TRANSFERS ",,4,,t,u\n",
+                         "t@0>u@15");
 }
 
 /* The time of the rule that holds from t to u. */
@@ -103,7 +112,7 @@ static void each_type_of_row_gives_its_time(void **state G_GNUC_UNUSED)
 
 static void the_most_specific_row_wins_and_of_equals_the_strictest(void **state G_GNUC_UNUSED)
 {
-    static const char *const rising[] = {"S,S,2,%d",      "B,S,2,%d",    "B,C,2,%d",       "S,S,2,%d,,,,L",
+    static const char *const rising[] = {"S,S,2,%d",       "B,S,2,%d",    "B,C,2,%d",       "S,S,2,%d,,,,L",
                                          "S,S,2,%d,,,R,L", "S,S,2,%d,,u", "S,S,2,%d,t,,,L", "S,S,2,%d,t,u"};
     g_autoptr(GString) rows = g_string_new("");
     for (int i = 0; i < (int)G_N_ELEMENTS(rising); i++) {
@@ -115,14 +124,26 @@ static void the_most_specific_row_wins_and_of_equals_the_strictest(void **state 
     assert_int_equal(rule_of("B,C,3,,t\nB,C,1,,,u\n"), FORBIDDEN_CHANGE);
 }
 
+static void staying_on_board_midway_is_reported_and_does_not_join_the_ends(void **state G_GNUC_UNUSED)
+{
+#define PASSING_B STATION TRIPS "t,R,ALL\nu,R,ALL\n" T_TO_B "t,3,D,8:12\nu,1,C,8:15\nu,2,A,8:30\n" RULES
+    assert_continuations(PASSING_B "B,C,4,,t,u\n", "");
+    assert_continuations(PASSING_B "S,S,4,,t,u\n", "");
+    assert_continuations(PASSING_B "D,S,4,,t,u\n", "t@0>u@15");
+    g_auto(InlineFeed) feed = inline_feed(STATION TRIPS "t,R,ALL\nu,R,ALL\n" T_TO_B
+                                                        "u,1,C,8:00\nu,2,D,8:10\nu,3,A,8:30\n" RULES "B,D,4,,t,u\n");
+    assert_warned(&feed, "1 stay_on_board_midway (transfers.txt line 2");
+}
+
 static void a_bad_row_gets_a_warning_and_costs_no_other(void **state G_GNUC_UNUSED)
 {
-    g_auto(InlineFeed) feed = inline_feed(CHANGE "B,C,x\nB,C,2,-5\nB,Z,3\nB,C,3,,z\nB,C,3,,,,Z\nS,S,2,45\n");
+    g_auto(InlineFeed) feed = inline_feed(CHANGE "B,C,x\nB,C,2,-5\nB,Z,3\nB,C,3,,z\nB,C,3,,,,Z\nD,C,3,,t\nS,S,2,45\n");
     assert_warned(&feed, "1 unknown_transfer_type (transfers.txt line 2");
     assert_warned(&feed, "1 bad_transfer_time (transfers.txt line 3");
     assert_warned(&feed, "1 unknown_stop (transfers.txt line 4");
     assert_warned(&feed, "1 unknown_trip (transfers.txt line 5");
     assert_warned(&feed, "1 unknown_route (transfers.txt line 6");
+    assert_warned(&feed, "1 transfer_off_trip (transfers.txt line 7");
     assert_int_equal(rule_in(&feed), 45);
 }
 
@@ -134,6 +155,7 @@ int main(void)
         cmocka_unit_test(a_vehicle_of_a_frequency_takes_the_first_departure_after_it_arrives),
         cmocka_unit_test(each_type_of_row_gives_its_time),
         cmocka_unit_test(the_most_specific_row_wins_and_of_equals_the_strictest),
+        cmocka_unit_test(staying_on_board_midway_is_reported_and_does_not_join_the_ends),
         cmocka_unit_test(a_bad_row_gets_a_warning_and_costs_no_other),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -9,13 +9,13 @@
 #define AROUND " -2000,10 990,10 990,20 -2000,20 -2000,10\n"
 
 static const char *const obstacles[] = {
-    BANKS "waterway=river" ALONG,   BANKS "waterway=canal" ALONG,
-    BANKS "waterway=stream" ALONG,  BANKS "natural=coastline" ALONG,
-    BANKS "natural=water" AROUND,   BANKS "-" AROUND "type=multipolygon,natural=water w2",
-    BANKS "highway=motorway" ALONG, BANKS "highway=trunk,motorroad=yes" ALONG,
-    BANKS "railway=rail" ALONG,     BANKS "railway=rail" ALONG "railway=rail -2000,19 990,19",
-    BANKS "barrier=fence" ALONG,    BANKS "natural=cliff" ALONG,
- BANKS "barrier=guard_rail" ALONG};
+    BANKS "waterway=river" ALONG,    BANKS "waterway=canal" ALONG,
+    BANKS "waterway=stream" ALONG,   BANKS "natural=coastline" ALONG,
+    BANKS "natural=water" AROUND,    BANKS "-" AROUND "type=multipolygon,natural=water w2",
+    BANKS "highway=motorway" ALONG,  BANKS "highway=trunk,motorroad=yes" ALONG,
+    BANKS "railway=rail" ALONG,      BANKS "railway=rail" ALONG "railway=rail -2000,19 990,19",
+    BANKS "barrier=fence" ALONG,     BANKS "natural=cliff" ALONG,
+    BANKS "barrier=guard_rail" ALONG};
 
 static const Profile car = {MODE_CAR, 3600};
 

@@ -18,10 +18,9 @@ static CatalogTripId find_trip(const Loader *loader, const Row *row, size_t colu
     return trip == NO_ID ? NO_ID : loader->trips.at[trip].kept_as;
 }
 
-/* A boarding area stands for its platform, and an entrance or a node for its station. */
-static LocationId find_place(const Loader *loader, const Row *row, size_t column)
+/* A boarding area stands for its platform, and an entrance or a node for its station. NO_ID stays. */
+static LocationId place_of(const Loader *loader, LocationId location)
 {
-    LocationId location = loader_find_location(loader, row, column);
     if (location == NO_ID)
         return NO_ID;
     const Location *place = region_location(loader->region, location);
@@ -33,15 +32,34 @@ static StopId end_of_trip(const Schedule *schedule, CatalogTripId trip, End end)
     return (end == ARRIVAL ? last_call_of(schedule, trip) : first_call_of(schedule, trip))->stop;
 }
 
+static bool is_at(const Loader *loader, StopId stop, LocationId place)
+{
+    return stop == place || region_location(loader->region, stop)->parent == place;
+}
+
+static bool calls_at(const Loader *loader, CatalogTripId trip, LocationId place)
+{
+    for (const Call *call = first_call_of(loader->schedule, trip); call <= last_call_of(loader->schedule, trip); call++)
+        if (is_at(loader, call->stop, place))
+            return true;
+    return false;
+}
+
 /* A trip outranks a line on the same end. */
 static bool read_end(const Loader *loader, const Row *row, End end, RuleEnd *read)
 {
-    *read = (RuleEnd){.place = find_place(loader, row, FROM + end)};
+    *read = (RuleEnd){.place = place_of(loader, loader_find_location(loader, row, FROM + end))};
     if (read->place == NO_ID)
         return false;
     if (*row->fields[FROM_TRIP + end]) {
         read->scope = ONE_TRIP;
         read->name = find_trip(loader, row, FROM_TRIP + end);
+        if (read->name != NO_ID && !calls_at(loader, read->name, read->place)) {
+            ROW_WARN(row, "transfer_off_trip", "%s \"%s\" does not call at %s \"%s\"; the row is not used",
+                     row->columns[FROM_TRIP + end], row->fields[FROM_TRIP + end], row->columns[FROM + end],
+                     row->fields[FROM + end]);
+            return false;
+        }
     } else if (*row->fields[FROM_ROUTE + end]) {
         read->scope = ONE_LINE;
         read->name = ids_find(loader->lines, row->fields[FROM_ROUTE + end]);
@@ -59,6 +77,14 @@ static void add_rule(Loader *loader, const Row *row, int32_t type, Seconds time)
         ARRAY_PUSH(loader->schedule->rules, rule);
 }
 
+/* The end of a trip, unless the row names a place that the trip only passes. */
+static LocationId handover_place(const Loader *loader, const Row *row, CatalogTripId trip, End end)
+{
+    StopId stop = end_of_trip(loader->schedule, trip, end);
+    LocationId named = place_of(loader, ids_find(loader->locations, row->fields[FROM + end]));
+    return named != NO_ID && !is_at(loader, stop, named) && calls_at(loader, trip, named) ? named : stop;
+}
+
 static void add_handover(Loader *loader, const Row *row, bool allowed, Seconds time)
 {
     Schedule *schedule = loader->schedule;
@@ -66,10 +92,20 @@ static void add_handover(Loader *loader, const Row *row, bool allowed, Seconds t
     if ((handover.from = find_trip(loader, row, FROM_TRIP)) == NO_ID ||
         (handover.to = find_trip(loader, row, TO_TRIP)) == NO_ID)
         return;
-    ARRAY_PUSH(schedule->handovers, handover);
-    if (!allowed && time != ORDINARY_CHANGE)
-        ARRAY_PUSH(schedule->rules, (ListedRule){{end_of_trip(schedule, handover.from, ARRIVAL), ONE_TRIP, handover.from},
-                                                 {end_of_trip(schedule, handover.to, DEPARTURE), ONE_TRIP, handover.to}, time});
+    ListedRule rule = {{handover_place(loader, row, handover.from, ARRIVAL), ONE_TRIP, handover.from},
+                       {handover_place(loader, row, handover.to, DEPARTURE), ONE_TRIP, handover.to},
+                       allowed ? 0 : time};
+    bool is_midway = rule.from.place != end_of_trip(schedule, handover.from, ARRIVAL) ||
+                     rule.to.place != end_of_trip(schedule, handover.to, DEPARTURE);
+    if (allowed && is_midway)
+        ROW_WARN(
+            row, "stay_on_board_midway",
+            "the row does not join the end of trip \"%s\" to the start of trip \"%s\"; it is used as a timed transfer",
+            row->fields[FROM_TRIP], row->fields[TO_TRIP]);
+    else
+        ARRAY_PUSH(schedule->handovers, handover);
+    if (allowed ? is_midway : time != ORDINARY_CHANGE)
+        ARRAY_PUSH(schedule->rules, rule);
 }
 
 /* Leaves the value as it was if the field is blank. */
@@ -80,7 +116,8 @@ static bool read_number(const Row *row, size_t column, int32_t most, int32_t *va
     if (field_integer(&lenient, column, 0, most, value))
         return true;
     ROW_WARN(row, column == TYPE ? "unknown_transfer_type" : "bad_transfer_time",
-             "%s \"%.80s\" is not a whole number from 0 to %d; the row is not used", row->columns[column], row->fields[column], most);
+             "%s \"%.80s\" is not a whole number from 0 to %d; the row is not used", row->columns[column],
+             row->fields[column], most);
     return false;
 }
 
