@@ -69,6 +69,7 @@ TRIPS_IN_PLAIN_NETWORK = {
 }
 SMALL = ["zug", "amazon-shuttle", "spec-sample", "transfers-4-5", "ctran-flex"]
 WITH_FEW_RIDES = ["ctran-flex", "columbus"]  # all on demand; streets far from the stops
+WITH_RULES = ["porto", "nyc-subway", "zug", "transfers-4-5"]  # which the oracle cannot be told, so MR stands in
 REFUSED = "feeds/spec-examples-ggl.zip"
 
 
@@ -133,9 +134,10 @@ def pareto_sets(answers: str) -> list[str]:
     return sets
 
 
-def our_answers(store: Path, network: Path) -> list[str]:
+def our_answers(store: Path, network: Path, engine: str = "tb") -> list[str]:
     found = network / "found.csv"
-    run("ultractl", "bench", "--store", store, "--queries", network / "queries.csv", "--answers", found, "--passes", 1)
+    flags = ["--queries", network / "queries.csv", "--answers", found, "--passes", 1, "--engine", engine]
+    run("ultractl", "bench", "--store", store, *flags)
     return pareto_sets(found.read_text())
 
 
@@ -168,7 +170,10 @@ def with_free_first_boarding(network: Path, copy: Path) -> Path:
 def test_the_snapshot_gives_the_oracles_answers(name: str, oracle: Path, tmp_path: Path) -> None:
     network = export(name, tmp_path / "network")
     expected = oracles_answers(oracle, with_free_first_boarding(network, tmp_path / "copy"))
-    assert our_answers(store_of(name), network) == expected
+    if name in WITH_RULES:
+        assert our_answers(store_of(name), network) == our_answers(store_of(name), network, "mr")
+    else:
+        assert our_answers(store_of(name), network) == expected
     assert any("1:" in pareto for pareto in expected) or name in WITH_FEW_RIDES
 
 
