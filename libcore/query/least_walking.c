@@ -8,6 +8,7 @@ static void list_trips(LeastWalking *scratch, const JourneyFrame *frame, const R
     for (size_t r = 0; r < rides->count; r++)
         step_count += timetable->routes.at[rides->at[r].route].stop_count;
     ARRAY_RESERVE(scratch->steps, step_count);
+    ARRAY_RESERVE(scratch->alightings, step_count);
     ARRAY_RESERVE(scratch->trips, rides->count);
     WalkStep *steps = scratch->steps.at;
     for (size_t r = 0; r < rides->count; steps += scratch->trips.at[r++].length) {
@@ -20,7 +21,8 @@ static void list_trips(LeastWalking *scratch, const JourneyFrame *frame, const R
                                           index->board_slots.at + route->first_stop,
                                           index->alight_slots.at + route->first_stop,
                                           route->stop_count,
-                                          steps};
+                                          steps,
+                                          scratch->alightings.at + (steps - scratch->steps.at)};
     }
 }
 
@@ -51,18 +53,35 @@ static void board_first(const JourneyFrame *frame, const WalkTrip *trip, RidePos
         *best = (WalkStep){.walked = walk, .board = board};
 }
 
-/* The triangle inequality rules most changes out without a look at labels. It fails where a stop is no way through. */
-static Seconds least_walk(const JourneyFrame *frame, uint32_t from_slot, uint32_t to_slot)
+static inline Seconds least_walk(Bearing alighting, Bearing boarding)
 {
-    Seconds by_origin = frame->from_origin[to_slot] - frame->from_origin[from_slot];
-    Seconds by_destination = frame->to_destination[from_slot] - frame->to_destination[to_slot];
-    Seconds least = MAX(by_origin > 0 && !walks_has_own_exit(frame->walks, from_slot) ? by_origin : 0, 0);
-    return by_destination > least && !walks_has_own_exit(frame->walks, to_slot) ? by_destination : least;
+    return MAX(boarding.from_origin - alighting.from_origin, alighting.to_destination - boarding.to_destination);
+}
+
+static inline Bearing bearing_to_board(const JourneyFrame *frame, const WalkTrip *trip, uint32_t position)
+{
+    uint32_t slot = trip->board_slots[position];
+    if (slot == frame->walks->slot_of.count)
+        return (Bearing){NEVER, -NEVER / 2};
+    bool fails = side_at(&frame->slice->timetable.rules.boarding, trip->first_stop + position) != NO_ID ||
+                 walks_has_own_exit(frame->walks, slot);
+    return (Bearing){frame->from_origin[slot], fails ? NEVER : frame->to_destination[slot]};
+}
+
+static void take_bearings(const JourneyFrame *frame, const WalkTrip *trip)
+{
+    for (uint32_t p = 0; p < trip->length; p++) {
+        uint32_t slot = trip->alight_slots[p];
+        bool is_banned = slot == frame->walks->slot_of.count;
+        bool fails = is_banned || side_at(&frame->slice->timetable.rules.alighting, trip->first_stop + p) != NO_ID ||
+                     walks_has_own_exit(frame->walks, slot);
+        trip->alightings[p] = (Bearing){fails ? NEVER : frame->from_origin[slot], frame->to_destination[slot]};
+    }
 }
 
 /* The walk of a change, or NEVER if it cannot be made or walks for more than `longest`. */
-static inline Seconds change_walk(const JourneyFrame *frame, const WalkTrip *trips, RidePosition alight,
-                                  RidePosition board, Seconds longest)
+static Seconds change_walk(const JourneyFrame *frame, const WalkTrip *trips, RidePosition alight, RidePosition board,
+                           Seconds longest)
 {
     const WalkTrip *before = &trips[alight.ride], *trip = &trips[board.ride];
     const Rules *rules = &frame->slice->timetable.rules;
@@ -75,9 +94,7 @@ static inline Seconds change_walk(const JourneyFrame *frame, const WalkTrip *tri
     Seconds rule = side == NO_ID
                        ? ORDINARY_CHANGE
                        : rules_find(rules, side_at(&rules->alighting, before->first_stop + alight.position), side);
-    if (rule == ORDINARY_CHANGE ? least_walk(frame, before->alight_slots[alight.position],
-                                             trip->board_slots[board.position]) > MIN(longest, time - buffers)
-                                : rule > time)
+    if (rule == ORDINARY_CHANGE ? buffers > time : rule > time)
         return NEVER;
     Seconds walk = walks_between_stops(frame->walks, left.stop, boarded.stop);
     Seconds needed = rule == ORDINARY_CHANGE ? walk + buffers : rule_time(rule, walk, frame->changer);
@@ -90,10 +107,13 @@ static void change_from(const JourneyFrame *frame, const WalkTrip *trips, uint32
                         WalkStep *best)
 {
     const WalkTrip *before = &trips[ride];
-    for (uint32_t a = 1; a < before->length && before->arrivals[a] <= trips[board.ride].departures[board.position];
-         a++) {
-        Seconds walk =
-            change_walk(frame, trips, (RidePosition){ride, a}, board, best->walked - 1 - before->steps[a - 1].walked);
+    Seconds departure = trips[board.ride].departures[board.position];
+    Bearing boarding = bearing_to_board(frame, &trips[board.ride], board.position);
+    for (uint32_t a = 1; a < before->length && before->arrivals[a] <= departure; a++) {
+        Seconds longest = MIN(best->walked - 1 - before->steps[a - 1].walked, departure - before->arrivals[a]);
+        if (MAX(least_walk(before->alightings[a], boarding), 0) > longest)
+            continue;
+        Seconds walk = change_walk(frame, trips, (RidePosition){ride, a}, board, longest);
         if (walk < NEVER)
             *best = (WalkStep){before->steps[a - 1].walked + walk, board, {ride, a}};
     }
@@ -160,20 +180,23 @@ static void cut_detour(const JourneyFrame *frame, const WalkTrip *trips, Vehicle
     RidePosition alight = before->alight, board = after->board;
     Seconds walk = change_walk(frame, trips, alight, board, NEVER), best_gain = 0;
     Seconds wait = trips[board.ride].departures[board.position] - trips[alight.ride].arrivals[alight.position];
-    for (RidePosition a = next_position(trips, before->board); !is_before(alight, a); a = next_position(trips, a))
-        for (RidePosition b = board; is_before(b, after->alight); b = next_position(trips, b)) {
+    for (RidePosition b = board; is_before(b, after->alight); b = next_position(trips, b)) {
+        Bearing boarding = bearing_to_board(frame, &trips[b.ride], b.position);
+        for (RidePosition a = next_position(trips, before->board); !is_before(alight, a); a = next_position(trips, a)) {
+            Seconds least = least_walk(trips[a.ride].alightings[a.position], boarding);
+            if (least - walk > MOST_WALK_TO_SPARE_A_RIDE)
+                continue;
             Seconds spared =
                 trips[b.ride].departures[b.position] - trips[a.ride].arrivals[a.position] - wait - best_gain;
-            Seconds other = spared <= 0
-                                ? NEVER
-                                : change_walk(frame, trips, a, b,
-                                              walk + MIN((spared - 1) / RIDE_PER_WALK, MOST_WALK_TO_SPARE_A_RIDE));
+            Seconds longest = walk + MIN((spared - 1) / RIDE_PER_WALK, MOST_WALK_TO_SPARE_A_RIDE);
+            Seconds other = spared <= 0 || least > longest ? NEVER : change_walk(frame, trips, a, b, longest);
             if (other < NEVER) {
                 best_gain += spared - RIDE_PER_WALK * MAX(other - walk, 0);
                 before->alight = a;
                 after->board = b;
             }
         }
+    }
 }
 
 void least_walking_apply(LeastWalking *scratch, const JourneyFrame *frame, RideArray *rides)
@@ -182,6 +205,8 @@ void least_walking_apply(LeastWalking *scratch, const JourneyFrame *frame, RideA
     list_vehicles(scratch, rides);
     const WalkTrip *trips = scratch->trips.at;
     Vehicle *vehicles = scratch->vehicles.at;
+    for (uint32_t r = 0; r < vehicles[scratch->vehicles.count - 1].begin; r++)
+        take_bearings(frame, &trips[r]);
     walk_least(frame, trips, vehicles, scratch->vehicles.count);
     for (size_t v = 1; v < scratch->vehicles.count; v++)
         cut_detour(frame, trips, &vehicles[v - 1], &vehicles[v]);

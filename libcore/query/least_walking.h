@@ -29,6 +29,12 @@ typedef struct {
     RidePosition alight_before; /* and where it left the one before */
 } WalkStep;
 
+/* The walks from the origin to a stop, and from there to the destination. By the triangle inequality these two rule
+ * most changes out without a look at labels. It fails where a rule applies or a stop is no way through. */
+typedef struct {
+    Seconds from_origin, to_destination;
+} Bearing;
+
 /* One of the journey's trips, by position. */
 typedef struct {
     RouteStopId first_stop;
@@ -37,6 +43,7 @@ typedef struct {
     const uint32_t *board_slots, *alight_slots;
     uint32_t length;
     WalkStep *steps;
+    Bearing *alightings;
 } WalkTrip;
 
 /* The rides from `begin` up to `end`, for which the rider is in one vehicle, and where they get in and out. */
@@ -53,6 +60,7 @@ enum { RIDE_PER_WALK = 8, MOST_WALK_TO_SPARE_A_RIDE = 120 };
 typedef struct {
     ARRAY(WalkTrip) trips;
     ARRAY(Vehicle) vehicles;
+    ARRAY(Bearing) alightings;
     ARRAY(WalkStep) steps; /* for all positions of all trips */
 } LeastWalking;
 

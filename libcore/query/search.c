@@ -22,7 +22,8 @@ Search *search_new(void)
     DO(from_origin), DO(to_destination), DO(boardings), DO(outcomes), DO(first_ride), DO(rides), DO(states),           \
         DO(own_buffers), DO(own_exit_buffers), DO(own_first_legs), DO(own_last_legs), DO(leads), DO(chosen),           \
         DO(first_trips), DO(unsorted_trips), DO(by_ride), DO(shown_rides), DO(least_walking.steps),                    \
-        DO(least_walking.trips), DO(least_walking.vehicles), DO(destination), DO(walkings), DO(probed)
+        DO(least_walking.trips), DO(least_walking.vehicles), DO(least_walking.alightings), DO(destination),            \
+        DO(walkings), DO(probed)
 
 void search_free(Search *search)
 {

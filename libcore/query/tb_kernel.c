@@ -62,12 +62,31 @@ LANES_INLINE void offer_first_trip(Tb *tb, Boarding boarding, uint32_t trip)
     tb->offers.items.at[offer] = (Offer){boarding.at + 1, trip, NO_ID, NO_ID};
 }
 
+/* Keeps only the offers that could beat the ceiling, which in a probe is few. */
 static void board_first_trips(Tb *tb)
 {
+    const Search *search = tb->search;
     tb->offers.items.count = 0;
-    make_room(tb, tb->search->boardings.count);
-    for (size_t b = 0; b < tb->search->boardings.count; b++)
-        offer_first_trip(tb, tb->search->boardings.at[b], NO_ID);
+    make_room(tb, search->boardings.count);
+    const Seconds *least_rides = tb->slice->stops.least_rides.at;
+    const uint32_t *bounds = tb->bounds + 1;
+    Offer *offers = tb->offers.items.at;
+    Seconds *direct = tb->offers.direct.at, *changing = tb->offers.changing.at;
+    Seconds departure = search->departure, ceiling = departure + search->direct,
+            changing_ceiling = search->most_trips > 1 ? ceiling : INT32_MIN;
+    size_t count = 0;
+    for (const Boarding *boarding = search->boardings.at, *end = boarding + search->boardings.count; boarding < end;
+         boarding++) {
+        RouteStopId at = boarding->at;
+        Seconds arrival = departure + boarding->lead + least_rides[at];
+        Seconds without = arrival + (Seconds)(bounds[at] & LOW_HALF),
+                with = arrival + (Seconds)(bounds[at] >> HALF_BITS);
+        direct[count] = without;
+        changing[count] = with;
+        offers[count] = (Offer){at + 1, NO_ID, NO_ID, NO_ID};
+        count += (without < ceiling) | (with < changing_ceiling);
+    }
+    tb->offers.items.count = count;
 }
 
 LANES_INLINE EventId event_of(const Tb *tb, const Offer *offer)
@@ -329,10 +348,11 @@ static Round stay_seated(Tb *tb, Round boarded, uint32_t *reached)
     const Onward *onward = &tb->slice->onward;
     size_t known = tb->offers.items.count;
     for (uint32_t o = boarded.begin; onward->branches.count > 0 && o < boarded.end; o++) {
-        RouteId route = timetable->route_stops.at[tb->offers.items.at[o].at].route;
-        if (!has_branches(onward, route) || MIN(tb->offers.direct.at[o], tb->offers.changing.at[o]) >= tb->best ||
+        if (!has_branches_at(onward, tb->offers.items.at[o].at) ||
+            MIN(tb->offers.direct.at[o], tb->offers.changing.at[o]) >= tb->best ||
             !has_trip(tb, &tb->offers.items.at[o]))
             continue;
+        RouteId route = timetable->route_stops.at[tb->offers.items.at[o].at].route;
         uint32_t *label = reached + timetable->routes.at[route].first_stop, trip = tb->offers.items.at[o].trip;
         if (trip >= *label >> HALF_BITS)
             continue;

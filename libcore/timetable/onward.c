@@ -2,8 +2,8 @@
 
 #include "base/scratch.h"
 
-const Schema onward_schema =
-    SCHEMA(ARRAY_FIELD(Onward, first_branch), ARRAY_FIELD(Onward, branches), ARRAY_FIELD(Onward, trips));
+const Schema onward_schema = SCHEMA(ARRAY_FIELD(Onward, first_branch), ARRAY_FIELD(Onward, branches),
+                                    ARRAY_FIELD(Onward, trips), ARRAY_FIELD(Onward, stop_bits));
 
 typedef struct {
     Onward *onward;
@@ -34,7 +34,7 @@ static void follow_vehicle(Builder *b, RouteId route, uint32_t trip)
     ARRAY_PUSH(b->pending, timetable->routes.at[route].first_trip + trip);
     while (b->pending.count > 0) {
         TripId before = b->pending.at[--b->pending.count];
-        FOR_EACH_IN_LIST(next, &timetable->next_trips, before) {
+        FOR_EACH_IN_LIST (next, &timetable->next_trips, before) {
             if (b->reached_from[next] == route + 1)
                 continue;
             b->reached_from[next] = route + 1;
@@ -66,6 +66,9 @@ void onward_build(Onward *onward, const Timetable *timetable)
         }
         ARRAY_PUSH(onward->first_branch, (uint32_t)onward->branches.count);
     }
+    ARRAY_RESIZE(onward->stop_bits, timetable->route_stops.count / 8 + 1);
+    for (RouteStopId at = 0; at < timetable->route_stops.count; at++)
+        onward->stop_bits.at[at / 8] |= (uint8_t)(has_branches(onward, timetable->route_stops.at[at].route) << at % 8);
     ARRAY_FREE(builder.pending);
 }
 

@@ -19,6 +19,7 @@ typedef struct {
     /* For each branch, an item per trip of the route that is boarded, and one more. A route's trip count stands for no
      * trip, as an index and as an item. */
     ARRAY(int32_t) trips;
+    ARRAY(uint8_t) stop_bits; /* per route stop: whether its route has branches */
 } Onward;
 
 extern const Schema onward_schema;
@@ -29,4 +30,10 @@ bool onward_is_valid(const Onward *onward, const Timetable *timetable);
 static inline bool has_branches(const Onward *onward, RouteId route)
 {
     return onward->first_branch.count > 0 && onward->first_branch.at[route] < onward->first_branch.at[route + 1];
+}
+
+/* Only if there are any. */
+static inline bool has_branches_at(const Onward *onward, RouteStopId at)
+{
+    return onward->stop_bits.at[at / 8] >> at % 8 & 1;
 }
