@@ -27,6 +27,11 @@ typedef struct {
 /* The planner's own, for other searches on its thread. Binding it anew ends its answer. */
 Binding *planner_binding(UltraPlanner *planner);
 
+/* The labels that each request may use; USUAL_LABEL_BUDGET at first. If the last request ran out of them, it failed or
+ * its notices may be wrong. */
+void planner_set_budget(UltraPlanner *planner, uint64_t labels);
+bool planner_ran_out(const UltraPlanner *planner);
+
 void binding_init(Binding *binding);
 void binding_fini(Binding *binding);
 

@@ -48,6 +48,7 @@ static void note_search(Inquiry *inquiry, const Goal *goal)
 static bool fail_as_too_large(const Inquiry *inquiry, Error *error)
 {
     const Goal *goal = &inquiry->goal;
+    *inquiry->ran_out = true;
     const char *remedies[] = {goal->less_walking ? "a shorter options.slack" : NULL,
                               goal_counts_walking(goal) ? "a lower options.max_walking" : NULL,
                               inquiry->itinerary->stage_count > 1 ? "fewer places in via" : NULL,

@@ -21,6 +21,7 @@ typedef struct {
     Goal goal;   /* the request's own */
     bool has_window;
     uint64_t budget;      /* labels, for all its searches together */
+    bool *ran_out;        /* of the budget; shared with its copies */
     const char *engine;   /* that answered */
     const Day *final_day; /* the last in own time that was searched */
 } Inquiry;

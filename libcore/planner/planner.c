@@ -15,11 +15,14 @@ struct UltraPlanner {
     Journeys journeys;
     Window window;
     Notices notices;
+    uint64_t budget;
+    bool ran_out;
 };
 
 UltraPlanner *ultra_planner_new(void)
 {
     UltraPlanner *planner = g_new0(UltraPlanner, 1);
+    planner->budget = USUAL_LABEL_BUDGET;
     binding_init(&planner->binding);
     itinerary_init(&planner->itinerary);
     journeys_init(&planner->journeys);
@@ -44,6 +47,16 @@ void ultra_planner_free(UltraPlanner *planner)
 Binding *planner_binding(UltraPlanner *planner)
 {
     return &planner->binding;
+}
+
+void planner_set_budget(UltraPlanner *planner, uint64_t labels)
+{
+    planner->budget = labels;
+}
+
+bool planner_ran_out(const UltraPlanner *planner)
+{
+    return planner->ran_out;
 }
 
 bool ultra_planner_set_engine(UltraPlanner *planner, const char *name, UltraError *error)
@@ -110,6 +123,7 @@ bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const Ult
                  UltraError *error)
 {
     *answer = (UltraAnswer){0};
+    planner->ran_out = false;
     const UltraOptions *options = &request->options;
     const SnapshotProfile *profile = profile_find(snapshot, request->profile, options, error);
     if (!profile || !check_window(request, error) || !options_check(options, error) ||
@@ -123,7 +137,8 @@ bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const Ult
                        .terms = {.profile = profile, .options = options},
                        .goal = goal_of(request),
                        .has_window = has_window,
-                       .budget = USUAL_LABEL_BUDGET};
+                       .budget = planner->budget,
+                       .ran_out = &planner->ran_out};
     inquiry.terms.engine = is_plain(request, &planner->itinerary, &inquiry.goal) ? planner->engine : NULL;
     planner->rides.count = 0;
     if (!(has_window ? window_plan(&planner->window, &planner->scratch, &inquiry, request, &planner->drafts, error)

@@ -151,7 +151,8 @@ int main(int argc, char **argv)
     signals_hold();
 
     Shards shards = shards_new(settings.regions.at, settings.regions.count);
-    Router *router = router_new(shards, (size_t)settings.rpc.workers);
+    settings.rpc.slow_workers = (settings.rpc.workers + 1) / 2;
+    Router *router = router_new(shards, (size_t)settings.rpc.workers, (size_t)settings.rpc.slow_workers);
     Error refusal;
     if (!router_set_engine(router, settings.engine, &refusal))
         usage_error("--engine: %s", refusal.message);

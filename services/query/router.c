@@ -9,6 +9,7 @@
 #include "common/rpc/decode.h"
 #include "google/protobuf/empty.pb-c.h"
 #include "query/analyst.h"
+#include "query/criteria.h"
 
 /* How far beyond its stops a region is tried for a request that names none: about 50 km. */
 static const double REGION_MARGIN_DEGREES = 0.5;
@@ -18,11 +19,15 @@ enum {
     /* What clients take by default, less room for every result to be a failure. */
     MAX_BATCH_REPLY_BYTES = (4 << 20) - MAX_BATCH_REQUESTS * (sizeof(Error) + 16),
     BATCH_TURN = G_TIME_SPAN_MILLISECOND,
+    /* A search that needs more starts again on a slow worker. */
+    QUICK_LABEL_BUDGET = USUAL_LABEL_BUDGET / 50,
 };
 
 typedef struct {
     UltraPlanner *planner;
     Wire reply;
+    bool is_slow;
+    bool gave_up;     /* on its last request, which a slow worker must answer */
     char padding[64]; /* keeps two workers' counts off one cache line */
 } Worker;
 
@@ -32,12 +37,16 @@ struct Router {
     bool logs_requests;
 };
 
-Router *router_new(Shards shards, size_t workers)
+Router *router_new(Shards shards, size_t workers, size_t slow_workers)
 {
     Router *router = g_new0(Router, 1);
     router->shards = shards;
-    for (size_t i = 0; i < workers; i++)
-        ARRAY_PUSH(router->workers, (Worker){.planner = ultra_planner_new()});
+    for (size_t i = 0; i < workers + slow_workers; i++) {
+        Worker worker = {.planner = ultra_planner_new(), .is_slow = i >= workers};
+        if (!worker.is_slow)
+            planner_set_budget(worker.planner, QUICK_LABEL_BUDGET);
+        ARRAY_PUSH(router->workers, worker);
+    }
     return router;
 }
 
@@ -84,6 +93,7 @@ static bool plan_in(Shard *shard, Worker *worker, const UltraRequest *request, E
         return FAIL(error, ULTRA_IO, "region %s has no snapshot yet", shard->region);
     UltraAnswer answer;
     bool ok = ultra_route(worker->planner, snapshot, request, &answer, error);
+    worker->gave_up |= !worker->is_slow && planner_ran_out(worker->planner);
     if (ok)
         reply_route(&worker->reply, snapshot, &answer);
     shard_give_back(shard, snapshot);
@@ -179,14 +189,15 @@ static void log_request(const UltraRequest *request, const char *outcome)
               "route");
 }
 
-/* Appends a RouteResponse to the worker's reply, or nothing. */
+/* Appends a RouteResponse to the worker's reply, or nothing. Neither counts if the worker gave up. */
 static bool answer(Router *router, Worker *worker, const Ultra__V1__RouteRequest *message, Error *error)
 {
+    worker->gave_up = false;
     UltraRequest request;
     UltraVia via[ULTRA_MAX_VIA];
     bool ok =
         request_read(message, &request, via, error) && plan(router->shards, message->region, worker, &request, error);
-    if (router->logs_requests)
+    if (router->logs_requests && !worker->gave_up)
         log_request(&request, ok ? "OK" : error->message);
     return ok;
 }
@@ -195,32 +206,39 @@ static void route(RpcCall *call, const ProtobufCMessage *received, void *context
 {
     Worker *worker = worker_for(context, call);
     Error error;
-    if (answer(context, worker, (const Ultra__V1__RouteRequest *)received, &error))
+    bool ok = answer(context, worker, (const Ultra__V1__RouteRequest *)received, &error);
+    if (worker->gave_up)
+        rpc_defer(call);
+    else if (ok)
         rpc_reply_packed(call, worker->reply.at, worker->reply.count);
     else
         rpc_fail_with(call, &error);
 }
 
-/* Makes the worker's reply a RouteResult. If there is no message, `bad_request` says why. */
-static void write_result(Router *router, Worker *worker, const void *message, const Error *bad_request)
+/* Makes the worker's reply a RouteResult. If there is no message, `bad_request` says why. False if the
+ * worker gave up. */
+static bool write_result(Router *router, Worker *worker, const void *message, const Error *bad_request)
 {
     Error error;
     worker->reply.count = 0;
     size_t start = wire_open(&worker->reply, ROUTE_RESULT__RESPONSE);
     if (message && answer(router, worker, message, &error)) {
         wire_close(&worker->reply, start);
-        return;
+        return !worker->gave_up;
     }
     const Error *failure = message ? &error : bad_request;
     worker->reply.count = 0;
     reply_failure(&worker->reply, (int)rpc_status_of(failure->status), failure->message);
+    return !message || !worker->gave_up;
 }
 
 static void route_stream(RpcCall *call, const ProtobufCMessage *received, void *context)
 {
     Worker *worker = worker_for(context, call);
-    write_result(context, worker, received, rpc_bad_request(call));
-    rpc_reply_packed(call, worker->reply.at, worker->reply.count);
+    if (write_result(context, worker, received, rpc_bad_request(call)))
+        rpc_reply_packed(call, worker->reply.at, worker->reply.count);
+    else
+        rpc_defer(call);
 }
 
 typedef struct {
@@ -240,7 +258,8 @@ static bool is_request(const ProtobufCMessageUnknownField *field)
     return field->tag == ROUTE_BATCH_REQUEST__REQUESTS && field->wire_type == PROTOBUF_C_WIRE_TYPE_LENGTH_PREFIXED;
 }
 
-static void add_result(Router *router, Worker *worker, Batch *batch, const ProtobufCMessageUnknownField *field)
+/* False if the worker gave up. */
+static bool add_result(Router *router, Worker *worker, Batch *batch, const ProtobufCMessageUnknownField *field)
 {
     size_t prefix = 1; /* the field's length comes first, as a varint */
     while (field->data[prefix - 1] & 0x80)
@@ -248,13 +267,17 @@ static void add_result(Router *router, Worker *worker, Batch *batch, const Proto
     RpcArena arena;
     Error error;
     grpc_byte_buffer *bytes = rpc_buffer_of_bytes(field->data + prefix, field->len - prefix);
-    write_result(router, worker, rpc_decode(bytes, &ultra__v1__route_request__descriptor, &arena, &error), &error);
+    bool is_done =
+        write_result(router, worker, rpc_decode(bytes, &ultra__v1__route_request__descriptor, &arena, &error), &error);
     grpc_byte_buffer_destroy(bytes);
+    if (!is_done)
+        return false;
     if (batch->reply.count + worker->reply.count > MAX_BATCH_REPLY_BYTES) {
         worker->reply.count = 0;
         reply_failure(&worker->reply, GRPC_STATUS_RESOURCE_EXHAUSTED, "the batch's reply is full; ask this again");
     }
     wire_bytes(&batch->reply, ROUTE_BATCH_RESPONSE__RESULTS, worker->reply.at, worker->reply.count);
+    return true;
 }
 
 /* The batch is decoded as an empty message, whose unknown fields are the requests. So each is decoded, and can be
@@ -276,9 +299,12 @@ static void route_batch(RpcCall *call, const ProtobufCMessage *received, void *c
     }
     int64_t until = g_get_monotonic_time() + BATCH_TURN;
     while (batch->next_field < received->n_unknown_fields) {
-        const ProtobufCMessageUnknownField *field = &received->unknown_fields[batch->next_field++];
-        if (is_request(field))
-            add_result(context, worker_for(context, call), batch, field);
+        const ProtobufCMessageUnknownField *field = &received->unknown_fields[batch->next_field];
+        if (is_request(field) && !add_result(context, worker_for(context, call), batch, field)) {
+            rpc_defer(call);
+            return;
+        }
+        batch->next_field++;
         if (g_get_monotonic_time() >= until) {
             rpc_continue(call);
             return;

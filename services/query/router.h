@@ -11,7 +11,7 @@ typedef struct Router Router;
 /* They take a Router as their context. */
 extern const RpcMethod router_methods[];
 
-Router *router_new(Shards shards, size_t workers);
+Router *router_new(Shards shards, size_t workers, size_t slow_workers);
 void router_free(Router *router);
 
 /* Call it before the server starts. */

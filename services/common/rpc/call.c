@@ -201,6 +201,12 @@ void rpc_continue(RpcCall *call)
     call->continues = true;
 }
 
+void rpc_defer(RpcCall *call)
+{
+    g_assert(call->server->options.slow_workers > 0);
+    call->is_deferred = call->continues = true;
+}
+
 void rpc_keep(RpcCall *call, void *state, GDestroyNotify free_state)
 {
     call->state = state;

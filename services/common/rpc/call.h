@@ -61,6 +61,7 @@ struct RpcCall {
     grpc_status_code code;
     char *message;
     size_t worker;
+    bool is_deferred;
     const Error *bad_request;
     /* Of a call that takes turns. */
     void *arena, *state;

@@ -3,6 +3,7 @@
 #include "common/rpc/pool.h"
 
 #include "common/rpc/decode.h"
+#include "common/rpc/slow_lane.h"
 
 struct RpcPool {
     GMutex lock;
@@ -10,20 +11,26 @@ struct RpcPool {
     GQueue waiting;
     atomic_size_t unanswered; /* calls that wait or are in their handler */
     size_t workers, queue_limit;
+    SlowLane *slow_lane; /* NULL with no slow workers */
+    atomic_uint_fast64_t deferrals;
 };
 
-RpcPool *pool_new(size_t workers, size_t queue_limit)
+static void answer(RpcCall *call, size_t worker);
+
+RpcPool *pool_new(size_t workers, size_t slow_workers, size_t queue_limit)
 {
     RpcPool *pool = g_new(RpcPool, 1);
     *pool = (RpcPool){.workers = workers, .queue_limit = queue_limit};
     g_mutex_init(&pool->lock);
     for (size_t worker = workers; worker-- > 0;)
         ARRAY_PUSH(pool->idle, worker);
+    pool->slow_lane = slow_workers ? slow_lane_new(workers, slow_workers, answer) : NULL;
     return pool;
 }
 
 void pool_free(RpcPool *pool)
 {
+    g_clear_pointer(&pool->slow_lane, slow_lane_free);
     g_mutex_clear(&pool->lock);
     ARRAY_FREE(pool->idle);
     g_free(pool);
@@ -112,9 +119,24 @@ static void end_turn(RpcCall *call)
     }
 }
 
+/* Calls that take turns have a limit of their own, and are never shed halfway. */
+static void defer(RpcCall *call)
+{
+    RpcPool *pool = call->server->pool;
+    if (call->endpoint->method.takes_turns || slow_lane_length(pool->slow_lane) < MAX(pool->queue_limit, 1)) {
+        call_watch(call, NULL);
+        slow_lane_add(pool->slow_lane, call);
+        return;
+    }
+    rpc_fail(call, GRPC_STATUS_RESOURCE_EXHAUSTED, "the server is overloaded: its queue of %zu slow calls is full",
+             pool->queue_limit);
+    call_finish(call);
+}
+
 static void answer(RpcCall *call, size_t worker)
 {
     const RpcMethod *method = &call->endpoint->method;
+    bool is_on_slow_worker = call->is_deferred;
     call->worker = worker;
     call->continues = false;
     if (gpr_time_cmp(gpr_now(call->deadline.clock_type), call->deadline) >= 0)
@@ -123,8 +145,14 @@ static void answer(RpcCall *call, size_t worker)
         rpc_fail(call, GRPC_STATUS_CANCELLED, "the caller left before the call's turn");
     else
         run_handler(call);
-    call->server->pool->unanswered--;
-    if (method->takes_turns && call->code == GRPC_STATUS_OK && (method->streams || call->continues))
+    if (!is_on_slow_worker)
+        call->server->pool->unanswered--;
+    call->is_deferred &= call->continues && !call->reply && call->code == GRPC_STATUS_OK;
+    if (call->is_deferred && !is_on_slow_worker)
+        call->server->pool->deferrals++;
+    if (call->is_deferred)
+        defer(call);
+    else if (method->takes_turns && call->code == GRPC_STATUS_OK && (method->streams || call->continues))
         end_turn(call);
     else
         call_finish(call);
@@ -226,4 +254,10 @@ void pool_write_metrics(RpcPool *pool, GString *page)
     metrics_gauge(page, "ultra_queue_limit", "Calls that may wait before more are shed.", (double)pool->queue_limit);
     metrics_gauge(page, "ultra_workers_busy", "Workers that are answering a call.", (double)busy);
     metrics_gauge(page, "ultra_workers", "Calls that can be answered at once.", (double)pool->workers);
+    if (!pool->slow_lane)
+        return;
+    metrics_gauge(page, "ultra_slow_queue_length", "Calls that wait for a slow worker.",
+                  (double)slow_lane_length(pool->slow_lane));
+    metrics_family(page, "ultra_slow_calls_total", "counter", "Times that a call was moved to the slow workers.");
+    metrics_sample(page, "ultra_slow_calls_total", NULL, (double)pool->deferrals);
 }

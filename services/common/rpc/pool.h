@@ -3,7 +3,7 @@
 
 #include "common/rpc/call.h"
 
-RpcPool *pool_new(size_t workers, size_t queue_limit);
+RpcPool *pool_new(size_t workers, size_t slow_workers, size_t queue_limit);
 void pool_free(RpcPool *pool);
 
 /* Runs the call's handler on this thread, or queues the call, or sheds it. */

@@ -109,7 +109,7 @@ static RpcServer *server_new(const RpcServerOptions *options)
         .grpc = grpc_server_create(&(grpc_channel_args){G_N_ELEMENTS(settings), settings}, NULL),
         .events = grpc_completion_queue_create_for_next(NULL),
         .services = g_ptr_array_new_with_free_func(g_free),
-        .pool = pool_new((size_t)options->workers, (size_t)options->queue_limit),
+        .pool = pool_new((size_t)options->workers, (size_t)options->slow_workers, (size_t)options->queue_limit),
         .health = health_new(),
         .schemas = schemas_new(),
         .live = 1,

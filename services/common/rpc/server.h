@@ -40,6 +40,7 @@ typedef struct {
     const RpcMethod *methods;
     void *context;
     int workers;               /* handlers that may run at once */
+    int slow_workers;          /* more of them, for calls that rpc_defer has moved; may be 0 if none is */
     int queue_limit;           /* calls that may wait; more get RESOURCE_EXHAUSTED */
     int spin_microseconds;     /* how long a calm server looks for its next event before it sleeps */
     double max_connection_age; /* seconds until a client is asked to connect again; 0 for never */
@@ -68,6 +69,11 @@ void rpc_fail_with(RpcCall *call, const Error *error);
  * turn with the same request, maybe on another worker. It gets none if the caller has left. */
 void rpc_continue(RpcCall *call);
 
+/* For a handler that finds its work too slow to keep a worker from other calls. It gives no reply, and runs again with
+ * the same request on a slow worker. Those have a queue of their own, with the same limit and the same heed of
+ * deadlines. The call stays with them until it gives a reply. */
+void rpc_defer(RpcCall *call);
+
 /* A call's state between turns; NULL at first. Any thread may free it, once the call has ended for whatever reason. */
 void rpc_keep(RpcCall *call, void *state, GDestroyNotify free_state);
 void *rpc_kept(const RpcCall *call);
@@ -77,5 +83,5 @@ const Error *rpc_bad_request(const RpcCall *call);
 /* Whether the caller of a stream has left, as it does at its deadline. */
 bool rpc_is_cancelled(const RpcCall *call);
 
-/* From 0 to workers - 1. No two handlers run with the same number at once. */
+/* From 0 to workers - 1, and then the slow workers. No two handlers run with the same number at once. */
 size_t rpc_worker(const RpcCall *call);
