@@ -27,18 +27,21 @@ static int compare_journeys(const Journey *one, const Journey *other, bool arriv
                                       : COMPARE(time_cost(one, arrive_by), time_cost(other, arrive_by));
 }
 
-/* Keeps the order by trips and time. Of two that tie in both, the one that walks less stays. */
+/* Keeps the order by trips and time. Of two that tie in both, the best journey's other end is no worse, so the new one
+ * must walk less to be shown, and takes its place only if that end ties too. */
 static void take_journey(RouteResponse *response, Journey *journey, bool arrive_by)
 {
     size_t at = 0;
-    while (at < response->n_journeys && compare_journeys(response->journeys[at], journey, arrive_by) < 0)
+    while (at < response->n_journeys && compare_journeys(response->journeys[at], journey, arrive_by) <= 0)
         at++;
-    if (at < response->n_journeys && compare_journeys(response->journeys[at], journey, arrive_by) == 0) {
-        Journey *rival = response->journeys[at];
-        bool wins = walking_of(journey) < walking_of(rival);
-        response->journeys[at] = wins ? journey : rival;
-        response_free(wins ? rival : journey);
-        return;
+    Journey *rival = at ? response->journeys[at - 1] : NULL;
+    if (rival && compare_journeys(rival, journey, arrive_by) == 0) {
+        bool walks_less = walking_of(journey) < walking_of(rival);
+        if (!walks_less || time_cost(journey, !arrive_by) <= time_cost(rival, !arrive_by)) {
+            response->journeys[at - 1] = walks_less ? journey : rival;
+            response_free(walks_less ? rival : journey);
+            return;
+        }
     }
     Journey **list = realloc(response->journeys, (response->n_journeys + 1) * sizeof(Journey *));
     g_assert(list);

@@ -12,7 +12,7 @@ from selenium.webdriver.support.select import Select
 MARKUP = "<img src=x onerror=alert(1) class=injected>&amp;Zed"
 
 
-def start_browser(width=1200, height=720):
+def start_browser(width=1200, height=760):
     """It can reach loopback alone, and its own time zone is far from any region's."""
     options = webdriver.ChromeOptions()
     options.binary_location = "/usr/bin/chromium"

@@ -38,7 +38,7 @@ def spans(page):
 
 
 def spans_from_server(server, **question):
-    """At the end of October, Lisbon's clocks show UTC."""
+    """The best journeys alone. At the end of October, Lisbon's clocks show UTC."""
     ends = {"origin": {"stopId": "harbour"}, "destination": {"stopId": "observatory"}, "region": "town"}
     reply = server.client.router.Route(ParseDict(ends | question, router_pb2.RouteRequest()), timeout=PATIENCE)
     return [f"{each.departure.ToDatetime():%H:%M} – {each.arrival.ToDatetime():%H:%M}" for each in reply.journeys]
@@ -51,9 +51,12 @@ def centre(element):
 def test_shows_the_journeys_between_two_stops_found_by_name(page, server):
     cross_town(page)
     assert (page.value("origin"), page.value("destination")) == ("Harbour", "Observatory")
-    assert spans(page) == spans_from_server(server, departAt="2024-10-30T08:00:00Z")
-    assert page.texts(".summary > :last-child") == ["1 h 17 min", "28 min", "15 min"]
-    assert page.texts(".summary .line") == ["T1", "T1", "T2"]
+    best = spans_from_server(server, departAt="2024-10-30T08:00:00Z")
+    assert spans(page) == [*best[:2], "08:00 – 08:30", best[2]]
+    assert page.texts(".summary > :last-child") == ["1 h 17 min", "28 min", "30 min", "15 min"]
+    assert page.texts(".summary .line") == ["T1", "10", "T1", "T2"]
+    walking = [text.split(" · ")[0] for text in page.texts(".summary small")]
+    assert walking == ["Walk 1 h 17 min", "Walk 21 min", "No walking", "Walk <1 min"]
     assert page.texts(".chosen .halt b") == ["Harbour", "Central Station", "Central Station", "Observatory"]
     rides = page.browser.find_elements("css selector", "path.chosen-ride")
     assert [ride.get_attribute("stroke") for ride in rides] == ["#C8102E", "#00843D"]
@@ -73,6 +76,7 @@ def test_shows_the_journeys_between_two_stops_found_by_name(page, server):
 
 def test_asks_for_arrivals_windows_and_profiles(page, server):
     cross_town(page)
+    page.choose("slack", "Quickest only")
     page.set("time", "09:00")
     page.choose("direction", "Arrive by")
     assert spans(page) == spans_from_server(server, arriveBy="2024-10-30T09:00:00Z")
@@ -85,6 +89,43 @@ def test_asks_for_arrivals_windows_and_profiles(page, server):
     page.choose("profile", "bike")
     assert spans(page) == spans_from_server(server, **question, profile="bike")
     assert "Cycle" in page.texts(".summary small")[0]
+
+
+def test_the_choice_follows_the_slack_and_keeps_the_best_journeys(page, server):
+    cross_town(page)
+    page.choose("slack", "Walk less, +5 min")
+    assert spans(page) == spans_from_server(server, departAt="2024-10-30T08:00:00Z")
+    page.choose("slack", "Walk less, +30 min")
+    page.set("time", "09:10")
+    for direction, field in ("Arrive by", "arriveBy"), ("Depart at", "departAt"):
+        page.choose("direction", direction)
+        for window, length in ("No window", {}), ("30 min window", {"window": "1800s"}):
+            page.choose("window", window)
+            best = spans_from_server(server, **{field: "2024-10-30T09:10:00Z"}, **length)
+            assert [span for span in spans(page) if span in best] == best
+            assert "No walking" in page.texts(".summary small")
+
+
+def test_heeds_a_cap_on_walking_and_the_riders_speed(page, server):
+    cross_town(page)
+    page.choose("max-walking", "Walk ≤ 5 min")
+    assert spans(page) == ["08:00 – 08:30", "08:00 – 08:15"]
+    page.choose("max-walking", "Any walking")
+    page.choose("slack", "Quickest only")
+    page.set("speed", "2.5")
+    assert spans(page) == spans_from_server(server, departAt="2024-10-30T08:00:00Z", options={"speedKmh": 2.5})
+    assert spans(page)[0] == "08:00 – 10:19"
+    page.set("speed", "0")
+    assert page.find("#error").text == "Give a speed from 1 to 60 km/h, or none for the usual one."
+    page.choose("profile", "bike")
+    assert page.value("speed") == "" and spans(page)
+
+
+def test_says_why_there_is_no_ride(page):
+    page.pick("origin", "40.0000,-7.9990")
+    page.pick("destination", "40.0000,-7.9980")
+    assert page.texts(".summary .line") == []
+    assert "no journey with a ride" in page.texts(".notice")[0]
 
 
 def test_places_are_clicked_dragged_and_typed(page):
@@ -174,7 +215,7 @@ def test_times_are_on_the_regions_clocks(page):
     assert page.browser.execute_script("return new Date(0).getTimezoneOffset()") == -720
     cross_town(page)
     page.set("time", "23:50")
-    assert re.fullmatch(r"23:50 – 00:\d\d \+1", spans(page)[-1])
+    assert re.fullmatch(r"23:50 – 00:\d\d \+1", page.texts(".chosen .summary b")[0])
     script = """
         const {Clock, timestampOf} = await import("./clock.js");
         const clock = new Clock(arguments[0]), instant = clock.instant(arguments[1], arguments[2]);
@@ -197,6 +238,6 @@ def test_tiles_come_with_their_credit_and_may_fail(browser, server):
             page.wait_for(".leaflet-tile-loaded")
             assert page.find(".leaflet-control-attribution").text.endswith(MARKUP)
             cross_town(page)
-            assert len(spans(page)) == 3
+            assert len(spans(page)) == 4
     page.click("#swap")
     assert page.find("#error").text == "There is no answer from ultractl map. Is it still running?"

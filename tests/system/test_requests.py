@@ -104,6 +104,11 @@ def test_ultractl_pages_through_arrivals(town_server):
         ({"options": {"slack": {"nanos": -1}}}, "INVALID_ARGUMENT", "options.slack: it is not a whole number"),
         ({"options": {"max_walking": {"seconds": 24 * HOUR + 1}}}, "INVALID_ARGUMENT", "options.max_walking: it is"),
         ({"options": {"max_walking": {"seconds": 9, "nanos": 5}}}, "INVALID_ARGUMENT", "seconds from 0 to 86400 s"),
+        ({"options": {"max_journeys": 101}}, "INVALID_ARGUMENT", "options.max_journeys"),
+        *(
+            ({"options": {"speed_kmh": float(speed)}}, "INVALID_ARGUMENT", "options.speed_kmh")
+            for speed in ("-4", "0.5", "61", "nan", "inf")
+        ),
         ({"via": [{}]}, "INVALID_ARGUMENT", "via[0].place: a position or a stop_id is required"),
         ({"via": [VIA] * 5}, "INVALID_ARGUMENT", "via: there are 5 places, and there may be from 0 to 4"),
         ({"via": [VIA, VIA | {"stay": {"seconds": -1}}]}, "INVALID_ARGUMENT", "via[1].stay: it is not from 0 to 43200"),

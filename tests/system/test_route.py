@@ -107,8 +107,8 @@ def test_python_gets_the_same_journeys_as_ultractl(town_server, town_store, orig
 def test_ultractl_prints_an_itinerary_in_local_time(tmp_path):
     build(tmp_path, *town_flags(), "--from", "2024-07-01")  # summer time, an hour ahead of UTC
     text = ultractl_route("--store", tmp_path, depart="2024-07-01 08:00").stdout
-    assert "3 journeys on 2024-07-01 (Europe/Lisbon)" in text
-    assert "08:00:00 - 08:15:00, 15 min, 2 rides" in text
+    assert "4 journeys on 2024-07-01 (Europe/Lisbon)" in text
+    assert "08:00:00 - 08:15:00, 15 min, 2 rides, 42 s walking" in text
     assert "tram T1 to Stadium (Demo Town Transit), 3 stops" in text
     assert re.search(r"08:05:00 +Central Station \[central-1\], platform 1", text)
     for same in "2024-07-01T07:00:00Z", "2024-07-01T09:00+02:00":

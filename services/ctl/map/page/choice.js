@@ -7,21 +7,22 @@ const CHOICE_JOURNEYS_IN_WINDOW = 8;
 
 export const walkingOf = journey => parseInt(journey.walking ?? "0s");
 
-// Journeys that are equal in this order differ in their walking alone.
-function orderFor({window, arriveBy}) {
-  const leaves = (one, other) => instantOf(one.departure) - instantOf(other.departure);
-  const arrives = (one, other) => instantOf(one.arrival) - instantOf(other.arrival);
-  const rides = (one, other) => one.trips - other.trips;
-  const hasRide = (one, other) => Math.sign(one.trips) - Math.sign(other.trips);
-  const keys = window ? [hasRide, leaves, rides, arrives] : [rides, arriveBy ? (a, b) => leaves(b, a) : arrives];
-  return (one, other) => keys.map(key => key(one, other)).find(Boolean) ?? 0;
-}
+const leavesLater = (one, other) => instantOf(other.departure) - instantOf(one.departure);
+const arrivesSooner = (one, other) => instantOf(one.arrival) - instantOf(other.arrival);
+const leavesSooner = (one, other) => leavesLater(other, one);
+const ridesLess = (one, other) => one.trips - other.trips;
+const hasNoRide = (one, other) => Math.sign(one.trips) - Math.sign(other.trips);
+const walksLess = (one, other) => walkingOf(one) - walkingOf(other);
+const inTurn = (...orders) => (one, other) => orders.map(order => order(one, other)).find(Boolean) ?? 0;
 
-function merge(request, best, choice) {
-  const order = orderFor(request);
+// Of the journeys that tie in the server's order, a longer one stays only if it walks less.
+function merge({window, arriveBy}, best, choice) {
+  const order = window
+    ? inTurn(hasNoRide, leavesSooner, ridesLess, arrivesSooner)
+    : inTurn(ridesLess, arriveBy ? leavesLater : arrivesSooner);
   const journeys = [...best.journeys, ...choice.journeys]
-    .sort((one, other) => order(one, other) || walkingOf(one) - walkingOf(other))
-    .filter((journey, i, all) => !i || order(all[i - 1], journey));
+    .sort(inTurn(order, leavesLater, arrivesSooner, walksLess))
+    .filter((journey, i, all) => !i || order(all[i - 1], journey) || walksLess(journey, all[i - 1]) < 0);
   // A notice that says why there is no ride may hold no longer.
   const {notices} = best.journeys.some(journey => journey.trips) ? best : choice;
   return {...best, journeys, notices};

@@ -50,7 +50,7 @@ class Timeline {
 
   summary(journey) {
     const metres = journey.legs.reduce((sum, leg) => sum + (leg.transfer?.metres ?? 0), 0);
-    const walking = `${this.verb} ${duration(Math.round(walkingOf(journey) / 60))} · ${distance(metres)}`;
+    const walking = `${this.verb} ${duration(Math.floor(walkingOf(journey) / 60))} · ${distance(metres)}`;
     return element("span.summary",
       element("b", `${this.time(journey.departure)} – ${this.time(journey.arrival)}`),
       element("span.lines", ...journey.legs.map(leg => leg.ride && badge(leg.ride.line))),
