@@ -10,6 +10,8 @@ typedef struct {
     const Timetable *timetable;
     uint32_t first_ride, ride_count; /* among the request's DraftRides */
     int64_t departure, arrival;
+    uint32_t trips;
+    Seconds walking;
 } DraftStage;
 
 typedef struct {

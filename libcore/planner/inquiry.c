@@ -90,7 +90,7 @@ bool inquiry_ask(Inquiry *inquiry, size_t stage, const Goal *goal, Seconds windo
            fail_as_too_large(inquiry, error);
 }
 
-static DraftStage keep_rides(Inquiry *inquiry, Outcome outcome, size_t index)
+static DraftStage keep_outcome(Inquiry *inquiry, const Goal *goal, Outcome outcome, size_t index)
 {
     const Binding *binding = inquiry->binding;
     Rides rides = search_rides(binding->search, index);
@@ -99,7 +99,9 @@ static DraftStage keep_rides(Inquiry *inquiry, Outcome outcome, size_t index)
                         (uint32_t)inquiry->rides->count,
                         (uint32_t)rides.count,
                         binding->day->midnight + outcome.departure,
-                        binding->day->midnight + outcome.arrival};
+                        binding->day->midnight + outcome.arrival,
+                        outcome.trips,
+                        goal_counts_walking(goal) ? search_walking(binding->search, index) : 0};
     for (size_t r = 0; r < rides.count; r++)
         ARRAY_PUSH(*inquiry->rides, rides.at[r]);
     return stage;
@@ -116,9 +118,9 @@ bool inquiry_extend(Inquiry *inquiry, size_t stage, const Goal *goal, Seconds wi
             continue;
         ARRAY_PUSH(*drafts, *base);
         Draft *draft = &drafts->at[drafts->count - 1];
-        draft->stages[stage] = keep_rides(inquiry, found.outcomes[i], i);
-        draft->trips += found.outcomes[i].trips;
-        draft->walking += goal_counts_walking(goal) ? search_walking(inquiry->binding->search, i) : 0;
+        draft->stages[stage] = keep_outcome(inquiry, goal, found.outcomes[i], i);
+        draft->trips += draft->stages[stage].trips;
+        draft->walking += draft->stages[stage].walking;
         if (goal->arrive_by)
             draft->departure = draft->stages[stage].departure;
         else

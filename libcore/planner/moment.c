@@ -176,26 +176,67 @@ bool moment_plan(MomentScratch *scratch, Inquiry *inquiry, const Goal *goal, Dra
 }
 
 /* It is the best journey of the opposite kind of request, for the time at which the draft finishes. */
+static bool start_whole_late(Sweep *back, Draft *draft, Error *error)
+{
+    Drafts *found = &back->scratch->reversed;
+    bool arrive_by = back->goal.arrive_by;
+    if (!sweep_until(back, draft_finish(draft, arrive_by) - 1, found, error))
+        return false;
+    if (found->count > 0)
+        *draft = *first_to_finish(found, arrive_by);
+    return true;
+}
+
+/* Moves each stage up to the one after it, with no more trips or walking than it has. */
+static bool start_stages_late(const Sweep *back, Draft *draft, Error *error)
+{
+    Drafts *found = &back->scratch->reversed;
+    Goal goal = back->goal;
+    for (size_t step = 1; step < back->inquiry->itinerary->stage_count; step++) {
+        size_t index = stage_of(back, step);
+        DraftStage *stage = &draft->stages[index];
+        const DraftStage *next = &draft->stages[stage_of(back, step - 1)];
+        Seconds stay = stay_before(back, step);
+        goal.time = goal.arrive_by ? next->departure - stay : next->arrival + stay;
+        int64_t wait = goal.time - (goal.arrive_by ? stage->arrival : stage->departure);
+        if (stage->trips == 0) {
+            stage->departure += wait;
+            stage->arrival += wait;
+            continue;
+        }
+        goal.most_trips = stage->trips;
+        goal.most_walking = stage->walking;
+        found->count = 0;
+        if (wait != 0 && !inquiry_extend(back->inquiry, index, &goal, 0, &(Draft){0}, found, error))
+            return false;
+        const Draft *best = first_to_finish(found, goal.arrive_by);
+        if (best && best->trips == stage->trips &&
+            draft_finish(best, goal.arrive_by) < (goal.arrive_by ? -stage->departure : stage->arrival)) {
+            draft->walking += best->walking - stage->walking;
+            *stage = best->stages[index];
+        }
+    }
+    return true;
+}
+
+/* Where walking counts, to share it out anew among the stages would take many times as long as the request itself. */
 bool moment_start_late(MomentScratch *scratch, Inquiry *inquiry, Draft *draft, Error *error)
 {
     const Goal *asked = &inquiry->goal;
     if (inquiry->itinerary->stage_count == 1 || draft->trips == 0)
         return true;
-    bool arrive_by = asked->arrive_by;
-    Sweep sweep = {.scratch = scratch,
-                   .inquiry = inquiry,
-                   .goal = {.time = arrive_by ? draft->departure : draft->arrival,
-                            .arrive_by = !arrive_by,
-                            .most_walking = asked->less_walking ? draft->walking : asked->most_walking,
-                            .most_trips = draft->trips}};
-    if (!sweep_until(&sweep, draft_finish(draft, !arrive_by) - 1, &scratch->reversed, error))
+    Sweep back = {.scratch = scratch,
+                  .inquiry = inquiry,
+                  .goal = {.time = asked->arrive_by ? draft->departure : draft->arrival,
+                           .arrive_by = !asked->arrive_by,
+                           .most_walking = NEVER,
+                           .most_trips = draft->trips}};
+    Draft later = *draft;
+    if (!(goal_counts_walking(asked) ? start_stages_late(&back, &later, error)
+                                     : start_whole_late(&back, &later, error)))
         return false;
-    const Draft *best = first_to_finish(&scratch->reversed, !arrive_by);
-    if (!best)
-        return true;
-    Draft later = *best;
-    draft_settle(&later, inquiry->itinerary, inquiry->rides, sweep.goal.time, !arrive_by);
-    /* The two kinds have different horizons, so this one may see a journey that the request's own did not. */
+    draft_settle(&later, inquiry->itinerary, inquiry->rides, asked->time, asked->arrive_by);
+    /* The two kinds have different horizons, so the other may see a journey that the request's own did not. */
     if (draft_equals(&later, draft, asked))
         *draft = later;
     return true;

@@ -16,7 +16,7 @@ void moment_scratch_fini(MomentScratch *scratch);
 /* Replaces the drafts with the goal's Pareto set, settled, by trips and then by time. */
 bool moment_plan(MomentScratch *scratch, Inquiry *inquiry, const Goal *goal, Drafts *drafts, Error *error);
 
-/* Swaps one of the request's drafts for the journey that is as good and starts latest in own time. Only one with places
+/* Swaps one of the request's drafts for a journey that is as good and starts latest in own time. Only one with places
  * on the way needs this: a search sees to it for a single stage. */
 bool moment_start_late(MomentScratch *scratch, Inquiry *inquiry, Draft *draft, Error *error);
 

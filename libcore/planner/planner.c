@@ -95,6 +95,17 @@ static bool add_journeys(UltraPlanner *planner, const UltraSnapshot *snapshot, E
     return true;
 }
 
+/* The moment furthest from the request's time at which a journey goes on from its last place on the way. */
+static int64_t furthest_stay(const UltraPlanner *planner, const UltraRequest *request)
+{
+    int64_t time = request->time;
+    for (size_t d = 0; d < planner->drafts.count; d++) {
+        const DraftStage *stages = planner->drafts.at[d].stages;
+        time = request->arrive_by ? MIN(time, stages[0].arrival) : MAX(time, stages[request->via_count].departure);
+    }
+    return time;
+}
+
 /* A page after a cursor may well be empty, and needs no excuse. */
 static void add_notices(UltraPlanner *planner, const Inquiry *inquiry, const UltraRequest *request)
 {
@@ -103,7 +114,7 @@ static void add_notices(UltraPlanner *planner, const Inquiry *inquiry, const Ult
     if (request->window_seconds)
         notices_check_times(notices, inquiry->snapshot, planner->window.moments.first, planner->window.moments.last);
     else if (request->via_count)
-        notices_check_times(notices, inquiry->snapshot, request->time, request->time);
+        notices_check_times(notices, inquiry->snapshot, request->time, furthest_stay(planner, request));
     else
         notices_check_dates(notices, inquiry->snapshot,
                             (DateRange){inquiry->final_day->date, inquiry->final_day->date});

@@ -119,7 +119,9 @@ class WalkingForce(BruteForce):
             if (key := (boarded.run.trip, boarded.call)) not in changes:
                 changes[key] = [self.change(left, boarded) for left in self.alightings]
             departure = self.feed.departure(boarded)
-            found.append([(i, int(walk)) for i, (need, walk) in enumerate(changes[key]) if arrivals[i] + need <= departure])
+            found.append(
+                [(i, int(walk)) for i, (need, walk) in enumerate(changes[key]) if arrivals[i] + need <= departure]
+            )
         return found
 
     def rests_to(self, destination: Place, last: BruteForce) -> list[list[Rest]]:
@@ -172,7 +174,9 @@ class Tour:
             ways = ways.then(stay, other)
         return ways
 
-    def confirm_stage(self, legs: list[Any], origin: Place, destination: Place, first: BruteForce, last: BruteForce) -> None:
+    def confirm_stage(
+        self, legs: list[Any], origin: Place, destination: Place, first: BruteForce, last: BruteForce
+    ) -> None:
         force = self.force
         trips = sum(leg.HasField("ride") and not leg.ride.stays_on_board for leg in legs)
         part = router_pb2.Journey(legs=legs, trips=trips, departure=legs[0].departure, arrival=legs[-1].arrival)

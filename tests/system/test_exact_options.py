@@ -8,7 +8,9 @@ import os
 import random
 from datetime import UTC, datetime, time
 
+import grpc
 import pytest
+from analysis import isochrone, matrix
 from api import place, router_pb2
 from brute_force import BruteForce, Rider
 from brute_force_walking import Tour, WalkingForce, Way, Wish
@@ -53,7 +55,9 @@ def request_for(tour, wish):
     }
     origin, *between, destination = map(as_asked, tour.places)
     via = [{"place": one, "stay": {"seconds": stay}} for one, stay in zip(between, tour.stays, strict=True)]
-    return router_pb2.RouteRequest(origin=origin, destination=destination, via=via, profile=rider.profile, options=options)
+    return router_pb2.RouteRequest(
+        origin=origin, destination=destination, via=via, profile=rider.profile, options=options
+    )
 
 
 class Trial:
@@ -89,13 +93,16 @@ class Trial:
         return found
 
     def compare(self, found, expected, first, last):
-        """Past the last moment, "mc" keeps to the routes that it found; and the timetable ends with its dates."""
+        """Past the last moment, "mc" need not find the latest departure; nor need a tour that outlasts the dates."""
         wish = self.wish
+        counts_walking = wish.less_walking or wish.max_walking < math.inf
         assert sorted(map(wish.key, found)) == sorted(map(wish.key, expected)), self.question
         latest = {wish.key(way): way.departure for way in expected}
         for way in found:
             assert wish.allows(way) and way.departure >= first, self.question
-            is_free = abs(abs(way.arrival) - MIDNIGHT) >= DAY if self.tour.stays else self.reply.engine == "mc"
+            is_free = self.reply.engine == "mc"
+            if self.tour.stays:
+                is_free = counts_walking or abs(abs(way.arrival) - MIDNIGHT) >= DAY
             edge = last if is_free else math.inf
             assert min(way.departure, edge) == min(latest[wish.key(way)], edge), (way, self.question)
 
@@ -152,3 +159,27 @@ def test_the_riders_options_equal_the_brute_force(seed, kind, tmp_path, serve):
                     trial.check_pages(trial.moment(chance), chance.choice([60, 600, 1800]))
                 rides += trial.rides
     assert rides > TOURS * WISHES
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"less_walking": True},
+        {"max_walking": {"seconds": 0}},
+        {"max_journeys": 1},
+        {"speed_kmh": 5},
+        {"first_profile": "walk"},
+        {"last_profile": "walk"},
+    ],
+    ids=lambda options: next(iter(options)),
+)
+def test_a_matrix_and_an_isochrone_refuse_them_by_name(town_server, options):
+    client = town_server.client
+    for ask in (
+        lambda: list(matrix(client, ["harbour"], ["stadium"], options=options)),
+        lambda: isochrone(client, "harbour", [600], options=options),
+    ):
+        with pytest.raises(grpc.RpcError) as refusal:
+            ask()
+        assert refusal.value.code() == grpc.StatusCode.INVALID_ARGUMENT
+        assert f"options.{next(iter(options))}: " in refusal.value.details()

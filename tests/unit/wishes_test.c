@@ -55,7 +55,11 @@ static void spends_the_night_at_home_and_not_at_a_change(G_GNUC_UNUSED void **st
     g_auto(InlineRegion) region = inline_region((RegionText){.feed = feed, .days = 2});
     const char *next_morning = "A 06:00+1 early B 06:30+1 B 06:35+1 u C 07:00+1\n";
     assert_journeys(&region, "A C 21:55", next_morning);
-    assert_answer(&region, by_way_of(region_request(&region, "A C 21:55"), &(UltraVia){{"B"}, MINUTE}), next_morning);
+    UltraVia via = {{"B"}, MINUTE};
+    UltraRequest request = by_way_of(region_request(&region, "A C 21:55"), &via);
+    assert_answer(&region, request, next_morning);
+    request.options.less_walking = true;
+    assert_answer(&region, request, next_morning);
 }
 
 static void less_walking_adds_the_journeys_within_the_slack(G_GNUC_UNUSED void **state)
