@@ -68,6 +68,13 @@ const char *http_header(const HttpReply *reply, const char *name)
     return value && *value ? value : NULL;
 }
 
+int64_t http_header_time(const HttpReply *reply, const char *name)
+{
+    const char *text = http_header(reply, name);
+    time_t instant = text ? curl_getdate(text, NULL) : 0;
+    return MAX(instant, 0);
+}
+
 static size_t send_body(char *buffer, size_t size, size_t count, void *context)
 {
     Attempt *attempt = context;
@@ -182,13 +189,13 @@ static void set_request_options(CURL *curl, const HttpRequest *request)
 /* Seconds, or a date, which counts from the server's own clock. */
 static int64_t read_retry_after(const HttpReply *reply)
 {
-    const char *text = http_header(reply, "retry-after"), *date = http_header(reply, "date");
+    const char *text = http_header(reply, "retry-after");
     if (!text)
         return 0;
     if (!text[strspn(text, G_CSET_DIGITS)])
         return g_ascii_strtoll(text, NULL, 10);
-    time_t until = curl_getdate(text, NULL), now = date ? curl_getdate(date, NULL) : -1;
-    now = now < 0 ? time(NULL) : now;
+    int64_t until = http_header_time(reply, "retry-after"), now = http_header_time(reply, "date");
+    now = now ? now : time(NULL);
     return MAX(until - now, 0);
 }
 
@@ -237,6 +244,14 @@ bool http_client_wait(HttpClient *client, int64_t milliseconds)
     for (int64_t left = milliseconds; left > 0 && !g_atomic_int_get(&client->cancelled); left -= NAP_MS)
         g_usleep((gulong)MIN(left, NAP_MS) * 1000);
     return !g_atomic_int_get(&client->cancelled);
+}
+
+bool http_client_obey(HttpClient *client, const HttpReply *reply, Error *error)
+{
+    if (reply->retry_after > client->patience.longest_wait_seconds)
+        return FAIL(error, ULTRA_IO, "HTTP %ld", reply->status);
+    return http_client_wait(client, reply->retry_after * 1000) ||
+           FAIL(error, ULTRA_CANCELLED, "the transfer was cancelled");
 }
 
 static void back_off(HttpClient *client, int attempts_made, int64_t least_seconds)

@@ -59,12 +59,18 @@ void http_client_cancel(HttpClient *client);
 /* Sleeps. False, and sooner, if the client is cancelled. */
 bool http_client_wait(HttpClient *client, int64_t milliseconds);
 
+/* Sleeps for the reply's Retry-After. Fails if that is past the client's patience, or it is cancelled. */
+bool http_client_obey(HttpClient *client, const HttpReply *reply, Error *error);
+
 /* True if a reply came, whatever its status. Broken transfers and the statuses 408, 429 and 5xx are tried
  * again first. Redirects are not followed. Messages leave out the URL and the headers, which may hold secrets. */
 bool http_send(HttpClient *client, const HttpRequest *request, HttpReply *reply, Error *error);
 
 /* `name` is in lower case. NULL if the reply has no such header, or an empty one. */
 const char *http_header(const HttpReply *reply, const char *name);
+
+/* The same for a date, in Unix seconds; 0 if there is none. */
+int64_t http_header_time(const HttpReply *reply, const char *name);
 
 void http_reply_fini(HttpReply *reply);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(HttpReply, http_reply_fini)

@@ -155,7 +155,7 @@ bool sources_download(Sources *sources, HttpClient *http, Urgency urgency, uint6
 {
     for (size_t i = 0; i < sources->all.count; i++) {
         Download *download = sources->all.at[i].download;
-        if (!download || download_refresh(download, http, urgency, NULL, error))
+        if (!download || download_refresh(download, http, urgency, error))
             continue;
         if (error->status == ULTRA_CANCELLED)
             return false;

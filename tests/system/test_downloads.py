@@ -305,3 +305,35 @@ def test_commands_may_share_a_cache(site, start, tmp_path):
     web = site({"/feed": lambda _: time.sleep(0.1) or Reply(200, feed_bytes())})
     flags = [f"--gtfs={web.url}/feed", "--cache", tmp_path, *DATE_FLAGS]
     assert [one.wait() for one in [start("ultra-preprocessor", "check", *flags) for _ in range(3)]] == [0] * 3
+
+
+@pytest.mark.parametrize("status", [202, 302])
+def test_retry_after_holds_for_a_file_in_the_making_and_for_a_redirect(site, check, status):
+    times = []
+    replies = [Reply(200, feed_bytes()), Reply(status, b"Wait.", {"Retry-After": "1", "Location": "/feed"})]
+    web = site({"/feed": lambda _: times.append(time.monotonic()) or replies.pop()})
+    check(f"--gtfs={web.url}/feed")
+    assert times[1] - times[0] >= 1
+    replies.append(Reply(status, headers={"Retry-After": "600", "Location": "/feed"}))
+    assert f"asks to wait 600 s: HTTP {status}" in check(f"--gtfs={web.url}/feed", code=1)
+
+
+def test_takes_a_file_that_a_proxy_has_passed_on_with_status_203(site, check):
+    assert "10-30: 748" in check(f"--gtfs={site({'/feed': Reply(203, feed_bytes())}).url}/feed")
+
+
+@pytest.mark.parametrize("doubt", ["same second", "other date", "a day old"])
+def test_a_date_alone_does_not_hide_another_file(site, check, tmp_path, doubt):
+    web = site({"/feed": dated(feed_bytes(), TUESDAY, **({"Date": TUESDAY} if doubt == "same second" else {}))})
+    assert "10-30: 748" in check(f"--gtfs={web.url}/feed")
+    unchanged = Reply(304, headers={"Last-Modified": MONDAY} if doubt == "other date" else {})
+    other = Reply(200, feed_bytes("--without", "T1"), {"Last-Modified": MONDAY})
+    web.pages["/feed"] = lambda request: unchanged if request.headers["If-Modified-Since"] else other
+    if doubt == "a day old":
+        assert "10-30: 748" in check(f"--gtfs={web.url}/feed")
+        [path] = tmp_path.glob("cache/downloads/*/.notes.json")
+        notes = json.loads(path.read_text())
+        path.write_text(json.dumps(notes | {"date_holds_until": notes["date_holds_until"] - 86400}))
+    assert "10-30: 512" in check(f"--gtfs={web.url}/feed")
+    check(f"--gtfs={web.url}/feed")
+    assert web.requests[-1].headers["If-Modified-Since"] == MONDAY

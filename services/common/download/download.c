@@ -26,14 +26,21 @@ typedef struct {
     const char *etag, *modified; /* as the server gave them, or empty */
     const char *place;           /* a digest of the path that gave them */
     double rest_until;
-    int was_needless; /* the last download brought nothing new */
+    double date_holds_until; /* see date_holds_until() */
+    int was_needless;        /* the last download brought nothing new */
 } Notes;
 
-#define NOTES_LAYOUT "{ss ss ss sf sb}"
+#define NOTES_LAYOUT "{ss ss ss sf sf sb}"
 
 static double unix_now(void)
 {
     return (double)g_get_real_time() / G_USEC_PER_SEC;
+}
+
+/* A time that is too far ahead comes from a clock that has been set back. */
+static bool is_ahead(double time)
+{
+    return time > unix_now() && time <= unix_now() + LONGEST_WAIT_SECONDS;
 }
 
 Download *download_new(Remote *remote, DownloadOptions options)
@@ -75,15 +82,17 @@ static Notes read_notes(const Download *download)
 {
     Notes notes = {.document = download_has_copy(download) ? json_load_file(download->notes_path, 0, NULL) : NULL};
     if (json_unpack(notes.document, NOTES_LAYOUT, "etag", &notes.etag, "modified", &notes.modified, "place",
-                    &notes.place, "rest_until", &notes.rest_until, "was_needless", &notes.was_needless) != 0)
-        notes = (Notes){notes.document, "", "", "", 0, false};
+                    &notes.place, "rest_until", &notes.rest_until, "date_holds_until", &notes.date_holds_until,
+                    "was_needless", &notes.was_needless) != 0)
+        notes = (Notes){notes.document, "", "", "", 0, 0, false};
     return notes;
 }
 
 static bool write_notes(const Download *download, Notes notes, Error *error)
 {
-    json_auto_t *document = json_pack(NOTES_LAYOUT, "etag", notes.etag, "modified", notes.modified, "place",
-                                      notes.place, "rest_until", notes.rest_until, "was_needless", notes.was_needless);
+    json_auto_t *document =
+        json_pack(NOTES_LAYOUT, "etag", notes.etag, "modified", notes.modified, "place", notes.place, "rest_until",
+                  notes.rest_until, "date_holds_until", notes.date_holds_until, "was_needless", notes.was_needless);
     char *text = json_dumps(document, JSON_COMPACT);
     g_autoptr(GBytes) value = g_bytes_new_with_free_func(text, strlen(text), free, text);
     return file_replace(download->notes_path, value, error);
@@ -101,6 +110,15 @@ static double rest_after(const Download *download, const Draft *draft, double le
     return unix_now() + fmin(fmax(least, rate > 0 ? bytes / rate : 0), LONGEST_WAIT_SECONDS);
 }
 
+/* A date alone is a weak sign (RFC 9110, 8.8.2.2 and 13.1.3): a server says "unchanged" also of an older file that
+ * was put back, and of one that changed again within its second. So it is believed for a day, or if that second had
+ * not passed, not at all. */
+static double date_holds_until(const HttpReply *reply)
+{
+    int64_t modified = http_header_time(reply, "last-modified"), sent = http_header_time(reply, "date");
+    return sent && modified >= sent ? 0 : unix_now() + LONGEST_WAIT_SECONDS;
+}
+
 /* One look at the URL. */
 typedef struct {
     Download *download;
@@ -109,7 +127,14 @@ typedef struct {
     Draft draft;
     HttpReply reply;
     Digest place;
+    bool was_conditional;
 } Look;
+
+/* The server is still making the file. */
+static bool is_pending(const HttpReply *reply)
+{
+    return reply->status == 202;
+}
 
 static bool ask(Look *look, bool is_conditional, Error *error)
 {
@@ -120,10 +145,12 @@ static bool ask(Look *look, bool is_conditional, Error *error)
         *next++ = by_tag;
     if (is_conditional && *look->notes.modified)
         *next = by_date;
+    look->was_conditional = is_conditional;
     const char *authorities = g_getenv("SSL_CERT_FILE");
     HttpRequest request = {.headers = conditions,
                            .authorities = authorities && *authorities ? authorities : NULL,
                            .decodes = true,
+                           .is_transient = is_pending,
                            .reply_file = &look->draft.file,
                            .most_bytes = look->download->options.most_bytes};
     g_autofree char *path = NULL;
@@ -136,7 +163,7 @@ static bool ask(Look *look, bool is_conditional, Error *error)
     return ok;
 }
 
-static bool keep_reply(Look *look, bool *is_new, Error *error)
+static bool keep_reply(Look *look, Error *error)
 {
     Download *download = look->download;
     Digest before, after;
@@ -145,33 +172,46 @@ static bool keep_reply(Look *look, bool *is_new, Error *error)
     bool is_equal = digest_of_path(download->path, &before, error) && g_str_equal(before.hex, after.hex);
     if (!is_equal && !download->options.check(look->draft.path, error)) {
         download->rejected_until = rest_after(download, &look->draft, 0);
-        return FAIL_IN(error, "HTTP 200 brought something else");
+        return FAIL_IN(error, "HTTP %ld brought something else", look->reply.status);
     }
-    Notes notes = {NULL, validator(&look->reply, "etag"), validator(&look->reply, "last-modified"), look->place.hex,
+    Notes notes = {NULL,
+                   validator(&look->reply, "etag"),
+                   validator(&look->reply, "last-modified"),
+                   look->place.hex,
+                   .date_holds_until = date_holds_until(&look->reply),
                    .was_needless = is_equal};
     /* A server may also ignore its validators, or make up new ones each time. */
-    bool is_ignored = g_str_equal(notes.etag, look->notes.etag) && g_str_equal(notes.modified, look->notes.modified);
+    bool is_ignored = look->was_conditional && g_str_equal(notes.etag, look->notes.etag) &&
+                      g_str_equal(notes.modified, look->notes.modified);
     if ((!*notes.etag && !*notes.modified) || (is_equal && (is_ignored || look->notes.was_needless)))
         notes.rest_until = rest_after(download, &look->draft, download->options.rest_seconds);
     unlink(download->notes_path);
-    *is_new = !is_equal;
     return (is_equal || draft_commit(&look->draft, download->name, error)) && write_notes(download, notes, error);
 }
 
-static bool look_at_url(Look *look, bool *is_new, Error *error)
+/* Whether a 304 speaks of the file that the copy was made from. A redirect may lead to another by now. */
+static bool confirms_copy(const Look *look)
 {
-    if (!draft_open(&look->draft, look->download->folder, error) || !ask(look, true, error))
+    const char *modified = http_header(&look->reply, "last-modified");
+    return look->was_conditional && g_str_equal(look->place.hex, look->notes.place) &&
+           (*look->notes.etag || !modified || g_str_equal(modified, look->notes.modified));
+}
+
+static bool look_at_url(Look *look, Error *error)
+{
+    bool is_conditional = *look->notes.etag || is_ahead(look->notes.date_holds_until);
+    if (!draft_open(&look->draft, look->download->folder, error) || !ask(look, is_conditional, error))
         return false;
-    if (look->reply.status == 304 && g_str_equal(look->place.hex, look->notes.place)) {
+    if (look->reply.status == 304 && confirms_copy(look)) {
         bool was_needless = look->notes.was_needless;
         look->notes.was_needless = false;
         return !was_needless || write_notes(look->download, look->notes, error);
     }
-    /* A redirect now leads to another file, of which the copy's date says nothing. */
     if (look->reply.status == 304 && !ask(look, false, error))
         return false;
-    return look->reply.status == 200 ? keep_reply(look, is_new, error)
-                                     : FAIL(error, ULTRA_IO, "HTTP %ld", look->reply.status);
+    return look->reply.status == 200 || look->reply.status == 203
+               ? keep_reply(look, error)
+               : FAIL(error, ULTRA_IO, "HTTP %ld", look->reply.status);
 }
 
 /* Returns the folder, open and locked, or -1. Drafts that are there then were left by a killed process. */
@@ -196,17 +236,9 @@ static int take_folder(const char *folder, HttpClient *http, Error *error)
     return lock;
 }
 
-/* A time that is too far ahead comes from a clock that has been set back. */
-static bool is_ahead(double time)
+bool download_refresh(Download *download, HttpClient *http, Urgency urgency, Error *error)
 {
-    return time > unix_now() && time <= unix_now() + LONGEST_WAIT_SECONDS;
-}
-
-bool download_refresh(Download *download, HttpClient *http, Urgency urgency, bool *is_new, Error *error)
-{
-    bool unwanted, is_patient = urgency == ASK_IF_DUE;
-    is_new = is_new ? is_new : &unwanted;
-    *is_new = false;
+    bool is_patient = urgency == ASK_IF_DUE;
     double until = is_patient ? fmax(download->not_before, download->rejected_until) : download->not_before;
     if (is_ahead(until))
         return (is_patient && download_has_copy(download)) ||
@@ -216,7 +248,7 @@ bool download_refresh(Download *download, HttpClient *http, Urgency urgency, boo
     if (lock < 0)
         return false;
     Look look = {download, http, .notes = read_notes(download)};
-    bool ok = (is_patient && is_ahead(look.notes.rest_until)) || look_at_url(&look, is_new, error);
+    bool ok = (is_patient && is_ahead(look.notes.rest_until)) || look_at_url(&look, error);
     if (!ok && look.reply.retry_after > 0) {
         double seconds = fmin((double)look.reply.retry_after, LONGEST_WAIT_SECONDS);
         download->not_before = unix_now() + seconds;

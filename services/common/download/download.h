@@ -30,5 +30,5 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Download, download_free)
 const char *download_path(const Download *download);
 bool download_has_copy(const Download *download);
 
-/* Brings the copy up to date. After true there is one, and after false it is as it was. `is_new` may be NULL. */
-bool download_refresh(Download *download, HttpClient *http, Urgency urgency, bool *is_new, Error *error);
+/* Brings the copy up to date. After true there is one, and after false it is as it was. */
+bool download_refresh(Download *download, HttpClient *http, Urgency urgency, Error *error);

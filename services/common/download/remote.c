@@ -137,6 +137,8 @@ bool remote_get(const Remote *remote, HttpClient *http, HttpRequest request, Htt
         }
         if (!is_url(reply->location))
             return FAIL(error, ULTRA_IO, "HTTP %ld redirects to something other than HTTP or HTTPS", reply->status);
+        if (!http_client_obey(http, reply, error))
+            return false;
         is_trusted = is_trusted && redirect_keeps_headers(url, reply->location);
         g_free(url);
         url = g_steal_pointer(&reply->location);
