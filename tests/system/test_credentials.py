@@ -6,9 +6,12 @@ import json
 import re
 import sys
 import time
+from pathlib import Path
 from urllib.parse import parse_qsl
 
 import pytest
+from programs import wait_until
+from query_server import QueryServer
 from s3 import KEY_ID, SECRET
 from stores import ctl
 from test_s3 import filled, tokens_sent  # noqa: F401
@@ -220,6 +223,18 @@ def test_a_profile_runs_a_process(ask, issuer, tmp_path):
     assert ask(f'[default]\ncredential_process = {sys.executable} "{script}"') == "process"
 
 
+def test_a_process_that_hangs_is_ended_in_time_and_when_the_server_stops(ask, filled, env, tmp_path):  # noqa: F811
+    script, note = tmp_path / "hang.py", tmp_path / "pid"
+    script.write_text(f"import os, time\nopen({str(note)!r}, 'w').write(str(os.getpid()))\ntime.sleep(600)")
+    config = f"[default]\ncredential_process = {sys.executable} {script}"
+    assert "credential_process: it did not end in 1 s" in ask(config, ULTRA_S3_PROCESS_TIMEOUT=1, code=1)
+    note.write_text("")
+    with QueryServer(filled.url, env=env | {"ULTRA_S3_PROCESS_TIMEOUT": 3600}):
+        process = Path("/proc", wait_until(note.read_text))
+        assert re.search(r"SigBlk:\s0+\n", (process / "status").read_text())
+    assert not process.exists()
+
+
 @pytest.mark.parametrize(
     ("profile", "hint"),
     [
@@ -230,6 +245,8 @@ def test_a_profile_runs_a_process(ask, issuer, tmp_path):
         ("role_arn = r\nsource_profile = missing", "source_profile missing has no credentials"),
         ("sso_account_id = 1", "aws configure export-credentials"),
         ("credential_process = false", "credential_process: Child process exited with code 1"),
+        ("credential_process = yes hidden", "credential_process: it printed more than 65536 bytes"),
+        ("""credential_process = echo '{"AccessKeyId": "a", "SecretAccessKey": "hidden"}'""", "Version must be 1"),
         ("credential_process = echo hidden", "credential_process: the reply holds no credentials"),
     ],
 )

@@ -6,6 +6,7 @@ import random
 import ssl
 import threading
 import time
+from email.utils import formatdate
 from urllib.parse import parse_qs
 
 import pytest
@@ -143,6 +144,7 @@ def test_joining_parts_may_take_longer_than_a_transfer_may_stall(bucket, tmp_pat
         *((refusal(400, code), 2) for code in ("RequestTimeout", "Throttling", "BadDigest", "IncompleteBody")),
         (refusal(409, "OperationAborted"), 2),
         (refusal(403, "RequestThrottled"), 2),
+        (refusal(403, "RequestTimeTooSkewed"), 2),
         (Reply(502, b"<html>" + b"Bad gateway. " * 9000), 2),
         (refusal(400, "InvalidArgument"), 1),
         (refusal(403, "AccessDenied"), 1),
@@ -154,6 +156,13 @@ def test_tries_again_just_where_the_sdks_do(bucket, reply, attempts):
     bucket.fault = lambda _: reply
     assert f"HTTP {reply.status}" in snapshots(bucket, code=1, AWS_MAX_ATTEMPTS=2).stderr
     assert len(bucket.requests) == attempts
+
+
+@pytest.mark.parametrize(("lead", "hint"), [(-3600, "60 minutes ahead of"), (1200, "20 minutes behind"), (0, None)])
+def test_says_how_far_the_clock_is_off(bucket, lead, hint):
+    bucket.fault = lambda _: Reply(403, headers={"Date": formatdate(time.time() + lead, usegmt=True)})
+    message = snapshots(bucket, code=1).stderr
+    assert f"clock is {hint} the server's" in message if hint else "clock" not in message
 
 
 def test_sends_a_whole_body_again_after_a_request_timeout(bucket):

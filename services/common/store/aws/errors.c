@@ -1,6 +1,20 @@
 #include "common/store/aws/errors.h"
 
+#include <inttypes.h>
+#include <time.h>
+
 #include "common/store/aws/xml.h"
+
+enum { MOST_SKEW_SECONDS = 300 };
+
+/* The code does not always tell: a reply to HEAD has none, and STS speaks of a wrong signature. */
+static void blame_clock(const HttpReply *reply, Error *error)
+{
+    int64_t sent = http_header_time(reply, "date"), lead = time(NULL) - sent;
+    if ((reply->status == 400 || reply->status == 403) && sent && imaxabs(lead) > MOST_SKEW_SECONDS)
+        error_prefix(error, "this machine's clock is %jd minutes %s the server's", (imaxabs(lead) + 30) / 60,
+                     lead > 0 ? "ahead of" : "behind");
+}
 
 void aws_error(const HttpReply *reply, Error *error)
 {
@@ -10,6 +24,7 @@ void aws_error(const HttpReply *reply, Error *error)
         reply->status == 404 && g_strcmp0(code, "NoSuchBucket") != 0 && g_strcmp0(code, "NoSuchUpload") != 0;
     error_set(error, is_missing ? ULTRA_NOT_FOUND : ULTRA_IO, "HTTP %ld%s%s%s%s", reply->status, code ? " " : "",
               code ? code : "", message ? ": " : "", message ? message : "");
+    blame_clock(reply, error);
 }
 
 static bool has_code(const HttpReply *reply, const char *const *codes)
@@ -23,6 +38,8 @@ bool aws_is_transient(const HttpReply *reply)
     // clang-format off
     static const char *const codes[] = {
         "RequestTimeout", "RequestTimeoutException", "PriorRequestNotComplete", "InternalError", "IDPCommunicationError",
+        /* A request that was held up on its way. Each attempt is signed anew. */
+        "RequestTimeTooSkewed", "RequestExpired",
         /* Throttling. */
         "SlowDown", "Throttling", "ThrottlingException", "ThrottledException", "RequestThrottled",
         "RequestThrottledException", "TooManyRequestsException", "RequestLimitExceeded", "BandwidthLimitExceeded",

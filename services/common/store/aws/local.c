@@ -41,15 +41,13 @@ static bool parse_credentials(const char *text, const char *token_key, Credentia
 
 bool ask_process(Asker asker, const char *command, Credentials *credentials)
 {
-    g_autofree char *output = NULL;
-    g_autoptr(GError) cause = NULL;
-    int status;
-    if (!g_spawn_command_line_sync(command, &output, NULL, &status, &cause) ||
-        !g_spawn_check_wait_status(status, &cause))
-        return FAIL(asker.error, ULTRA_IO, "credential_process: %s",
-                    cause->domain == G_SHELL_ERROR ? "its quotes do not match" : cause->message);
-    return parse_credentials(output, "SessionToken", credentials, asker.error) ||
-           FAIL_IN(asker.error, "credential_process");
+    g_autoptr(GString) output = g_string_new(NULL);
+    if (!run_process(asker, command, output) ||
+        !parse_credentials(output->str, "SessionToken", credentials, asker.error))
+        return FAIL_IN(asker.error, "credential_process");
+    json_auto_t *object = json_loads(output->str, 0, NULL);
+    return json_integer_value(json_object_get(object, "Version")) == 1 ||
+           FAIL(asker.error, ULTRA_IO, "credential_process: the reply's Version must be 1");
 }
 
 /* These services are on the machine's own link, where no proxy can reach them. */

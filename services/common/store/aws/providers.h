@@ -22,6 +22,9 @@ typedef struct {
 bool assume_role(Asker asker, Role role, const Credentials *source, Credentials *credentials);
 bool assume_role_with_web_identity(Asker asker, Role role, const char *token_file, Credentials *credentials);
 
+/* process.c: runs a command to its end, unless it takes too long or the client is cancelled. */
+bool run_process(Asker asker, const char *command, GString *output);
+
 /* local.c: what runs on or beside this machine, and answers in JSON. */
 bool ask_process(Asker asker, const char *command, Credentials *credentials);
 bool ask_container(Asker asker, Credentials *credentials);
