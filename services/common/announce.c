@@ -42,6 +42,8 @@ Announcer *announcer_new(const char *url, Error *error)
     if (!code)
         code = nng_pipe_notify(announcer->socket, NNG_PIPE_EV_ADD_POST, count_newcomer, announcer);
     if (!code)
+        code = nng_socket_set_bool(announcer->socket, NNG_OPT_TCP_KEEPALIVE, true);
+    if (!code)
         code = nng_listen(announcer->socket, url, NULL, 0);
     if (!code)
         return announcer;
@@ -140,6 +142,9 @@ Subscriber *subscriber_new(const char *url, AnnouncementHandler *handler, void *
         code = nng_socket_set_ms(subscriber->socket, NNG_OPT_RECONNMINT, REDIAL_MS / 2);
     if (!code)
         code = nng_socket_set_ms(subscriber->socket, NNG_OPT_RECONNMAXT, REDIAL_MS);
+    /* A subscriber never sends, so nothing else would tell it that the publisher's machine is gone. */
+    if (!code)
+        code = nng_socket_set_bool(subscriber->socket, NNG_OPT_TCP_KEEPALIVE, true);
     if (!code)
         code = nng_dial(subscriber->socket, url, NULL, NNG_FLAG_NONBLOCK);
     if (code) {

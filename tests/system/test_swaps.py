@@ -201,6 +201,13 @@ def test_a_poll_makes_up_for_a_lost_announcement(serve, town, announcer):
     wait_until(lambda: 5000 <= server.metric("ultra_snapshot_age_seconds") < 6000)
 
 
+def test_a_subscriber_probes_its_silent_connection(serve, town, announcer):
+    announcer.wait_for(serve(town.store, "--subscribe", announcer.url, *NEVER))
+    port = int(announcer.url.rsplit(":", 1)[1])
+    established_with_keepalive = rf"0100007F:{port:04X} 01 \S+ 02:"
+    assert re.search(established_with_keepalive, Path("/proc/net/tcp").read_text())
+
+
 def test_ignores_bad_announcements_and_still_hears_good_ones(serve, town, announcer):
     server = serve(town.store, "--subscribe", announcer.url, *NEVER)
     announcer.wait_for(server)
