@@ -43,6 +43,7 @@ preprocessor:
 
 shards: # for regions that have them; the pods use the preprocessor's service account
   schedule: "17 3 * * *" # of the builds after the first; avoid the region's midnight, when the dates move
+  timeZone: "" # of the schedule, such as Europe/Berlin; default: that of the cluster's controller manager
   waitSeconds: 7200 # how long the merge waits for slower shards
   resources:
     requests: {cpu: 4, memory: 8Gi}

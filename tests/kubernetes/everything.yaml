@@ -43,6 +43,7 @@ preprocessor:
   tolerations: [{key: batch, operator: Exists}]
 shards:
   schedule: "30 4 * * *"
+  timeZone: Europe/Lisbon
   waitSeconds: 600
   resources: {limits: {cpu: 32}}
   env: {ULTRA_KEEP: 2}

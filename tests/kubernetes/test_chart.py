@@ -135,6 +135,15 @@ def test_a_new_feed_restarts_the_preprocessor_and_a_new_store_restarts_all():
     assert restarted({"store": {"url": "s3://other"}}) == ["ultra-porto", "ultra-preprocessor"]
 
 
+def test_shards_keep_to_a_zone_and_spend_no_retries_on_evictions():
+    sharded = LEAST | region(shards=2)
+    assert "timeZone" not in render(sharded).one("CronJob", "ultra-porto-shards")["spec"]
+    spec = render(sharded, "--set=shards.timeZone=Europe/Lisbon").one("CronJob", "ultra-porto-shards")["spec"]
+    assert spec["timeZone"] == "Europe/Lisbon"
+    [rule] = spec["jobTemplate"]["spec"]["podFailurePolicy"]["rules"]
+    assert (rule["action"], rule["onPodConditions"][0]["type"]) == ("Ignore", "DisruptionTarget")
+
+
 def test_a_job_is_named_after_all_that_it_would_build_from():
     sharded = LEAST | region(shards=2)
     changes = ["image.tag=3", "regions.porto.shards=3", "regions.porto.days=5", "store.url=s3://c", "shards.env.A=b"]

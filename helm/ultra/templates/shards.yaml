@@ -6,6 +6,11 @@ completionMode: Indexed
 completions: {{ $count }}
 parallelism: {{ $count }}
 backoffLimit: {{ mul 2 $count }}
+podFailurePolicy:
+  rules:
+    - action: Ignore
+      onPodConditions:
+        - {type: DisruptionTarget, status: "True"}
 template:
   metadata:
     labels: {{- include "ultra.selector" (list $root "shard") | nindent 6 }}
@@ -69,6 +74,9 @@ metadata:
   labels: {{- include "ultra.labels" (list $ "shard") | nindent 4 }}
 spec:
   schedule: {{ quote $.Values.shards.schedule }}
+  {{- with $.Values.shards.timeZone }}
+  timeZone: {{ quote . }}
+  {{- end }}
   concurrencyPolicy: Forbid
   jobTemplate:
     spec: {{- $job | nindent 6 }}
