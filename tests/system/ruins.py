@@ -105,6 +105,18 @@ def crawl(feed: Path) -> None:
     retime(feed, lambda start, time: start + 4 * (time - start))
 
 
+def use_12_hour_clock(feed: Path) -> None:
+    retime(feed, lambda start, time: time - 12 * 3600 * (start >= 13 * 3600))
+
+
+def fill_times_down(feed: Path) -> None:
+    retime(feed, lambda start, _: start)
+
+
+def run_an_hour_later(feed: Path) -> None:
+    retime(feed, lambda _, time: time + 3600)
+
+
 def renumber_stops(feed: Path) -> None:
     """Each id goes to another stop."""
     ids: dict[str, str] = {}

@@ -50,6 +50,8 @@ def flags(feed, first=FIRST_DATE, days=2, streets=None):
         (ruins.keep_three_first_stops, "trips_cut_short", "the feed has 3.0 stops per trip in place of 4.8"),
         (ruins.change_zone, "zone_changed", "Madrid in place of Europe/Lisbon, which moves every trip by -60 minutes"),
         (ruins.forbid_boarding, "journeys_lost", "have vanished and 0 take over 50% longer"),
+        (ruins.use_12_hour_clock, "hours_lost", "next to no service in 10 hours of the day"),
+        (ruins.fill_times_down, "riding_time_lost", "the trips of the feed take 0 minutes in all"),
         (ruins.crawl, "journeys_lost", "sample journeys with the feed"),
     ],
 )
@@ -76,7 +78,10 @@ def test_holds_back_trips_that_keep_their_length_but_serve_few_stops(store, feed
 
 
 @pytest.mark.parametrize("first", [FIRST_DATE, "2024-10-31", "2025-07-06"])
-@pytest.mark.parametrize("change", [ruins.change_season, ruins.split_trips, ruins.renumber_stops, ruins.rename_stops])
+@pytest.mark.parametrize(
+    "change",
+    [ruins.change_season, ruins.split_trips, ruins.renumber_stops, ruins.rename_stops, ruins.run_an_hour_later],
+)
 def test_an_ordinary_change_passes(store, feed, first, change):
     change(feed)
     assert failed_gates(store, *flags(feed, first)) == {}

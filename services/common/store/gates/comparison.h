@@ -5,6 +5,8 @@
 
 #define ALL_FEEDS (NO_ID - 1)
 
+enum { COLLAPSE_PERCENT = 50, CUT_PERCENT = 33 };
+
 /* One feed of a snapshot, all of them, or with NO_ID, none. */
 typedef struct {
     const UltraSnapshot *snapshot;
@@ -47,5 +49,6 @@ static inline bool view_holds(FeedView view, uint32_t feed)
 }
 
 void check_stop_positions(const Comparison *comparison);
+void check_times(const Comparison *comparison);
 void check_journeys(const Comparison *comparison);
 void check_streets(const UltraSnapshot *before, const UltraSnapshot *after, int collapse_percent, json_t *faults);

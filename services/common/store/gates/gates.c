@@ -4,7 +4,7 @@
 
 #include "common/store/gates/comparison.h"
 
-enum { COLLAPSE_PERCENT = 50, CUT_PERCENT = 33, DAYS_PER_WEEK = 7 };
+enum { DAYS_PER_WEEK = 7 };
 
 /* What in `after` stands for a feed of `before`. A feed that was alone may have been named or split since. */
 static uint32_t successor(const Manifest *before, size_t feed, const Manifest *after)
@@ -207,6 +207,7 @@ void gates_check_content(const UltraSnapshot *before, const UltraSnapshot *after
         /* Lines that are split in two have shorter trips too, but keep their stop events. */
         if (check_service(&comparison) || comparison.dates.count == 0)
             check_trip_lengths(&comparison);
+        check_times(&comparison);
         check_journeys(&comparison);
         ARRAY_FREE(comparison.dates);
     }
