@@ -154,8 +154,8 @@ void core_bounds_build(CoreBounds *bounds, const Timetable *timetable, const Wal
 {
     *bounds = (CoreBounds){0};
     size_t budget = MAX(LEAST_BYTES, BYTES_PER_EVENT * timetable->arrivals.count);
-    size_t most_rows = MIN(budget / (row_length(walks) * sizeof(Bound)), MOST_ROWS);
-    if (most_rows < 2 || walks->slot_of.count == 0)
+    size_t most_rows = CLAMP(budget / (row_length(walks) * sizeof(Bound)), 1, MOST_ROWS);
+    if (walks->slot_of.count == 0)
         return;
     while (row_count(walks, bounds->shift) > most_rows)
         bounds->shift++;
@@ -191,7 +191,8 @@ static void lower(Bound *restrict to_go, const Bound *restrict row, Bound last_l
 
 /* Takes the row of the stop with the shortest last leg, until no stop's last leg is below its bound. Few rows do,
  * because riding closer is quicker than a long walk. */
-void goal_set(GoalBounds *goal, const CoreBounds *bounds, const Walks *walks, const Seconds *last_legs, Seconds longest)
+static void bound_nodes(GoalBounds *goal, const CoreBounds *bounds, const Walks *walks, const Seconds *last_legs,
+                        Seconds longest)
 {
     size_t length = row_length(walks), count = walks->slot_of.count;
     bool is_bounded = last_legs && bounds->rows.count > 0;
@@ -201,7 +202,7 @@ void goal_set(GoalBounds *goal, const CoreBounds *bounds, const Walks *walks, co
     memset(to_go, is_bounded ? 0xff : 0, length * sizeof *to_go);
     if (!is_bounded)
         return;
-    const NodeId *nodes = walks->exit_nodes.count > 0 ? walks->exit_nodes.at : walks->slot_nodes.at;
+    const NodeId *nodes = walks_exit_nodes(walks);
     uint32_t *slots = goal->slots.at;
     size_t open = 0;
     for (uint32_t slot = 0; slot < count; slot++) {
@@ -228,13 +229,25 @@ void goal_set(GoalBounds *goal, const CoreBounds *bounds, const Walks *walks, co
     }
 }
 
+void goal_set(GoalBounds *goal, const CoreBounds *bounds, const Walks *walks, const Seconds *last_legs, Seconds longest)
+{
+    bound_nodes(goal, bounds, walks, last_legs, longest);
+    size_t count = walks->slot_of.count;
+    const NodeId *nodes = walks_exit_nodes(walks);
+    Bound *by_slot = ARRAY_RESERVE(goal->by_slot, count + 1);
+    for (size_t slot = 0; slot < count; slot++)
+        by_slot[slot] = goal->to_go.at[nodes[slot]];
+    by_slot[count] = 0;
+}
+
 void goal_fini(GoalBounds *goal)
 {
     ARRAY_FREE(goal->to_go);
+    ARRAY_FREE(goal->by_slot);
     ARRAY_FREE(goal->slots);
 }
 
 size_t goal_bytes(const GoalBounds *goal)
 {
-    return ARRAY_BYTES(goal->to_go) + ARRAY_BYTES(goal->slots);
+    return ARRAY_BYTES(goal->to_go) + ARRAY_BYTES(goal->by_slot) + ARRAY_BYTES(goal->slots);
 }

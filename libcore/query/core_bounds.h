@@ -25,8 +25,9 @@ bool core_bounds_are_valid(const CoreBounds *bounds, const Walks *walks);
 
 /* The bounds of one destination. Zeroed, it is ready. */
 typedef struct {
-    ARRAY(Bound) to_go; /* per node of the core */
-    Indexes slots;      /* scratch */
+    ARRAY(Bound) to_go;   /* per node of the core */
+    ARRAY(Bound) by_slot; /* the same where riders alight; zero for the slot of bans */
+    Indexes slots;        /* scratch */
 } GoalBounds;
 
 /* `last_legs` are per slot; those of `longest` or more do not matter. Without them, every bound is zero. */

@@ -1,10 +1,16 @@
 #include "query/core_walk.h"
 
+/* ARRAY_RESERVE for so many more, without a call if they fit. */
+#define MAKE_ROOM(array, more)                                                                                         \
+    ((array).count + (more) <= (array).capacity ? (array).at : ARRAY_RESERVE(array, (array).count + (more)))
+
 void core_walk_fini(CoreWalk *walk)
 {
     round_labels_fini(&walk->labels);
     goal_fini(&walk->goal);
     ARRAY_FREE(walk->ready);
+    ARRAY_FREE(walk->offers);
+    ARRAY_FREE(walk->settled);
     ARRAY_FREE(walk->queue.items);
     ARRAY_FREE(walk->held);
     ARRAY_FREE(walk->riders);
@@ -16,8 +22,9 @@ void core_walk_fini(CoreWalk *walk)
 size_t core_walk_bytes(const CoreWalk *walk)
 {
     return ARRAY_BYTES(walk->labels.items) + goal_bytes(&walk->goal) + ARRAY_BYTES(walk->ready) +
-           ARRAY_BYTES(walk->queue.items) + ARRAY_BYTES(walk->held) + ARRAY_BYTES(walk->riders) +
-           ARRAY_BYTES(walk->steps) + ARRAY_BYTES(walk->passes) + ARRAY_BYTES(walk->passers);
+           ARRAY_BYTES(walk->offers) + ARRAY_BYTES(walk->settled) + ARRAY_BYTES(walk->queue.items) +
+           ARRAY_BYTES(walk->held) + ARRAY_BYTES(walk->riders) + ARRAY_BYTES(walk->steps) + ARRAY_BYTES(walk->passes) +
+           ARRAY_BYTES(walk->passers);
 }
 
 static uint32_t core_count(const CoreWalk *walk)
@@ -34,9 +41,6 @@ void core_walk_begin(CoreWalk *walk, const Search *search, const Seconds *last_l
 {
     const Walks *walks = &search->walks;
     walk->search = search;
-    walk->alight_slots = search->slice->stops.alight_slots.at;
-    walk->exit_nodes = walks->exit_nodes.count > 0 ? walks->exit_nodes.at : walks->slot_nodes.at;
-    walk->ban_slot = (uint32_t)walks->slot_of.count;
     goal_set(&walk->goal, &search->slice->core_bounds, walks, last_legs, search->direct);
     size_t length = core_count(walk) + rules_of(walk)->alighting.sides.count + rules_of(walk)->boarding.sides.count;
     if (has_rules(rules_of(walk)))
@@ -50,15 +54,16 @@ void core_walk_begin_round(CoreWalk *walk, uint32_t trips)
     for (size_t s = 0; s < walk->steps.count; s++)
         walk->passers.at[walk->steps.at[s].to].last = 0;
     time_queue_reset(&walk->queue, walk->search->departure);
-    walk->held.count = walk->riders.count = walk->riders_offered = walk->steps.count = walk->passes.count = 0;
+    walk->offers.count = walk->held.count = walk->riders.count = walk->riders_offered = walk->steps.count =
+        walk->passes.count = 0;
 }
 
 /* Whether a time at a node may lead to a better arrival, and beats walking there from the origin. */
 static inline bool is_of_use(const CoreWalk *walk, NodeId node, Seconds time)
 {
     const Search *search = walk->search;
-    return time + walk->goal.to_go.at[node] < walk->best &&
-           time - search->departure < search->from_origin.at[search->walks.node_slots.at[node]];
+    return (time + walk->goal.to_go.at[node] < walk->best) &
+           (time - search->departure < search->from_origin.at[search->walks.node_slots.at[node]]);
 }
 
 static inline bool is_news(const CoreWalk *walk, NodeId node, Seconds time)
@@ -71,27 +76,65 @@ static inline void set_label(CoreWalk *walk, uint32_t index, Seconds time)
     round_labels_lower(&walk->labels, walk->row + index, label_at(time));
 }
 
+/* Lowers a node's label and counts the offer if it is news. The processor cannot guess that, so this and the loops over
+ * free riders below write each item first and then count it or not. */
+static inline size_t offer(uint32_t *row, Walker *place, Walker walker)
+{
+    uint32_t label = label_at(walker.time), old = row[walker.node];
+    row[walker.node] = MIN(label, old);
+    *place = walker;
+    return label < old;
+}
+
+static inline void reach_node(CoreWalk *walk, Walker walker)
+{
+    Walker *offers = MAKE_ROOM(walk->offers, 1);
+    walk->offers.count += offer(walk->row, offers + walk->offers.count, walker);
+}
+
 static inline void bring_rider(CoreWalk *walk, uint32_t rider, NodeId node, Seconds time)
 {
     if (time >= walk->riders.at[rider].free_from) {
-        core_walk_reach(walk, node, time, walk->riders.at[rider].trace);
+        reach_node(walk, (Walker){node, time, walk->riders.at[rider].trace});
     } else if (is_news(walk, node, time)) {
-        heap_push(&walk->held, time, (uint32_t)walk->steps.count);
+        heap_push(&walk->held, time + walk->goal.to_go.at[node], (uint32_t)walk->steps.count);
         ARRAY_PUSH(walk->steps, (IdPair){rider, node});
     }
 }
 
-bool core_walk_add_rider(CoreWalk *walk, SideId side, NodeId node, Seconds arrival, uint32_t trace)
+static void add_rider(CoreWalk *walk, SideId side, NodeId node, Seconds arrival, uint32_t trace)
 {
     const Side *from = &rules_of(walk)->alighting.sides.at[side];
     Seconds exit_buffer = walk->search->exit_buffers[from->stop];
-    if (exit_buffer >= CLOSED || label_at(arrival) >= walk->row[core_count(walk) + side])
-        return false;
+    if (exit_buffer >= CLOSED || arrival + walk->goal.to_go.at[node] >= walk->best ||
+        label_at(arrival) >= walk->row[core_count(walk) + side])
+        return;
     set_label(walk, core_count(walk) + side, arrival);
     Seconds free_from = arrival + exit_buffer + from->longest - walk->search->slice->timetable.buffers.at[from->stop];
     ARRAY_PUSH(walk->riders, (RuledRider){side, arrival, free_from, trace});
     bring_rider(walk, (uint32_t)walk->riders.count - 1, node, arrival + exit_buffer);
-    return true;
+}
+
+void core_walk_alight(CoreWalk *walk, const RideEnd *ends, size_t count, uint32_t trace)
+{
+    const Search *search = walk->search;
+    const RouteStop *route_stops = search->slice->timetable.route_stops.at;
+    const uint32_t *slots = search->slice->stops.alight_slots.at;
+    const NodeId *nodes = walks_exit_nodes(&search->walks);
+    const Sides *sides = &rules_of(walk)->alighting;
+    const Seconds *buffers = search->exit_buffers;
+    uint32_t *row = walk->row;
+    Walker *offers = MAKE_ROOM(walk->offers, count);
+    size_t offer_count = walk->offers.count;
+    for (uint32_t e = 0; e < count; e++)
+        if (side_at(sides, ends[e].at) == NO_ID)
+            offer_count += offer(
+                row, offers + offer_count,
+                (Walker){nodes[slots[ends[e].at]], ends[e].arrival + buffers[route_stops[ends[e].at].stop], trace + e});
+    walk->offers.count = offer_count;
+    for (uint32_t e = 0; has_rules(rules_of(walk)) && e < count; e++)
+        if (side_at(sides, ends[e].at) != NO_ID)
+            add_rider(walk, side_at(sides, ends[e].at), nodes[slots[ends[e].at]], ends[e].arrival, trace + e);
 }
 
 /* Whether nobody has come to the same side sooner since. */
@@ -117,9 +160,11 @@ static void offer_side(CoreWalk *walk, const RuledRider *rider, SideId side, Sec
     if (ready >= walk->best || label_at(ready) >= walk->row[label])
         return;
     set_label(walk, label, ready);
-    FOR_EACH_IN_LIST (at, &rules->boarding.route_stops, side)
-        if (search->slice->timetable.route_stops.at[at].allows & CAN_BOARD)
-            ARRAY_PUSH(walk->ready, (Ready){at, ready, rider->trace});
+    const Lists *lists = &rules->boarding.route_stops;
+    for (const RouteStopId *at = lists->items.at + lists->first.at[side];
+         at < lists->items.at + lists->first.at[side + 1]; at++)
+        if (search->slice->timetable.route_stops.at[*at].allows & CAN_BOARD)
+            ARRAY_PUSH(walk->ready, (Ready){at, at + 1, ready, rider->trace});
 }
 
 static void offer_rules(CoreWalk *walk, const RuledRider *rider)
@@ -136,8 +181,7 @@ static void offer_rules(CoreWalk *walk, const RuledRider *rider)
         }
 }
 
-/* `held_by` is the side whose rules may still hold the rider back, or NO_ID. */
-static inline void board_at_node(CoreWalk *walk, NodeId node, Seconds time, uint32_t trace, SideId held_by)
+static void board_if_allowed(CoreWalk *walk, const RuledRider *rider, NodeId node, Seconds time)
 {
     const Search *search = walk->search;
     const StopIndex *stops = &search->slice->stops;
@@ -145,23 +189,83 @@ static inline void board_at_node(CoreWalk *walk, NodeId node, Seconds time, uint
     uint32_t slot = search->walks.node_slots.at[node];
     for (uint32_t b = stops->first_boardable.at[slot]; b < stops->first_boardable.at[slot + 1]; b++) {
         RouteStopId at = stops->boardable.at[b];
-        if (held_by == NO_ID ||
-            rules_find(&timetable->rules, held_by, side_at(&timetable->rules.boarding, at)) == ORDINARY_CHANGE)
-            ARRAY_PUSH(walk->ready, (Ready){at, time + search->buffers[timetable->route_stops.at[at].stop], trace});
+        if (rules_find(&timetable->rules, rider->side, side_at(&timetable->rules.boarding, at)) == ORDINARY_CHANGE)
+            ARRAY_PUSH(walk->ready, (Ready){stops->boardable.at + b, stops->boardable.at + b + 1,
+                                            time + search->buffers[timetable->route_stops.at[at].stop], rider->trace});
+    }
+}
+
+static void board_settled(CoreWalk *walk)
+{
+    const Search *search = walk->search;
+    const uint32_t *first = search->slice->stops.first_boardable.at, *boardable = search->slice->stops.boardable.at;
+    const RouteStop *route_stops = search->slice->timetable.route_stops.at;
+    const uint32_t *node_slots = search->walks.node_slots.at, *row = walk->row;
+    Ready *ready = MAKE_ROOM(walk->ready, walk->settled.count);
+    size_t count = walk->ready.count;
+    for (size_t s = 0; s < walk->settled.count; s++) {
+        Walker walker = walk->settled.at[s];
+        uint32_t begin = first[node_slots[walker.node]], end = first[node_slots[walker.node] + 1];
+        if (label_at(walker.time) == row[walker.node] && begin < end)
+            ready[count++] = (Ready){boardable + begin, boardable + end,
+                                     walker.time + search->buffers[route_stops[boardable[begin]].stop], walker.trace};
+    }
+    walk->ready.count = count;
+    walk->settled.count = 0;
+}
+
+/* A useless offer leaves its label, which turns the later ones away. */
+static void queue_offers(CoreWalk *walk)
+{
+    const Walker *offers = walk->offers.at;
+    for (size_t o = 0; walk->labels.by_round && o < walk->offers.count; o++)
+        round_labels_lower(&walk->labels, walk->row + offers[o].node, walk->row[offers[o].node]);
+    QueuedNode *items = MAKE_ROOM(walk->queue.items, walk->offers.count);
+    size_t first = walk->queue.items.count, end = first;
+    for (size_t o = 0; o < walk->offers.count; o++) {
+        Walker walker = offers[o];
+        items[end] = (QueuedNode){walker.node, walker.time + walk->goal.to_go.at[walker.node], walker.trace, 0};
+        end += (label_at(walker.time) == walk->row[walker.node]) & (walker.time <= MAX_SECONDS) &
+               is_of_use(walk, walker.node, walker.time);
+    }
+    walk->offers.count = 0;
+    walk->queue.items.count = end;
+    while (first < end)
+        time_queue_link(&walk->queue, (uint32_t)++first);
+}
+
+/* `number` is that of the bucket's first item. */
+static void settle_bucket(CoreWalk *walk, uint32_t number)
+{
+    const Core *core = &walk->search->walks.hierarchy.core;
+    uint32_t *row = walk->row;
+    Walker *settled = MAKE_ROOM(walk->settled, walk->queue.items.count);
+    size_t first = walk->settled.count, end = first;
+    while (number != 0) {
+        QueuedNode item = walk->queue.items.at[number - 1];
+        Seconds time = item.key - walk->goal.to_go.at[item.node];
+        settled[end] = (Walker){item.node, time, item.trace};
+        end += (label_at(time) == row[item.node]) & (item.key < walk->best);
+        number = item.next;
+    }
+    walk->settled.count = end;
+    for (size_t s = first; s < end; s++) {
+        Walker from = settled[s];
+        const Edge *edge = core->edges.at + core->first_edge.at[from.node],
+                   *last = core->edges.at + core->first_edge.at[from.node + 1];
+        Walker *offers = MAKE_ROOM(walk->offers, (size_t)(last - edge));
+        size_t count = walk->offers.count;
+        for (; edge < last; edge++)
+            count += offer(row, offers + count, (Walker){edge->head, from.time + edge->seconds, from.trace});
+        walk->offers.count = count;
     }
 }
 
 static void walk_freely(CoreWalk *walk, Seconds until)
 {
-    const Core *core = &walk->search->walks.hierarchy.core;
-    for (QueuedNode item; time_queue_pop(&walk->queue, until, &item);) {
-        if (label_at(item.time) != walk->row[item.node] || !is_of_use(walk, item.node, item.time))
-            continue;
-        board_at_node(walk, item.node, item.time, item.trace, NO_ID);
-        const Edge *end = core->edges.at + core->first_edge.at[item.node + 1];
-        for (const Edge *edge = core->edges.at + core->first_edge.at[item.node]; edge < end; edge++)
-            core_walk_reach(walk, edge->head, item.time + edge->seconds, item.trace);
-    }
+    queue_offers(walk);
+    for (uint32_t number; (number = time_queue_take(&walk->queue, until)) != 0; queue_offers(walk))
+        settle_bucket(walk, number);
 }
 
 /* False if the rider has been here. */
@@ -181,30 +285,39 @@ static bool pass_node(CoreWalk *walk, uint32_t rider, NodeId node, Seconds time)
     return true;
 }
 
-static void take_step(CoreWalk *walk, IdPair step, Seconds time)
+static void take_step(CoreWalk *walk, IdPair step, Seconds prospect)
 {
+    Seconds time = prospect - walk->goal.to_go.at[step.to];
     const Core *core = &walk->search->walks.hierarchy.core;
     const RuledRider *rider = &walk->riders.at[step.from];
     if (!is_news(walk, step.to, time) || !is_first_at_side(walk, rider) || !pass_node(walk, step.from, step.to, time))
         return;
-    board_at_node(walk, step.to, time, rider->trace, rider->side);
+    board_if_allowed(walk, rider, step.to, time);
     for (EdgeId e = core->first_edge.at[step.to]; e < core->first_edge.at[step.to + 1]; e++)
         if (core->edges.at[e].seconds <= MAX_SECONDS - time)
             bring_rider(walk, step.from, core->edges.at[e].head, time + core->edges.at[e].seconds);
 }
 
+Seconds core_walk_prospect(CoreWalk *walk)
+{
+    queue_offers(walk);
+    Seconds prospect =
+        walk->riders_offered < walk->riders.count ? walk->search->departure : time_queue_least(&walk->queue);
+    return walk->held.count > 0 ? MIN(prospect, heap_least_key(&walk->held)) : prospect;
+}
+
 /* The free riders go first, since their labels turn most of the others away. */
-Readies core_walk_until(CoreWalk *walk, Seconds time)
+Readies core_walk_until(CoreWalk *walk, Seconds prospect)
 {
     walk->ready.count = 0;
-    walk_freely(walk, time);
-    if (walk->riders.count == 0)
-        return (Readies){walk->ready.at, walk->ready.count};
-    while (walk->held.count > 0 && heap_least_key(&walk->held) <= time) {
+    walk_freely(walk, prospect);
+    while (walk->held.count > 0 && heap_least_key(&walk->held) <= prospect) {
         HeapItem item = heap_pop(&walk->held);
         take_step(walk, walk->steps.at[item.id], item.key);
     }
-    walk_freely(walk, time);
+    if (walk->offers.count > 0)
+        walk_freely(walk, prospect);
+    board_settled(walk);
     for (; walk->riders_offered < walk->riders.count; walk->riders_offered++)
         if (is_first_at_side(walk, &walk->riders.at[walk->riders_offered]))
             offer_rules(walk, &walk->riders.at[walk->riders_offered]);

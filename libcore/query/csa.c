@@ -70,8 +70,9 @@ static void walk_until(Csa *csa, Seconds time)
     const Timetable *timetable = &csa->search->slice->timetable;
     Readies ready = core_walk_until(&csa->walk, time);
     for (size_t r = 0; r < ready.count; r++)
-        get_ready(csa, footpath_end(timetable, &timetable->rules.boarding, ready.at[r].at), ready.at[r].time,
-                  ready.at[r].trace);
+        for (const RouteStopId *at = ready.at[r].first; at < ready.at[r].end; at++)
+            get_ready(csa, footpath_end(timetable, &timetable->rules.boarding, *at), ready.at[r].time,
+                      ready.at[r].trace);
 }
 
 static void take_initial_transfers(Csa *csa, Changes changes)
@@ -119,7 +120,8 @@ static void alight(Csa *csa, const Connection *hop, Changes changes)
         csa->best = (Label){arrival, leg};
     if (changes == BY_DIJKSTRA) {
         csa->walk.best = csa->best.time;
-        core_walk_alight(&csa->walk, timetable_route_stop_of(timetable, hop->event + 1), hop->arrival, leg);
+        core_walk_alight(&csa->walk, &(RideEnd){timetable_route_stop_of(timetable, hop->event + 1), hop->arrival}, 1,
+                         leg);
         return;
     }
     if (hop->to < count)

@@ -84,7 +84,7 @@ SCAN_INLINE bool has_hope(const void *state, RouteStopId at, Seconds arrival)
     return arrival < ((const Raptor *)state)->best;
 }
 
-SCAN_INLINE void alight(void *state, const Trace *trace, RouteStopId at, Seconds arrival)
+SCAN_INLINE void alight(void *state, uint32_t ride, RouteStopId at, Seconds arrival)
 {
     Raptor *raptor = state;
     const Slice *slice = raptor->search->slice;
@@ -92,7 +92,8 @@ SCAN_INLINE void alight(void *state, const Trace *trace, RouteStopId at, Seconds
     StopLabel *label = &raptor->ridden[index_at(raptor, slice->stops.alight_slots.at, sides, at)];
     if (arrival >= label->time)
         return;
-    Alighting alighting = {trace->through, trace->before, footpath_end(&slice->timetable, sides, at), arrival};
+    Alighting alighting = {route_scan_ride(&raptor->scan, ride, at), raptor->scan.rides.at[ride].before,
+                           footpath_end(&slice->timetable, sides, at), arrival};
     if (!raptor_is_updated(raptor, *label)) {
         label->alighting = (uint32_t)raptor->alightings.count;
         ARRAY_PUSH(raptor->alightings, alighting);
@@ -112,7 +113,7 @@ static void scan_routes(Raptor *raptor, uint32_t trips)
 {
     raptor->round_begin = (uint32_t)raptor->alightings.count;
     raptor->best_alighting = NO_ID;
-    route_scan_round(&raptor->scan, (Rider){raptor, &raptor->best, has_hope, alight}, trips);
+    route_scan_run(&raptor->scan, (Rider){raptor, &raptor->best, has_hope, alight}, trips);
 }
 
 void raptor_relax_footpaths(Raptor *raptor)

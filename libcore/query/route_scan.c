@@ -5,13 +5,14 @@ void route_scan_fini(RouteScan *scan)
     round_labels_fini(&scan->labels);
     ARRAY_FREE(scan->befores);
     ARRAY_FREE(scan->marked);
+    ARRAY_FREE(scan->rides);
     seats_fini(&scan->seats);
 }
 
 size_t route_scan_bytes(const RouteScan *scan)
 {
     return ARRAY_BYTES(scan->labels.items) + ARRAY_BYTES(scan->befores) + ARRAY_BYTES(scan->marked) +
-           seats_bytes(&scan->seats);
+           ARRAY_BYTES(scan->rides) + seats_bytes(&scan->seats);
 }
 
 void route_scan_begin(RouteScan *scan, const Search *search)
@@ -21,7 +22,7 @@ void route_scan_begin(RouteScan *scan, const Search *search)
     scan->row = round_labels_reset(&scan->labels, count, search->keeps_labels);
     memset(scan->row, 0xff, count * sizeof *scan->row);
     ARRAY_RESERVE(scan->befores, count);
-    scan->marked.count = 0;
+    scan->marked.count = scan->rides.count = 0;
     ARRAY_RESIZE(scan->marked, count / 64 + 1);
     seats_begin(&scan->seats, &search->slice->timetable);
     for (size_t b = 0; b < search->boardings.count; b++)

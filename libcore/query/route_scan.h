@@ -6,11 +6,11 @@
 
 #include "query/round_labels.h"
 
-/* A ride, and what the engine gave with its boarding. */
+/* A ride but for where it ends, and what the engine gave with its boarding. */
 typedef struct {
     ThroughRide through;
     uint32_t before;
-} Trace;
+} Boarded;
 
 /* Zeroed, it is ready. */
 typedef struct {
@@ -20,6 +20,7 @@ typedef struct {
     Indexes befores;        /* per marked route stop */
     ARRAY(uint64_t) marked; /* a bit per route stop */
     bool has_marks;
+    ARRAY(Boarded) rides; /* the engine may empty it */
     Seats seats;
 } RouteScan;
 
@@ -29,8 +30,8 @@ typedef struct {
     const Seconds *best; /* nothing this late matters; the engine lowers it */
     /* Whether a rider who gets to a route stop on board, at that time or later, might still beat the best. */
     bool (*has_hope)(const void *engine, RouteStopId at, Seconds arrival);
-    /* Also called where alighting is banned. */
-    void (*alight)(void *engine, const Trace *trace, RouteStopId at, Seconds arrival);
+    /* `ride` is an index of `rides`. Also called where alighting is banned. */
+    void (*alight)(void *engine, uint32_t ride, RouteStopId at, Seconds arrival);
 } Rider;
 
 void route_scan_fini(RouteScan *scan);
@@ -38,6 +39,14 @@ size_t route_scan_bytes(const RouteScan *scan);
 
 /* Forgets the search before, and marks the search's boardings. */
 void route_scan_begin(RouteScan *scan, const Search *search);
+
+static inline ThroughRide route_scan_ride(const RouteScan *scan, uint32_t ride, RouteStopId left_at)
+{
+    const Timetable *timetable = &scan->search->slice->timetable;
+    ThroughRide through = scan->rides.at[ride].through;
+    through.ride.alight = left_at - timetable->routes.at[timetable->route_stops.at[left_at].route].first_stop;
+    return through;
+}
 
 /* The marks that follow are for a journey's ride number `trips`. */
 static inline void route_scan_prepare(RouteScan *scan, uint32_t trips)
@@ -74,6 +83,12 @@ static inline uint32_t earliest_allowed_trip(const Search *search, const Route *
     return trip;
 }
 
+/* The label of one who just misses the trip before a stop event's. */
+static inline uint32_t missed_label(const Seconds *departures, const Route *route, EventId event)
+{
+    return event - route->first_event < route->stop_count ? 0 : label_at(departures[event - route->stop_count] + 1);
+}
+
 #define SCAN_INLINE static inline __attribute__((always_inline))
 
 /* Rides from a route stop whose mark was taken, changing to earlier trips, for as long as that is news. */
@@ -90,56 +105,60 @@ SCAN_INLINE void scan_route(RouteScan *scan, Rider rider, RouteStopId at, uint32
              position = at - route.first_stop;
     if (trip == route.trip_count)
         return;
-    Trace trace = {{{.route = id, .trip = trip, .board = position}, NO_ID}, scan->befores.at[at]};
-    while (position + 1 < route.stop_count) {
-        EventId event = route_event(&route, trip, position);
-        uint32_t too_late = trip == 0 ? 0 : label_at(timetable->departures.at[event - route.stop_count] + 1);
-        round_labels_lower(&scan->labels, scan->row + at, MIN(too_late, scan->row[at]));
-        Seconds arrival = timetable->arrivals.at[event + 1];
-        trace.through.ride.alight = ++position;
+    uint32_t *row = scan->row, ride = (uint32_t)scan->rides.count;
+    ARRAY_PUSH(scan->rides, (Boarded){{{.route = id, .trip = trip, .board = position}, NO_ID}, scan->befores.at[at]});
+    const Seconds *arrivals = timetable->arrivals.at, *departures = timetable->departures.at;
+    EventId event = route_event(&route, trip, position);
+    uint32_t too_late = missed_label(departures, &route, event);
+    for (RouteStopId last = route.first_stop + route.stop_count - 1U; at < last;) {
+        round_labels_lower(&scan->labels, row + at, MIN(too_late, row[at]));
+        Seconds arrival = arrivals[++event];
         if (!rider.has_hope(rider.engine, ++at, arrival))
             return;
-        rider.alight(rider.engine, &trace, at, arrival);
-        if (route_scan_take_mark(scan, at)) {
-            uint32_t earlier = earliest_allowed_trip(search, &route, at, label_time(scan->row[at]), trip);
-            if (earlier < trip) {
-                trace.through.ride.trip = trip = earlier;
-                trace.through.ride.board = position;
-                trace.before = scan->befores.at[at];
-            }
-        } else if (scan->row[at] <= label_at(arrival)) {
+        rider.alight(rider.engine, ride, at, arrival);
+        too_late = missed_label(departures, &route, event);
+        bool is_marked = route_scan_take_mark(scan, at);
+        if (row[at] > (is_marked ? too_late : label_at(arrival)))
+            continue;
+        if (!is_marked)
             return;
+        uint32_t earlier = earliest_allowed_trip(search, &route, at, label_time(row[at]), trip);
+        if (earlier < trip) {
+            trip = earlier, position = at - route.first_stop, ride++;
+            ARRAY_PUSH(scan->rides,
+                       (Boarded){{{.route = id, .trip = trip, .board = position}, NO_ID}, scan->befores.at[at]});
+            event = route_event(&route, trip, position);
+            too_late = missed_label(departures, &route, event);
         }
     }
+    Boarded last = scan->rides.at[scan->rides.count - 1];
     if (has_continuations(timetable))
-        seats_follow(&scan->seats, search_fleet(search), trace.through.ride, trace.before, trips, *rider.best);
+        seats_follow(&scan->seats, search_fleet(search), last.through.ride, last.before, trips, *rider.best);
 }
 
-SCAN_INLINE void scan_seated_ride(const Timetable *timetable, Rider rider, SeatedRide seated)
+SCAN_INLINE void scan_seated_ride(RouteScan *scan, Rider rider, SeatedRide seated)
 {
+    const Timetable *timetable = &scan->search->slice->timetable;
     const Route *route = &timetable->routes.at[seated.route];
     const Seconds *arrivals =
         timetable->arrivals.at + route_event(route, seated.through.last_trip - route->first_trip, 0);
-    Trace trace = {seated.through, seated.before};
+    ARRAY_PUSH(scan->rides, (Boarded){seated.through, seated.before});
     for (uint32_t position = 1;
          position < route->stop_count && rider.has_hope(rider.engine, route->first_stop + position, arrivals[position]);
-         position++) {
-        trace.through.ride.alight = position;
-        rider.alight(rider.engine, &trace, route->first_stop + position, arrivals[position]);
-    }
+         position++)
+        rider.alight(rider.engine, (uint32_t)scan->rides.count - 1, route->first_stop + position, arrivals[position]);
 }
 
-/* Takes all marks, and prepares the next round. */
-SCAN_INLINE void route_scan_round(RouteScan *scan, Rider rider, uint32_t trips)
+/* Takes all marks. A round may do so several times. */
+SCAN_INLINE void route_scan_run(RouteScan *scan, Rider rider, uint32_t trips)
 {
-    scan->has_marks = false;
-    for (uint32_t word = 0; word < scan->marked.count; word++)
-        while (scan->marked.at[word] != 0) {
-            RouteStopId at = word * 64 + (uint32_t)__builtin_ctzll(scan->marked.at[word]);
-            route_scan_take_mark(scan, at);
+    for (uint32_t word = 0; scan->has_marks && word < scan->marked.count; word++)
+        for (uint64_t bits; (bits = scan->marked.at[word]) != 0;) {
+            RouteStopId at = word * 64 + (uint32_t)__builtin_ctzll(bits);
+            scan->marked.at[word] = bits & (bits - 1);
             scan_route(scan, rider, at, trips);
         }
+    scan->has_marks = false;
     while (scan->seats.rides.count > 0)
-        scan_seated_ride(&scan->search->slice->timetable, rider, scan->seats.rides.at[--scan->seats.rides.count]);
-    route_scan_prepare(scan, trips + 1);
+        scan_seated_ride(scan, rider, scan->seats.rides.at[--scan->seats.rides.count]);
 }

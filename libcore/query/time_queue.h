@@ -1,15 +1,15 @@
-/* A queue of arrivals at nodes that is sorted only roughly, into buckets of half a minute, and so costs next to
- * nothing. A search that uses it may have to settle a node again. */
+/* A queue of arrivals at nodes that is sorted only roughly, into buckets of two minutes, and so costs next to nothing.
+ * A search that uses it may have to settle a node again. */
 #pragma once
 
 #include "street/hierarchy.h"
 
 /* The bucket after these holds all that is later. */
-enum { BUCKET_BITS = 5, BUCKET_COUNT = 512 };
+enum { BUCKET_BITS = 7, BUCKET_COUNT = 256 };
 
 typedef struct {
     NodeId node;
-    Seconds time;
+    Seconds key;
     uint32_t trace;
     uint32_t next; /* in its bucket, counted from 1; 0 at the end */
 } QueuedNode;
@@ -31,25 +31,20 @@ static inline void time_queue_reset(TimeQueue *queue, Seconds start)
     queue->start = start;
 }
 
-static inline uint32_t time_queue_bucket(const TimeQueue *queue, Seconds time)
+static inline uint32_t time_queue_bucket(const TimeQueue *queue, Seconds key)
 {
-    return MIN((uint32_t)MAX(time - queue->start, 0) >> BUCKET_BITS, BUCKET_COUNT);
+    return MIN((uint32_t)MAX(key - queue->start, 0) >> BUCKET_BITS, BUCKET_COUNT);
 }
 
+/* `number` counts the items from 1. */
 static inline void time_queue_link(TimeQueue *queue, uint32_t number)
 {
     QueuedNode *item = &queue->items.at[number - 1];
-    uint32_t bucket = time_queue_bucket(queue, item->time);
+    uint32_t bucket = time_queue_bucket(queue, item->key);
     item->next = queue->heads[bucket];
     queue->heads[bucket] = number;
     queue->low = MIN(queue->low, bucket);
     queue->high = MAX(queue->high, bucket + 1);
-}
-
-static inline void time_queue_push(TimeQueue *queue, NodeId node, Seconds time, uint32_t trace)
-{
-    ARRAY_PUSH(queue->items, (QueuedNode){node, time, trace, 0});
-    time_queue_link(queue, (uint32_t)queue->items.count);
 }
 
 /* Sorts the last bucket into the others, which are empty. */
@@ -64,21 +59,23 @@ static inline void time_queue_advance(TimeQueue *queue)
     }
 }
 
-/* Takes from the earliest bucket. False once nothing is left up to a time. */
-static inline bool time_queue_pop(TimeQueue *queue, Seconds until, QueuedNode *item)
+/* No key in the queue is less, unless it is before the start. INT32_MAX if the queue is empty. */
+static inline Seconds time_queue_least(TimeQueue *queue)
 {
-    for (;;) {
-        uint32_t bucket = queue->low, end = MIN(queue->high, time_queue_bucket(queue, until) + 1);
-        while (bucket < end && queue->heads[bucket] == 0)
-            bucket++;
-        queue->low = bucket;
-        if (bucket >= end)
-            return false;
-        if (bucket < BUCKET_COUNT) {
-            *item = queue->items.at[queue->heads[bucket] - 1];
-            queue->heads[bucket] = item->next;
-            return true;
+    while (queue->low < queue->high && queue->heads[queue->low] == 0)
+        queue->low++;
+    return queue->low < queue->high ? queue->start + (Seconds)(queue->low << BUCKET_BITS) : INT32_MAX;
+}
+
+/* Empties the earliest bucket, and returns the number of its first item; 0 once nothing is left up to a key. */
+static inline uint32_t time_queue_take(TimeQueue *queue, Seconds until)
+{
+    for (; time_queue_least(queue) != INT32_MAX && queue->low <= time_queue_bucket(queue, until);
+         time_queue_advance(queue))
+        if (queue->low < BUCKET_COUNT) {
+            uint32_t number = queue->heads[queue->low];
+            queue->heads[queue->low] = 0;
+            return number;
         }
-        time_queue_advance(queue);
-    }
+    return 0;
 }

@@ -52,9 +52,15 @@ static inline void walks_climb_to(const Walks *walks, Climb *climb, Place place)
     climb_from(climb, &walks->hierarchy, &walks->hierarchy.backward, &walks->backward, place);
 }
 
+/* Per slot. */
+static inline const NodeId *walks_exit_nodes(const Walks *walks)
+{
+    return walks->exit_nodes.count > 0 ? walks->exit_nodes.at : walks->slot_nodes.at;
+}
+
 static inline NodeId walks_exit_node(const Walks *walks, size_t slot)
 {
-    return walks->exit_nodes.count > 0 ? walks->exit_nodes.at[slot] : walks->slot_nodes.at[slot];
+    return walks_exit_nodes(walks)[slot];
 }
 
 /* Whether walks cannot pass through the stop in this slot. */
