@@ -1,9 +1,9 @@
 /* One day's timetable with all that ULTRA-TB needs for one profile. */
 #pragma once
 
+#include "paper/paper.h"
 #include "query/bounds.h"
 #include "query/core_bounds.h"
-#include "query/extras.h"
 #include "query/stop_index.h"
 #include "timetable/columns.h"
 #include "timetable/onward.h"

@@ -5,7 +5,7 @@
 
 #include "bench/paper/baselines.h"
 #include "import/plain.h"
-#include "shortcuts/published/published.h"
+#include "paper/published/published.h"
 
 typedef struct {
     Walks walks;

@@ -2,7 +2,7 @@
  */
 #include "bench/paper/baselines.h"
 #include "bench/paper/footpaths.h"
-#include "shortcuts/published/published.h"
+#include "paper/published/published.h"
 #include "support/scene.h"
 #include "support/test.h"
 

@@ -1,7 +1,7 @@
 /* The limited transfers that the paper compares with, and those that other planners use. */
 #pragma once
 
-#include "shortcuts/pairs.h"
+#include "paper/pairs.h"
 
 /* A footpath for each shortest walk between two stops that takes at most `cap`. */
 void footpaths_within(Footpaths *footpaths, const Walks *walks, Seconds cap);

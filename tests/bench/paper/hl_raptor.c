@@ -1,5 +1,5 @@
 #include "bench/paper/baselines.h"
-#include "query/raptor.h"
+#include "paper/raptor.h"
 
 typedef ARRAY(Edge) HubStops;
 

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "shortcuts/pairs.h"
+#include "paper/pairs.h"
 
 /* The footpaths are transitively closed for plain TB, and ULTRA's stop-to-stop shortcuts for the sequential ULTRA-TB.
  */

@@ -4,7 +4,7 @@
 #include "bench/paper/baselines.h"
 #include "bench/paper/experiments/lab.h"
 #include "bench/paper/footpaths.h"
-#include "query/raptor.h"
+#include "paper/raptor.h"
 
 /* The paper picks its caps so that the closure has about so many footpaths per stop. */
 enum { CLOSURE_DEGREE = 100 };

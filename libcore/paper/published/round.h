@@ -8,7 +8,7 @@
  * run before. */
 #pragma once
 
-#include "shortcuts/published/queue.h"
+#include "paper/published/queue.h"
 
 typedef int64_t Mark;
 

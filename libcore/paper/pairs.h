@@ -1,6 +1,7 @@
 /* Shortcuts as a loose list, and the stop-to-stop form of them. */
 #pragma once
 
+#include "paper/paper.h"
 #include "shortcuts/shortcuts.h"
 
 /* Where a footpath starts or ends: a stop where no rule applies, then one number for nowhere, and then the sides. */
@@ -14,12 +15,6 @@ static inline size_t footpath_end_count(const Timetable *timetable, const Sides 
 {
     return timetable->buffers.count + 1 + sides->sides.count;
 }
-
-/* Walks from stop to stop, of which a change takes at most one. The time of one to a side includes the buffer. */
-typedef struct {
-    ARRAY(EdgeId) first_edge; /* per stop, or with rules per end; and one more */
-    ARRAY(Edge) edges;
-} Footpaths;
 
 extern const Schema footpaths_schema;
 

@@ -1,4 +1,4 @@
-#include "shortcuts/published/runs.h"
+#include "paper/published/runs.h"
 
 static void core_network_init(CoreNetwork *network, const Timetable *timetable, const Hierarchy *hierarchy,
                               PublishedOptions options)

@@ -1,8 +1,8 @@
 /* One thread's rRAPTOR search from one source after another, with a two-round canonical MR search for each run. */
 #pragma once
 
-#include "shortcuts/pairs.h"
-#include "shortcuts/published/published.h"
+#include "paper/pairs.h"
+#include "paper/published/published.h"
 
 /* A route stop, with its stop as a node of the core. */
 typedef struct {

@@ -1,7 +1,7 @@
-#include "query/connections.h"
+#include "paper/connections.h"
 
 #include "base/sort.h"
-#include "shortcuts/pairs.h"
+#include "paper/pairs.h"
 
 static Connection connection_from(const Timetable *timetable, EventId event)
 {
@@ -13,7 +13,8 @@ static Connection connection_from(const Timetable *timetable, EventId event)
     return (Connection){timetable->departures.at[event],
                         timetable->arrivals.at[event + 1],
                         at[0].allows & CAN_BOARD ? footpath_end(timetable, &timetable->rules.boarding, id) : nowhere,
-                        at[1].allows & CAN_ALIGHT ? footpath_end(timetable, &timetable->rules.alighting, id + 1) : nowhere,
+                        at[1].allows & CAN_ALIGHT ? footpath_end(timetable, &timetable->rules.alighting, id + 1)
+                                                  : nowhere,
                         route->first_trip + offset / route->stop_count,
                         event};
 }

@@ -1,8 +1,8 @@
 /* The memory of a thread's runs, which runs.c owns and rounds.c works on. */
 #pragma once
 
-#include "shortcuts/published/round.h"
-#include "shortcuts/published/runs.h"
+#include "paper/published/round.h"
+#include "paper/published/runs.h"
 
 /* The queued candidates that share one intermediate transfer. */
 typedef struct {

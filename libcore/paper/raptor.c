@@ -1,7 +1,5 @@
 /* ULTRA-RAPTOR: RAPTOR with the stop-to-stop shortcuts as its footpaths. */
-#include "query/raptor.h"
-
-#include "query/engines.h"
+#include "paper/raptor.h"
 
 void raptor_bind(void *state, const Search *search)
 {

@@ -1,4 +1,4 @@
-#include "shortcuts/pairs.h"
+#include "paper/pairs.h"
 
 const Schema footpaths_schema = SCHEMA(ARRAY_FIELD(Footpaths, first_edge), ARRAY_FIELD(Footpaths, edges));
 
@@ -22,16 +22,19 @@ void shortcuts_from_pairs(Shortcuts *shortcuts, IdPairs *pairs, const Timetable 
 
 static size_t start_count(const Timetable *timetable)
 {
-    return has_rules(&timetable->rules) ? footpath_end_count(timetable, &timetable->rules.alighting) : timetable->buffers.count;
+    return has_rules(&timetable->rules) ? footpath_end_count(timetable, &timetable->rules.alighting)
+                                        : timetable->buffers.count;
 }
 
 static Seconds footpath_seconds(const Timetable *timetable, const Walks *walks, IdPair ends)
 {
     const Rules *rules = &timetable->rules;
     uint32_t first_side = (uint32_t)timetable->buffers.count + 1;
-    SideId from = ends.from < first_side ? NO_ID : ends.from - first_side, to = ends.to < first_side ? NO_ID : ends.to - first_side;
+    SideId from = ends.from < first_side ? NO_ID : ends.from - first_side,
+           to = ends.to < first_side ? NO_ID : ends.to - first_side;
     StopId boarded = to == NO_ID ? ends.to : rules->boarding.sides.at[to].stop;
-    Seconds walk = walks_between_stops(walks, from == NO_ID ? ends.from : rules->alighting.sides.at[from].stop, boarded);
+    Seconds walk =
+        walks_between_stops(walks, from == NO_ID ? ends.from : rules->alighting.sides.at[from].stop, boarded);
     Seconds rule = rules_find(rules, from, to);
     if (rule != ORDINARY_CHANGE)
         return rule_time(rule, walk, (Changer){.is_slow = walks->is_slow});
@@ -44,8 +47,10 @@ void footpaths_project(Footpaths *footpaths, const Shortcuts *shortcuts, const T
     ARRAY_RESERVE(pairs, shortcuts->boardings.count + 1);
     for (EventId event = 0; event < timetable->arrivals.count; event++)
         for (uint32_t s = shortcuts->first_boarding.at[event]; s < shortcuts->first_boarding.at[event + 1]; s++) {
-            IdPair ends = {footpath_end(timetable, &timetable->rules.alighting, timetable_route_stop_of(timetable, event)),
-                           footpath_end(timetable, &timetable->rules.boarding, timetable_route_stop_of(timetable, shortcuts->boardings.at[s]))};
+            IdPair ends = {
+                footpath_end(timetable, &timetable->rules.alighting, timetable_route_stop_of(timetable, event)),
+                footpath_end(timetable, &timetable->rules.boarding,
+                             timetable_route_stop_of(timetable, shortcuts->boardings.at[s]))};
             if (ends.from != ends.to || ends.from > timetable->buffers.count)
                 ARRAY_PUSH(pairs, ends);
         }
@@ -62,10 +67,12 @@ void footpaths_project(Footpaths *footpaths, const Shortcuts *shortcuts, const T
 
 bool footpaths_are_valid(const Footpaths *footpaths, const Timetable *timetable)
 {
-    bool valid = offsets_are_valid(footpaths->first_edge.at, footpaths->first_edge.count, start_count(timetable), footpaths->edges.count);
+    bool valid = offsets_are_valid(footpaths->first_edge.at, footpaths->first_edge.count, start_count(timetable),
+                                   footpaths->edges.count);
     for (size_t e = 0; valid && e < footpaths->edges.count; e++) {
         Edge edge = footpaths->edges.at[e];
-        valid = edge.head < footpath_end_count(timetable, &timetable->rules.boarding) && edge.head != timetable->buffers.count && is_duration(edge.seconds);
+        valid = edge.head < footpath_end_count(timetable, &timetable->rules.boarding) &&
+                edge.head != timetable->buffers.count && is_duration(edge.seconds);
     }
     return valid;
 }

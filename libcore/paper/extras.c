@@ -1,4 +1,5 @@
-#include "query/extras.h"
+#include "paper/connections.h"
+#include "paper/pairs.h"
 
 const Schema extras_schema =
     SCHEMA(NESTED_FIELD(Extras, footpaths, footpaths_schema), ARRAY_FIELD(Extras, connections));

@@ -1,6 +1,7 @@
 /* RAPTOR's rounds, with the step that relaxes transfers left open, so that baselines can share the rest. */
 #pragma once
 
+#include "paper/pairs.h"
 #include "query/route_scan.h"
 
 /* The best ride to a stop in some round. */

@@ -1,5 +1,5 @@
 /* One run: two rounds of canonical MR that prune themselves by the runs before. */
-#include "shortcuts/published/state.h"
+#include "paper/published/state.h"
 
 /* Each round gets its own copy of the code that both share. */
 #define PER_ROUND static inline __attribute__((always_inline))

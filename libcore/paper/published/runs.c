@@ -1,5 +1,5 @@
 /* Lines 2 to 5 of Algorithm 1: all that is done once for a source. */
-#include "shortcuts/published/state.h"
+#include "paper/published/state.h"
 
 static void round_init(Round *round, size_t node_count, size_t route_stop_count)
 {

@@ -1,7 +1,7 @@
 /* The Connection Scan Algorithm. ULTRA-CSA changes trips by the stop-to-stop shortcuts, and MCSA by a Dijkstra search
  * of the core that keeps pace with the scan. */
+#include "paper/pairs.h"
 #include "query/core_walk.h"
-#include "query/engines.h"
 
 typedef enum { BY_FOOTPATHS, BY_DIJKSTRA } Changes;
 
