@@ -14,7 +14,8 @@ void ruled_candidates_init(RuledCandidates *candidates, const LaneRules *rules, 
 
 void ruled_candidates_fini(RuledCandidates *candidates)
 {
-    ARRAY_FREE(candidates->slots);
+    ARRAY_FREE(candidates->exits);
+    schema_free(&buckets_schema, &candidates->from_places);
     ARRAY_FREE(candidates->place_of);
     ARRAY_FREE(candidates->walks_to);
     ARRAY_FREE(candidates->walks);
@@ -47,13 +48,14 @@ void ruled_candidates_begin_cluster(RuledCandidates *candidates, const RowId *do
     const LaneRules *rules = candidates->rules;
     forget_walks(candidates);
     forget_steps(candidates);
-    candidates->slots.count = candidates->place_of.count = 0;
+    schema_free(&buckets_schema, &candidates->from_places);
+    candidates->exits.count = candidates->place_of.count = 0;
     ARRAY_RESIZE(candidates->place_of, rules->walks->slot_of.count);
     for (size_t d = 0; d < count; d++) {
         StopId stop = lane_side_at_row(rules, downstream[d])->stop;
         if (candidates->place_of.at[stop] == 0) {
-            ARRAY_PUSH(candidates->slots, rules->walks->slot_of.at[stop]);
-            candidates->place_of.at[stop] = (uint32_t)candidates->slots.count;
+            ARRAY_PUSH(candidates->exits, walks_exit_node(rules->walks, rules->walks->slot_of.at[stop]));
+            candidates->place_of.at[stop] = (uint32_t)candidates->exits.count;
         }
     }
 }
@@ -79,20 +81,22 @@ const RuleStep *ruled_candidates_steps(RuledCandidates *candidates, const LaneSi
     return candidates->steps.at + range->begin;
 }
 
-/* Per place. */
+/* Per place. The places have buckets of their own, so that this takes no time for all the other stops. */
 static const Label *walks_to(RuledCandidates *candidates, StopId stop)
 {
     if (candidates->walks_to.at[stop] == 0) {
         const Walks *walks = candidates->rules->walks;
         if (candidates->walks.count > MOST_KEPT)
             forget_walks(candidates);
+        if (candidates->from_places.first_block.count == 0)
+            buckets_build(&candidates->from_places, &walks->forward, walks->hierarchy.core_count, candidates->exits.at,
+                          candidates->exits.count);
         climb_from_node(&candidates->climb, &walks->backward, walks->slot_nodes.at[walks->slot_of.at[stop]]);
         KERNEL_PICK(buckets_scan)
-        (&walks->from_stops, &candidates->climb, NEVER, candidates->bucket.at, candidates->bucket.count);
+        (&candidates->from_places, &candidates->climb, NEVER, candidates->bucket.at, candidates->exits.count);
         candidates->walks_to.at[stop] = (uint32_t)candidates->walks.count + 1;
-        for (size_t place = 0; place < candidates->slots.count; place++)
-            ARRAY_PUSH(candidates->walks,
-                       scaled_or_none(candidates->rules->scale, candidates->bucket.at[candidates->slots.at[place]]));
+        for (size_t place = 0; place < candidates->exits.count; place++)
+            ARRAY_PUSH(candidates->walks, scaled_or_none(candidates->rules->scale, candidates->bucket.at[place]));
     }
     return candidates->walks.at + candidates->walks_to.at[stop] - 1;
 }

@@ -20,9 +20,10 @@ typedef struct {
     const LaneRules *rules;
 
     /* The cluster. */
-    Indexes slots;    /* per place */
-    Indexes place_of; /* per stop: 1 + its place, or 0 */
-    Indexes walks_to; /* per stop: 1 + where in `walks` those from each place to it begin, or 0 */
+    Indexes exits;       /* per place: the node where walks from it start */
+    Buckets from_places; /* empty until it is needed */
+    Indexes place_of;    /* per stop: 1 + its place, or 0 */
+    Indexes walks_to;    /* per stop: 1 + where in `walks` those from each place to it begin, or 0 */
     ARRAY(Label) walks;
     ARRAY(StepRange) wide; /* per alighting side of the lanes: its place in `steps`, counted from 1 */
     RuleSteps steps;
