@@ -173,6 +173,16 @@ def test_a_bad_translation_is_named_and_loses_nothing_else(tmp_path, serve):
     assert [names(search(server, name=name)[0]) for name in ("dock", "elms")] == [[("nl", "Dok")], [("fr", "Ormes")]]
 
 
+def test_a_stops_name_in_a_misspelt_table_is_reported(tmp_path):
+    rows = ("routes,route_long_name,fr,Ligne,R", "stops.txt,stop_name,fr,Quai,A", ",stop_name,fr,Pont,B")
+    table = "\n".join(("table_name,field_name,language,translation,record_id", *rows))
+    report = report_of(
+        "--store", tmp_path / "store", "--gtfs", feed_with(tmp_path / "feed", translations=table), *DATES
+    )
+    examples = {warning["code"]: warning["examples"] for warning in report["warnings"]}
+    assert [example["line"] for example in examples["translation_not_used"]] == [3, 4]
+
+
 def test_trips_with_equal_calls_share_their_lists(tmp_path):
     trips = [f"t{minute}: A 8:{minute} 2 0, B 9:{minute}, C 10:{minute}" for minute in range(10, 60)]
     feed = write_feed(tmp_path / "feed", *trips, "plain: A 7:00, B 7:10, C 7:20")

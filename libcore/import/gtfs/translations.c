@@ -38,6 +38,10 @@ static bool read_translation(void *context, const Row *row)
     const char *const *fields = row->fields;
     size_t key = *fields[OLD_VALUE] ? OLD_VALUE : *fields[RECORD] ? RECORD : VALUE;
     const char *language = fields[key == OLD_VALUE ? OLD_LANGUAGE : LANGUAGE];
+    if (key != OLD_VALUE && g_ascii_strcasecmp(fields[FIELD], "stop_name") == 0 &&
+        g_ascii_strcasecmp(fields[TABLE], "stops") != 0)
+        ROW_WARN(row, "translation_not_used", "table_name is \"%.80s\", but stop_name is a field of stops",
+                 fields[TABLE]);
     if (key != OLD_VALUE &&
         (g_ascii_strcasecmp(fields[TABLE], "stops") != 0 || g_ascii_strcasecmp(fields[FIELD], "stop_name") != 0))
         return true;
