@@ -2,7 +2,7 @@
  * that a journey to it has. The areas' edges are interpolated between those points. */
 #pragma once
 
-#include "analysis/survey.h"
+#include "analysis/travel.h"
 
 enum {
     MOST_GRID_POINTS = 100000,

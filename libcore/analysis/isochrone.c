@@ -23,19 +23,19 @@ bool isochrone_find(Isochrone *isochrone, Binding *binding, const UltraSnapshot 
                     Error *error)
 {
     *isochrone = (Isochrone){0};
-    const SnapshotProfile *profile = survey_bind(&query->survey, binding, snapshot, error);
+    const SnapshotProfile *profile = travel_bind(&query->travel, binding, snapshot, error);
     if (!profile)
         return false;
     End centre = {0};
-    Heading heading = survey_heading(&query->survey);
-    EndScope scope = {&snapshot->catalog, &profile->streets, query->survey.options.wheelchair};
+    Heading heading = travel_heading(&query->travel);
+    EndScope scope = {&snapshot->catalog, &profile->streets, query->travel.options.wheelchair};
     if (!end_find(&centre, scope, &query->place, heading, error))
         return FAIL_IN(error, "place.%s", query->place.stop_id ? "stop_id" : "position");
 
     const Hierarchy *hierarchy = &profile->walks.hierarchy;
     g_autofree Seconds *seconds = SCRATCH_NEW(Seconds, hierarchy->node_of.count);
     /* Times past the last cut-off are needed too, to place the edge between two points of the grid. */
-    Start start = survey_start(binding, &centre, MOST_REACH_SECONDS);
+    Start start = travel_start(binding, &centre, MOST_REACH_SECONDS);
     search_reach_all(binding->search, &start, seconds);
     TimeField field = {&profile->streets, hierarchy, seconds, &centre, heading};
     if (!query->omits_stops)

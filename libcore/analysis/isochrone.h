@@ -4,7 +4,7 @@
 #include "analysis/areas.h"
 
 typedef struct {
-    Survey survey;
+    TravelSettings travel;
     UltraPlace place;
     AreaPlan areas; /* with at least one cut-off, and none past MOST_CUTOFF_SECONDS */
     bool omits_stops, omits_areas;

@@ -94,7 +94,7 @@ bool matrix_job_is_done(const MatrixJob *job)
 
 static EndScope scope_of(const MatrixJob *job, const Turn *turn)
 {
-    return (EndScope){&turn->snapshot->catalog, turn->streets, job->query->survey.options.wheelchair};
+    return (EndScope){&turn->snapshot->catalog, turn->streets, job->query->travel.options.wheelchair};
 }
 
 static void find_columns(MatrixJob *job, const Turn *turn)
@@ -136,8 +136,8 @@ static void add_direct_walks(const MatrixJob *job, const Turn *turn, const Snap 
 
 static int64_t time_of_search(const MatrixJob *job, size_t search)
 {
-    const Survey *survey = &job->query->survey;
-    return survey->time + (int64_t)(search % job->searches_per_row) * (survey->arrive_by ? -MINUTE : MINUTE);
+    const TravelSettings *travel = &job->query->travel;
+    return travel->time + (int64_t)(search % job->searches_per_row) * (travel->arrive_by ? -MINUTE : MINUTE);
 }
 
 /* A batch has one date's timetable, so it ends at midnight. A row whose place is not found queues no results. */
@@ -159,7 +159,7 @@ static void run_searches(MatrixJob *job, const Turn *turn)
         job->next_search += is_found ? 1 : job->searches_per_row;
         if (!is_found)
             continue;
-        starts[count] = survey_start(turn->binding, &job->starts[count], query->longest);
+        starts[count] = travel_start(turn->binding, &job->starts[count], query->longest);
         starts[count++].time += (Seconds)(time - turn->time);
     }
     size_t first = job->reaches.count, width = job->columns.count;
@@ -229,9 +229,9 @@ static bool has_row(const MatrixJob *job)
 /* Binds to the date of one search. Returns the profile, or NULL. */
 static const SnapshotProfile *begin_turn(Turn *turn, const MatrixJob *job, size_t search, Error *error)
 {
-    Survey survey = job->query->survey;
-    survey.time = turn->time = time_of_search(job, search);
-    const SnapshotProfile *profile = survey_bind(&survey, turn->binding, turn->snapshot, error);
+    TravelSettings travel = job->query->travel;
+    travel.time = turn->time = time_of_search(job, search);
+    const SnapshotProfile *profile = travel_bind(&travel, turn->binding, turn->snapshot, error);
     turn->streets = profile ? &profile->streets : NULL;
     return profile;
 }
@@ -258,7 +258,7 @@ static bool adopt_snapshot(MatrixJob *job, Turn *turn, Error *error)
 MatrixStep matrix_job_step(MatrixJob *job, Binding *binding, const UltraSnapshot *snapshot, MatrixRow *row,
                            Error *error)
 {
-    Turn turn = {binding, snapshot, .heading = survey_heading(&job->query->survey)};
+    Turn turn = {binding, snapshot, .heading = travel_heading(&job->query->travel)};
     if (!g_str_equal(job->snapshot_id, snapshot->id)) {
         if (!adopt_snapshot(job, &turn, error))
             return MATRIX_FAILED;

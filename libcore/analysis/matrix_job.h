@@ -2,14 +2,14 @@
  * search, so each step may have another thread's search, and a newer snapshot. */
 #pragma once
 
-#include "analysis/survey.h"
+#include "analysis/travel.h"
 
 enum { MOST_PERCENTILES = 9, NO_JOURNEY = -1 };
 
 typedef ARRAY(UltraPlace) PlaceList;
 
 typedef struct {
-    Survey survey;
+    TravelSettings travel;
     PlaceList rows, columns; /* neither is empty; the searches start from the rows */
     uint32_t minutes;        /* of the window; 0 for none */
     uint32_t percentiles[MOST_PERCENTILES];

@@ -59,26 +59,27 @@ const SnapshotProfile *profile_find_for(const UltraSnapshot *snapshot, const cha
     return NULL;
 }
 
-bool binding_bind(Binding *binding, const UltraSnapshot *snapshot, const Terms *terms, Error *error)
+bool binding_bind(Binding *binding, const UltraSnapshot *snapshot, const SearchSettings *settings, Error *error)
 {
-    const SnapshotDay *day = snapshot_day_at(snapshot, terms->time, terms->arrive_by ? ARRIVE_BY : DEPART_AT, error);
-    if (!day || !options_check(terms->options, error))
+    const SnapshotDay *day =
+        snapshot_day_at(snapshot, settings->time, settings->arrive_by ? ARRIVE_BY : DEPART_AT, error);
+    if (!day || !options_check(settings->options, error))
         return false;
-    const Slice *slice = &day->slices[terms->profile - snapshot->profiles.at];
-    binding->profile = terms->profile;
+    const Slice *slice = &day->slices[settings->profile - snapshot->profiles.at];
+    binding->profile = settings->profile;
     binding->day = &day->day;
     binding->timetable = &day->timetable;
-    binding->time = (Seconds)(terms->time - day->day.midnight);
-    binding->most_trips = terms->options->max_trips ? terms->options->max_trips : UINT32_MAX;
+    binding->time = (Seconds)(settings->time - day->day.midnight);
+    binding->most_trips = settings->options->max_trips ? settings->options->max_trips : UINT32_MAX;
     DayFilter *filter = &binding->filter;
-    if (!day_filter_fill(filter, terms->options, &snapshot->catalog, binding->day, binding->timetable, error))
+    if (!day_filter_fill(filter, settings->options, &snapshot->catalog, binding->day, binding->timetable, error))
         return false;
-    binding->engine = terms->engine ? terms->engine : &tb_engine;
+    binding->engine = settings->engine ? settings->engine : &tb_engine;
     if (filter->is_needed || !slice->has_shortcuts)
         binding->engine = &mr_engine;
     if (!engine_fits(binding->engine, slice, error))
         return false;
-    search_bind(binding->search, binding->engine, &terms->profile->walks, slice,
+    search_bind(binding->search, binding->engine, &settings->profile->walks, slice,
                 filter->is_needed ? &filter->filter : NULL);
     return true;
 }

@@ -10,7 +10,7 @@ typedef struct {
     bool arrive_by;
     const UltraOptions *options;
     const Engine *engine; /* the one to use if the shortcuts fit; NULL for ULTRA-TB */
-} Terms;
+} SearchSettings;
 
 /* One thread's. All but `search` describe the last binding. */
 typedef struct {
@@ -19,7 +19,7 @@ typedef struct {
     const Engine *engine;
     const Day *day;
     const Timetable *timetable; /* the real one, also for arrive-by */
-    Seconds time;               /* the terms' time, from the day's midnight */
+    Seconds time;               /* the settings' time, from the day's midnight */
     uint32_t most_trips;        /* for the caller to apply; UINT32_MAX if there is no limit */
     DayFilter filter;
 } Binding;
@@ -44,4 +44,4 @@ const SnapshotProfile *profile_find_for(const UltraSnapshot *snapshot, const cha
                                         Error *error);
 
 /* Allocates nothing once its scratch fits. An error names the request's field. */
-bool binding_bind(Binding *binding, const UltraSnapshot *snapshot, const Terms *terms, Error *error);
+bool binding_bind(Binding *binding, const UltraSnapshot *snapshot, const SearchSettings *settings, Error *error);

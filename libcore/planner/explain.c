@@ -37,16 +37,16 @@ static bool has_ride(const Drafts *drafts)
     return false;
 }
 
-static bool rides_without_options(const Inquiry *asked, MomentScratch *scratch)
+static bool rides_without_options(const RouteJob *asked, MomentScratch *scratch)
 {
     const Goal *goal = &asked->goal;
     if (!asked->binding->filter.is_needed && goal->most_walking == NEVER && goal->most_trips == UINT32_MAX)
         return false;
-    Inquiry inquiry = *asked;
-    inquiry.terms.options = &(UltraOptions){0};
-    inquiry.terms.engine = NULL;
+    RouteJob job = *asked;
+    job.settings.options = &(UltraOptions){0};
+    job.settings.engine = NULL;
     Goal relaxed = {goal->time, goal->arrive_by, .most_walking = NEVER, .most_trips = UINT32_MAX};
-    return moment_plan(scratch, &inquiry, &relaxed, &scratch->reversed, &(Error){0}) && has_ride(&scratch->reversed);
+    return moment_plan(scratch, &job, &relaxed, &scratch->reversed, &(Error){0}) && has_ride(&scratch->reversed);
 }
 
 /* Whether any trip leaves after the request's time, or for arrive-by arrives before it. */
@@ -101,22 +101,22 @@ static bool explain_cut_off(Notices *notices, const Itinerary *itinerary, const 
 }
 
 /* Returns whether trips past the horizon could change it. */
-static bool explain_no_ride(Notices *notices, const Inquiry *inquiry, bool can_walk, MomentScratch *scratch)
+static bool explain_no_ride(Notices *notices, const RouteJob *job, bool can_walk, MomentScratch *scratch)
 {
-    const Goal *goal = &inquiry->goal;
-    if (rides_without_options(inquiry, scratch)) {
+    const Goal *goal = &job->goal;
+    if (rides_without_options(job, scratch)) {
         notices_add(notices, ULTRA_NOTICE_OPTIONS_EXCLUDE,
                     "there are journeys with a ride, but the options rule them out");
         return false;
     }
     const SnapshotDay *day =
-        snapshot_day_at(inquiry->snapshot, goal->time, goal->arrive_by ? ARRIVE_BY : DEPART_AT, &(Error){0});
+        snapshot_day_at(job->snapshot, goal->time, goal->arrive_by ? ARRIVE_BY : DEPART_AT, &(Error){0});
     if (!has_more_trips(day, goal))
         notices_add(notices, ULTRA_NOTICE_NO_MORE_TRIPS,
                     goal->arrive_by ? "no trip has run yet by this time" : "no trip runs any more after this time");
     else if (can_walk)
         notices_add(notices, ULTRA_NOTICE_WALKING_IS_QUICKER, "no journey with a ride is quicker than the one without");
-    else if (explain_cut_off(notices, inquiry->itinerary, &day->timetable))
+    else if (explain_cut_off(notices, job->itinerary, &day->timetable))
         return false;
     else
         notices_add(notices, ULTRA_NOTICE_NO_CONNECTION,
@@ -125,17 +125,17 @@ static bool explain_no_ride(Notices *notices, const Inquiry *inquiry, bool can_w
 }
 
 /* A trip that was not searched can only beat a journey that finishes past the horizon. */
-static void explain_horizon(Notices *notices, const Inquiry *inquiry, const Drafts *drafts)
+static void explain_horizon(Notices *notices, const RouteJob *job, const Drafts *drafts)
 {
-    const UltraSnapshot *snapshot = inquiry->snapshot;
+    const UltraSnapshot *snapshot = job->snapshot;
     if (!snapshot->manifest || snapshot->manifest->is_plain_network)
         return;
-    const Day *day = inquiry->final_day;
-    bool arrive_by = inquiry->goal.arrive_by;
+    const Day *day = job->final_day;
+    bool arrive_by = job->goal.arrive_by;
     int64_t horizon = snapshot->manifest->horizon_seconds, earliest = INT64_MAX;
     for (size_t d = 0; d < drafts->count; d++)
         earliest = MIN(earliest, draft_finish(&drafts->at[d], arrive_by));
-    int64_t slack = inquiry->goal.less_walking ? inquiry->goal.slack : 0;
+    int64_t slack = job->goal.less_walking ? job->goal.slack : 0;
     /* No date is shorter than this. The test spares most requests a look at the time zone. */
     enum { SHORTEST_DATE = 22 * 3600 };
     if (!arrive_by && earliest <= day->midnight + SHORTEST_DATE + horizon - slack)
@@ -147,8 +147,8 @@ static void explain_horizon(Notices *notices, const Inquiry *inquiry, const Draf
                     date_text(day->date).text);
 }
 
-void explain_journeys(Notices *notices, const Inquiry *inquiry, const Drafts *drafts, MomentScratch *scratch)
+void explain_journeys(Notices *notices, const RouteJob *job, const Drafts *drafts, MomentScratch *scratch)
 {
-    if (has_ride(drafts) || explain_no_ride(notices, inquiry, drafts->count > 0, scratch))
-        explain_horizon(notices, inquiry, drafts);
+    if (has_ride(drafts) || explain_no_ride(notices, job, drafts->count > 0, scratch))
+        explain_horizon(notices, job, drafts);
 }

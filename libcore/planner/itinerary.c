@@ -121,11 +121,11 @@ static void begin_stage(Itinerary *itinerary, size_t index, const Sources *sourc
     if (criteria.last_walks)
         stage->last = begin_passage(itinerary, &itinerary->last, sources->last, (Pace){0}, NULL);
     WalkLegs *walks = &stage->main.walks;
-    stage->question = (Question){.origin = end_place(&stage->first->origin),
-                                 .destination = end_place(&stage->last->destination),
-                                 .direct = stage->first == stage->last
-                                               ? walk_legs_direct_seconds(walks)
-                                               : walk_legs_seconds(walks, (WalkEnds){REQUEST_END, REQUEST_END})};
+    stage->query =
+        (Query){.origin = end_place(&stage->first->origin),
+                .destination = end_place(&stage->last->destination),
+                .direct = stage->first == stage->last ? walk_legs_direct_seconds(walks)
+                                                      : walk_legs_seconds(walks, (WalkEnds){REQUEST_END, REQUEST_END})};
 }
 
 bool itinerary_resolve(Itinerary *itinerary, const UltraSnapshot *snapshot, const SnapshotProfile *profile,

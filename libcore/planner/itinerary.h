@@ -16,7 +16,7 @@ typedef struct {
     Passage main;
     Passage *first, *last; /* for the walk to the first ride, and from the last; mostly `main` */
     Seconds stay;          /* at its origin */
-    Question question;     /* without its time */
+    Query query;           /* without its time */
 } Stage;
 
 /* One thread's. It points into itself, and must not move. */

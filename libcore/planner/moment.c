@@ -8,7 +8,7 @@ enum { BOUND_PRECISION = 120 };
 
 typedef struct {
     MomentScratch *scratch;
-    Inquiry *inquiry;
+    RouteJob *job;
     Goal goal;
     int64_t latest[MOST_STAGES]; /* per step: no later finish matters; or NO_TIME */
 } Sweep;
@@ -21,12 +21,12 @@ void moment_scratch_fini(MomentScratch *scratch)
 
 static size_t stage_of(const Sweep *sweep, size_t step)
 {
-    return stage_at_step(sweep->inquiry->itinerary, step, sweep->goal.arrive_by);
+    return stage_at_step(sweep->job->itinerary, step, sweep->goal.arrive_by);
 }
 
 static Seconds stay_before(const Sweep *sweep, size_t step)
 {
-    return step == 0 ? 0 : sweep->inquiry->itinerary->stages[stage_of(sweep, step) + sweep->goal.arrive_by].stay;
+    return step == 0 ? 0 : sweep->job->itinerary->stages[stage_of(sweep, step) + sweep->goal.arrive_by].stay;
 }
 
 /* The earliest finish of a step, however much it walks; or NO_TIME. */
@@ -35,13 +35,12 @@ static bool find_earliest(const Sweep *sweep, size_t step, int64_t start, int64_
     bool arrive_by = sweep->goal.arrive_by;
     Goal goal = {own_time(start, arrive_by), arrive_by, .most_walking = NEVER, .most_trips = UINT32_MAX};
     Pareto found;
-    if (!inquiry_ask(sweep->inquiry, stage_of(sweep, step), &goal, 0, &found, error))
+    if (!route_job_search(sweep->job, stage_of(sweep, step), &goal, 0, &found, error))
         return false;
     *finish = NO_TIME;
     if (found.count > 0) {
         Outcome best = found.outcomes[found.count - 1];
-        *finish =
-            own_time(sweep->inquiry->binding->day->midnight + (arrive_by ? best.departure : best.arrival), arrive_by);
+        *finish = own_time(sweep->job->binding->day->midnight + (arrive_by ? best.departure : best.arrival), arrive_by);
     }
     return true;
 }
@@ -49,7 +48,7 @@ static bool find_earliest(const Sweep *sweep, size_t step, int64_t start, int64_
 /* Works back from the deadline to the time by which each step before must be over. */
 static bool bound_steps(Sweep *sweep, int64_t deadline, Error *error)
 {
-    size_t last = sweep->inquiry->itinerary->stage_count - 1;
+    size_t last = sweep->job->itinerary->stage_count - 1;
     for (size_t step = 0; step <= last; step++)
         sweep->latest[step] = deadline;
     for (size_t step = last; step > 0 && deadline != NO_TIME && goal_counts_walking(&sweep->goal); step--) {
@@ -75,7 +74,7 @@ static bool extend(const Sweep *sweep, size_t step, const Draft *base, Drafts *d
     Goal goal = sweep->goal;
     int64_t start = draft_finish(base, goal.arrive_by) + stay_before(sweep, step), latest = sweep->latest[step];
     goal.time = own_time(start, goal.arrive_by);
-    goal.less_walking |= goal.most_walking < NEVER && step + 1 < sweep->inquiry->itinerary->stage_count;
+    goal.less_walking |= goal.most_walking < NEVER && step + 1 < sweep->job->itinerary->stage_count;
     goal.most_walking -= goal.most_walking < NEVER ? base->walking : 0;
     goal.most_trips -= goal.most_trips < UINT32_MAX ? base->trips : 0;
     goal.slack = MAX_SECONDS;
@@ -87,7 +86,7 @@ static bool extend(const Sweep *sweep, size_t step, const Draft *base, Drafts *d
             return true;
         goal.slack = (Seconds)MIN(latest - earliest, MAX_SECONDS);
     }
-    return inquiry_extend(sweep->inquiry, stage_of(sweep, step), &goal, 0, base, drafts, error);
+    return route_job_extend(sweep->job, stage_of(sweep, step), &goal, 0, base, drafts, error);
 }
 
 static void drop_later(Drafts *drafts, int64_t latest, bool arrive_by)
@@ -107,7 +106,7 @@ static bool sweep_until(Sweep *sweep, int64_t deadline, Drafts *drafts, Error *e
         return false;
     drafts->count = 0;
     ARRAY_PUSH(*drafts, (Draft){.departure = goal->time, .arrival = goal->time});
-    for (size_t step = 0, count = sweep->inquiry->itinerary->stage_count; step < count; step++) {
+    for (size_t step = 0, count = sweep->job->itinerary->stage_count; step < count; step++) {
         Drafts before = *drafts;
         *drafts = sweep->scratch->before;
         sweep->scratch->before = before;
@@ -158,20 +157,20 @@ static bool sweep_within_slack(Sweep *sweep, Drafts *drafts, Error *error)
     }
 }
 
-bool moment_plan(MomentScratch *scratch, Inquiry *inquiry, const Goal *goal, Drafts *drafts, Error *error)
+bool moment_plan(MomentScratch *scratch, RouteJob *job, const Goal *goal, Drafts *drafts, Error *error)
 {
     drafts->count = 0;
-    if (inquiry->itinerary->stage_count == 1) {
-        if (!inquiry_extend(inquiry, 0, goal, 0, &(Draft){0}, drafts, error))
+    if (job->itinerary->stage_count == 1) {
+        if (!route_job_extend(job, 0, goal, 0, &(Draft){0}, drafts, error))
             return false;
     } else {
-        Sweep sweep = {.scratch = scratch, .inquiry = inquiry, .goal = *goal};
+        Sweep sweep = {.scratch = scratch, .job = job, .goal = *goal};
         if (!(goal->less_walking ? sweep_within_slack(&sweep, drafts, error)
                                  : sweep_until(&sweep, NO_TIME, drafts, error)))
             return false;
     }
     for (size_t d = 0; d < drafts->count; d++)
-        draft_settle(&drafts->at[d], inquiry->itinerary, inquiry->rides, goal->time, goal->arrive_by);
+        draft_settle(&drafts->at[d], job->itinerary, job->rides, goal->time, goal->arrive_by);
     return true;
 }
 
@@ -192,7 +191,7 @@ static bool start_stages_late(const Sweep *back, Draft *draft, Error *error)
 {
     Drafts *found = &back->scratch->reversed;
     Goal goal = back->goal;
-    for (size_t step = 1; step < back->inquiry->itinerary->stage_count; step++) {
+    for (size_t step = 1; step < back->job->itinerary->stage_count; step++) {
         size_t index = stage_of(back, step);
         DraftStage *stage = &draft->stages[index];
         const DraftStage *next = &draft->stages[stage_of(back, step - 1)];
@@ -207,7 +206,7 @@ static bool start_stages_late(const Sweep *back, Draft *draft, Error *error)
         goal.most_trips = stage->trips;
         goal.most_walking = stage->walking;
         found->count = 0;
-        if (wait != 0 && !inquiry_extend(back->inquiry, index, &goal, 0, &(Draft){0}, found, error))
+        if (wait != 0 && !route_job_extend(back->job, index, &goal, 0, &(Draft){0}, found, error))
             return false;
         const Draft *best = first_to_finish(found, goal.arrive_by);
         if (best && best->trips == stage->trips &&
@@ -220,13 +219,13 @@ static bool start_stages_late(const Sweep *back, Draft *draft, Error *error)
 }
 
 /* Where walking counts, to share it out anew among the stages would take many times as long as the request itself. */
-bool moment_start_late(MomentScratch *scratch, Inquiry *inquiry, Draft *draft, Error *error)
+bool moment_start_late(MomentScratch *scratch, RouteJob *job, Draft *draft, Error *error)
 {
-    const Goal *asked = &inquiry->goal;
-    if (inquiry->itinerary->stage_count == 1 || draft->trips == 0)
+    const Goal *asked = &job->goal;
+    if (job->itinerary->stage_count == 1 || draft->trips == 0)
         return true;
     Sweep back = {.scratch = scratch,
-                  .inquiry = inquiry,
+                  .job = job,
                   .goal = {.time = asked->arrive_by ? draft->departure : draft->arrival,
                            .arrive_by = !asked->arrive_by,
                            .most_walking = NEVER,
@@ -235,7 +234,7 @@ bool moment_start_late(MomentScratch *scratch, Inquiry *inquiry, Draft *draft, E
     if (!(goal_counts_walking(asked) ? start_stages_late(&back, &later, error)
                                      : start_whole_late(&back, &later, error)))
         return false;
-    draft_settle(&later, inquiry->itinerary, inquiry->rides, asked->time, asked->arrive_by);
+    draft_settle(&later, job->itinerary, job->rides, asked->time, asked->arrive_by);
     /* The two kinds have different horizons, so the other may see a journey that the request's own did not. */
     if (draft_equals(&later, draft, asked))
         *draft = later;

@@ -4,7 +4,7 @@
  * be swapped for the one that beats it, so nothing is lost. */
 #pragma once
 
-#include "planner/inquiry.h"
+#include "planner/route_job.h"
 
 /* One thread's scratch. Zeroed, it is ready. */
 typedef struct {
@@ -14,11 +14,11 @@ typedef struct {
 void moment_scratch_fini(MomentScratch *scratch);
 
 /* Replaces the drafts with the goal's Pareto set, settled, by trips and then by time. */
-bool moment_plan(MomentScratch *scratch, Inquiry *inquiry, const Goal *goal, Drafts *drafts, Error *error);
+bool moment_plan(MomentScratch *scratch, RouteJob *job, const Goal *goal, Drafts *drafts, Error *error);
 
 /* Swaps one of the request's drafts for a journey that is as good and starts latest in own time. Only one with places
  * on the way needs this: a search sees to it for a single stage. */
-bool moment_start_late(MomentScratch *scratch, Inquiry *inquiry, Draft *draft, Error *error);
+bool moment_start_late(MomentScratch *scratch, RouteJob *job, Draft *draft, Error *error);
 
 /* The stages in the order in which a goal's searches take them. */
 static inline size_t stage_at_step(const Itinerary *itinerary, size_t step, bool arrive_by)

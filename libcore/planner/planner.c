@@ -67,12 +67,12 @@ bool ultra_planner_set_engine(UltraPlanner *planner, const char *name, UltraErro
     return engine != NULL;
 }
 
-static bool plan_moment(UltraPlanner *planner, Inquiry *inquiry, Error *error)
+static bool plan_moment(UltraPlanner *planner, RouteJob *job, Error *error)
 {
-    if (!moment_plan(&planner->scratch, inquiry, &inquiry->goal, &planner->drafts, error))
+    if (!moment_plan(&planner->scratch, job, &job->goal, &planner->drafts, error))
         return false;
     for (size_t d = 0; d < planner->drafts.count; d++)
-        if (!moment_start_late(&planner->scratch, inquiry, &planner->drafts.at[d], error))
+        if (!moment_start_late(&planner->scratch, job, &planner->drafts.at[d], error))
             return false;
     return true;
 }
@@ -107,19 +107,18 @@ static int64_t furthest_stay(const UltraPlanner *planner, const UltraRequest *re
 }
 
 /* A page after a cursor may well be empty, and needs no excuse. */
-static void add_notices(UltraPlanner *planner, const Inquiry *inquiry, const UltraRequest *request)
+static void add_notices(UltraPlanner *planner, const RouteJob *job, const UltraRequest *request)
 {
     Notices *notices = &planner->notices;
     notices_clear(notices);
     if (request->window_seconds)
-        notices_check_times(notices, inquiry->snapshot, planner->window.moments.first, planner->window.moments.last);
+        notices_check_times(notices, job->snapshot, planner->window.moments.first, planner->window.moments.last);
     else if (request->via_count)
-        notices_check_times(notices, inquiry->snapshot, request->time, furthest_stay(planner, request));
+        notices_check_times(notices, job->snapshot, request->time, furthest_stay(planner, request));
     else
-        notices_check_dates(notices, inquiry->snapshot,
-                            (DateRange){inquiry->final_day->date, inquiry->final_day->date});
+        notices_check_dates(notices, job->snapshot, (DateRange){job->final_day->date, job->final_day->date});
     if (!notices->count && !request->cursor)
-        explain_journeys(notices, inquiry, &planner->drafts, &planner->scratch);
+        explain_journeys(notices, job, &planner->drafts, &planner->scratch);
     explain_places(notices, &planner->itinerary);
 }
 
@@ -141,28 +140,28 @@ bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const Ult
         !itinerary_resolve(&planner->itinerary, snapshot, profile, request, planner->binding.search, error))
         return false;
     bool has_window = request->window_seconds > 0;
-    Inquiry inquiry = {.snapshot = snapshot,
-                       .binding = &planner->binding,
-                       .itinerary = &planner->itinerary,
-                       .rides = &planner->rides,
-                       .terms = {.profile = profile, .options = options},
-                       .goal = goal_of(request),
-                       .has_window = has_window,
-                       .budget = planner->budget,
-                       .ran_out = &planner->ran_out};
-    inquiry.terms.engine = is_plain(request, &planner->itinerary, &inquiry.goal) ? planner->engine : NULL;
+    RouteJob job = {.snapshot = snapshot,
+                    .binding = &planner->binding,
+                    .itinerary = &planner->itinerary,
+                    .rides = &planner->rides,
+                    .settings = {.profile = profile, .options = options},
+                    .goal = goal_of(request),
+                    .has_window = has_window,
+                    .budget = planner->budget,
+                    .ran_out = &planner->ran_out};
+    job.settings.engine = is_plain(request, &planner->itinerary, &job.goal) ? planner->engine : NULL;
     planner->rides.count = 0;
-    if (!(has_window ? window_plan(&planner->window, &planner->scratch, &inquiry, request, &planner->drafts, error)
-                     : plan_moment(planner, &inquiry, error)) ||
+    if (!(has_window ? window_plan(&planner->window, &planner->scratch, &job, request, &planner->drafts, error)
+                     : plan_moment(planner, &job, error)) ||
         !add_journeys(planner, snapshot, error))
         return false;
-    add_notices(planner, &inquiry, request);
+    add_notices(planner, &job, request);
     *answer = journeys_finish(&planner->journeys);
     if (options->max_journeys)
         answer->journey_count = choose_journeys(planner->journeys.journeys.at, answer->journey_count,
                                                 options->max_journeys, request->arrive_by);
     answer->profile = profile->name;
-    answer->engine = inquiry.engine;
+    answer->engine = job.engine;
     answer->earlier_cursor = has_window ? planner->window.earlier.text : "";
     answer->later_cursor = has_window ? planner->window.later.text : "";
     answer->notices = planner->notices.at;

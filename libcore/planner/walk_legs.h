@@ -26,7 +26,7 @@ typedef struct {
     const Walks *walks;
     Pace pace;
     const End *origin, *destination;
-    const Search *search; /* NULL, or one whose last question was about these ends whenever a walk is wanted */
+    const Search *search; /* NULL, or one whose last query was about these ends whenever a walk is wanted */
     PathFinder *finder;
     PolylineText *text;
 } WalkScope;

@@ -8,7 +8,7 @@ enum { EARLIER = 'e', LATER = 'l' };
 typedef struct {
     Window *window;
     MomentScratch *scratch;
-    Inquiry *inquiry;
+    RouteJob *job;
     Drafts *drafts;
 } Page;
 
@@ -21,7 +21,7 @@ void window_fini(Window *window)
 
 static Goal goal_at(const Page *page, int64_t time)
 {
-    Goal goal = page->inquiry->goal;
+    Goal goal = page->job->goal;
     goal.time = time;
     return goal;
 }
@@ -39,14 +39,14 @@ static void keep(const Page *page, const Draft *draft)
 /* For a single stage, one search takes in all moments. `start` is in own time, here and below. */
 static bool search_at_once(const Page *page, int64_t start, Seconds seconds, Error *error)
 {
-    Inquiry *inquiry = page->inquiry;
+    RouteJob *job = page->job;
     Drafts *found = &page->window->of_moment;
-    Goal goal = goal_at(page, own_time(start, inquiry->goal.arrive_by));
+    Goal goal = goal_at(page, own_time(start, job->goal.arrive_by));
     found->count = 0;
-    if (!inquiry_extend(inquiry, 0, &goal, seconds, &(Draft){0}, found, error))
+    if (!route_job_extend(job, 0, &goal, seconds, &(Draft){0}, found, error))
         return false;
     for (size_t d = 0; d < found->count; d++) {
-        draft_settle(&found->at[d], inquiry->itinerary, inquiry->rides, goal.time, goal.arrive_by);
+        draft_settle(&found->at[d], job->itinerary, job->rides, goal.time, goal.arrive_by);
         keep(page, &found->at[d]);
     }
     return true;
@@ -61,20 +61,20 @@ static int compare_times(const void *one, const void *other)
  * that it starts. This lists when such a journey could start: it walks some stages, and then rides. */
 static bool list_ride_starts(const Page *page, const Draft *walk, Seconds seconds, Error *error)
 {
-    Inquiry *inquiry = page->inquiry;
+    RouteJob *job = page->job;
     Window *window = page->window;
-    Goal goal = inquiry->goal;
+    Goal goal = job->goal;
     goal.slack = (Seconds)MIN(walk->arrival - walk->departure + goal.slack, MAX_SECONDS);
     goal.less_walking = goal_counts_walking(&goal);
-    for (size_t s = 0; s < inquiry->itinerary->stage_count; s++) {
+    for (size_t s = 0; s < job->itinerary->stage_count; s++) {
         goal.time = goal.arrive_by ? walk->stages[s].arrival : walk->stages[s].departure;
         int64_t lead = own_time(goal.time, goal.arrive_by) - draft_start(walk, goal.arrive_by);
         Pareto found;
-        if (!inquiry_ask(inquiry, s, &goal, seconds, &found, error))
+        if (!route_job_search(job, s, &goal, seconds, &found, error))
             return false;
         for (size_t i = 0; i < found.count; i++) {
             Seconds time = goal.arrive_by ? found.outcomes[i].arrival : found.outcomes[i].departure;
-            ARRAY_PUSH(window->ride_starts, own_time(inquiry->binding->day->midnight + time, goal.arrive_by) - lead);
+            ARRAY_PUSH(window->ride_starts, own_time(job->binding->day->midnight + time, goal.arrive_by) - lead);
         }
     }
     ARRAY_PUSH(window->ride_starts, draft_start(walk, goal.arrive_by) + seconds);
@@ -86,7 +86,7 @@ static bool list_ride_starts(const Page *page, const Draft *walk, Seconds second
 static bool find_ride_start(const Page *page, const Draft *walk, int64_t last, int64_t *next, Error *error)
 {
     const Window *window = page->window;
-    int64_t now = draft_start(walk, page->inquiry->goal.arrive_by);
+    int64_t now = draft_start(walk, page->job->goal.arrive_by);
     if (!window->ride_starts.count && !list_ride_starts(page, walk, (Seconds)(last - now), error))
         return false;
     const int64_t *start = window->ride_starts.at;
@@ -100,11 +100,11 @@ static bool find_ride_start(const Page *page, const Draft *walk, int64_t last, i
 static bool search_in_steps(const Page *page, int64_t start, Seconds seconds, Error *error)
 {
     Drafts *found = &page->window->of_moment;
-    bool arrive_by = page->inquiry->goal.arrive_by;
+    bool arrive_by = page->job->goal.arrive_by;
     page->window->ride_starts.count = 0;
     for (int64_t now = start, last = start + seconds, next; now <= last; now = next) {
         Goal goal = goal_at(page, own_time(now, arrive_by));
-        if (!moment_plan(page->scratch, page->inquiry, &goal, found, error))
+        if (!moment_plan(page->scratch, page->job, &goal, found, error))
             return false;
         next = last + 1;
         for (size_t d = 0; d < found->count; d++) {
@@ -122,10 +122,10 @@ static bool search_in_steps(const Page *page, int64_t start, Seconds seconds, Er
 /* The moments lie within one date. */
 static bool search_date(const Page *page, Moments moments, Error *error)
 {
-    int64_t start = page->inquiry->goal.arrive_by ? -moments.last : moments.first;
+    int64_t start = page->job->goal.arrive_by ? -moments.last : moments.first;
     Seconds seconds = (Seconds)(moments.last - moments.first);
-    return page->inquiry->itinerary->stage_count == 1 ? search_at_once(page, start, seconds, error)
-                                                      : search_in_steps(page, start, seconds, error);
+    return page->job->itinerary->stage_count == 1 ? search_at_once(page, start, seconds, error)
+                                                  : search_in_steps(page, start, seconds, error);
 }
 
 static int compare_latest_first(const void *one, const void *other)
@@ -153,7 +153,7 @@ static void drop_dominated(const Page *page)
 {
     Drafts *drafts = page->drafts;
     Window *window = page->window;
-    bool counts_walking = page->inquiry->goal.less_walking;
+    bool counts_walking = page->job->goal.less_walking;
     ARRAY_SORT(*drafts, compare_latest_first);
     window->front.count = 0;
     size_t kept = 0;
@@ -177,7 +177,7 @@ static bool drop_seen(const Page *page, int64_t seam, Error *error)
 {
     Drafts *drafts = page->drafts, *seen = &page->window->of_moment;
     Goal goal = goal_at(page, seam);
-    if (!moment_plan(page->scratch, page->inquiry, &goal, seen, error))
+    if (!moment_plan(page->scratch, page->job, &goal, seen, error))
         return false;
     size_t kept = 0;
     for (size_t d = 0; d < drafts->count; d++) {
@@ -194,11 +194,11 @@ static bool drop_seen(const Page *page, int64_t seam, Error *error)
 /* What the window's far end gets may be had by starting later still. */
 static bool start_late(const Page *page, Moments moments, Error *error)
 {
-    bool arrive_by = page->inquiry->goal.arrive_by;
+    bool arrive_by = page->job->goal.arrive_by;
     int64_t far_end = arrive_by ? -moments.first : moments.last;
     for (size_t d = 0; d < page->drafts->count; d++)
         if (draft_start(&page->drafts->at[d], arrive_by) >= far_end &&
-            !moment_start_late(page->scratch, page->inquiry, &page->drafts->at[d], error))
+            !moment_start_late(page->scratch, page->job, &page->drafts->at[d], error))
             return false;
     ARRAY_SORT(*page->drafts, compare_latest_first);
     return true;
@@ -231,7 +231,7 @@ static bool read_cursor(const char *cursor, int64_t *seam, Error *error)
 
 static bool search_dates(const Page *page, Moments moments, Error *error)
 {
-    GTimeZone *zone = page->inquiry->snapshot->zone;
+    GTimeZone *zone = page->job->snapshot->zone;
     for (Moments date = {.last = moments.first - 1}; date.last < moments.last;) {
         date.first = date.last + 1;
         int64_t next_midnight = zone_midnight(zone, zone_date(zone, date.first) + 1);
@@ -243,17 +243,17 @@ static bool search_dates(const Page *page, Moments moments, Error *error)
     return true;
 }
 
-bool window_plan(Window *window, MomentScratch *scratch, Inquiry *inquiry, const UltraRequest *request, Drafts *drafts,
+bool window_plan(Window *window, MomentScratch *scratch, RouteJob *job, const UltraRequest *request, Drafts *drafts,
                  Error *error)
 {
     const char *cursor = request->cursor;
     int64_t anchor = request->time, seconds = request->window_seconds;
     if ((cursor && !read_cursor(cursor, &anchor, error)) ||
-        !snapshot_day_at(inquiry->snapshot, anchor, request->arrive_by ? ARRIVE_BY : DEPART_AT, error))
+        !snapshot_day_at(job->snapshot, anchor, request->arrive_by ? ARRIVE_BY : DEPART_AT, error))
         return false;
     bool looks_back = cursor ? *cursor == EARLIER : request->arrive_by;
     int64_t near = cursor ? 1 : 0;
-    Moments all = moments_covered(inquiry->snapshot);
+    Moments all = moments_covered(job->snapshot);
     Moments moments = looks_back ? (Moments){MAX(anchor - seconds, all.first), anchor - near}
                                  : (Moments){anchor + near, MIN(anchor + seconds, all.last)};
     window->moments = moments;
@@ -262,14 +262,14 @@ bool window_plan(Window *window, MomentScratch *scratch, Inquiry *inquiry, const
     window->can_walk = false;
     drafts->count = 0;
 
-    Page page = {window, scratch, inquiry, drafts};
+    Page page = {window, scratch, job, drafts};
     if (!search_dates(&page, moments, error))
         return false;
     drop_dominated(&page);
     if ((cursor && !drop_seen(&page, anchor, error)) || !start_late(&page, moments, error))
         return false;
     if (window->can_walk && !cursor) {
-        draft_settle(&window->walk, inquiry->itinerary, inquiry->rides, anchor, request->arrive_by);
+        draft_settle(&window->walk, job->itinerary, job->rides, anchor, request->arrive_by);
         ARRAY_PUSH(*drafts, window->walk);
     }
     reverse(drafts);

@@ -22,6 +22,6 @@ typedef struct {
 } Window;
 
 /* Replaces the drafts with the window's, in the answer's order, and sets the cursors. */
-bool window_plan(Window *window, MomentScratch *scratch, Inquiry *inquiry, const UltraRequest *request, Drafts *drafts,
+bool window_plan(Window *window, MomentScratch *scratch, RouteJob *job, const UltraRequest *request, Drafts *drafts,
                  Error *error);
 void window_fini(Window *window);

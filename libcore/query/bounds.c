@@ -32,7 +32,7 @@ typedef struct {
     const Walks *walks;
     ARRAY(uint32_t) first_link; /* per route stop, and one more */
     ARRAY(Link) links;
-    ARRAY(Seat) seats; /* by falling route stop */
+    ARRAY(Seat) seats;            /* by falling route stop */
     ARRAY(uint16_t) gaps;         /* per route stop: the least time to the next one */
     ARRAY(uint32_t) first_anchor; /* per cell, and one more */
     ARRAY(Anchor) anchors;
@@ -82,16 +82,18 @@ static void add_seats(Network *network, RouteId id, uint32_t *seat_to)
     const Route *route = &timetable->routes.at[id];
     size_t first_seat = network->seats.count;
     for (uint32_t trip = 0; trip < route->trip_count; trip++)
-        FOR_EACH_IN_LIST(next, &timetable->next_trips, route->first_trip + trip) {
+        FOR_EACH_IN_LIST (next, &timetable->next_trips, route->first_trip + trip) {
             RouteId onto_id = timetable_route_of_trip(timetable, next);
             const Route *onto = &timetable->routes.at[onto_id];
             if (seat_to[onto_id] <= first_seat) {
-                ARRAY_PUSH(network->seats, (Seat){route->first_stop + route->stop_count - 1U, {onto->first_stop + 1, UINT16_MAX}});
+                ARRAY_PUSH(network->seats,
+                           (Seat){route->first_stop + route->stop_count - 1U, {onto->first_stop + 1, UINT16_MAX}});
                 seat_to[onto_id] = (uint32_t)network->seats.count;
             }
             Link *link = &network->seats.at[seat_to[onto_id] - 1].link;
-            link->seconds = MIN(link->seconds, cut(timetable->arrivals.at[route_event(onto, next - onto->first_trip, 1)] -
-                                                   timetable->arrivals.at[route_event(route, trip, route->stop_count - 1U)]));
+            link->seconds =
+                MIN(link->seconds, cut(timetable->arrivals.at[route_event(onto, next - onto->first_trip, 1)] -
+                                       timetable->arrivals.at[route_event(route, trip, route->stop_count - 1U)]));
         }
 }
 

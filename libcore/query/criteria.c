@@ -50,22 +50,22 @@ static Walks walks_for(const Search *search, const Walks *other)
     return !other ? search->walks : search->slice->timetable.is_mirrored ? walks_reversed(other) : *other;
 }
 
-static Plan plan_search(Search *search, const Question *question, const Criteria *criteria, Seconds window)
+static Plan plan_search(Search *search, const Query *query, const Criteria *criteria, Seconds window)
 {
     bool is_mirrored = search->slice->timetable.is_mirrored, is_mixed = criteria->first_walks || criteria->last_walks;
     const Walks *other_first = is_mirrored ? criteria->last_walks : criteria->first_walks;
     const Walks *other_last = is_mirrored ? criteria->first_walks : criteria->last_walks;
     Walks first = walks_for(search, other_first), last = walks_for(search, other_last);
-    search_set_ends(search, question, &first, &last);
+    search_set_ends(search, query, &first, &last);
     Seconds walk =
-        is_mixed ? question->direct
-                 : pace_seconds(criteria->pace, MIN(climbs_meet(&search->up, &search->down).seconds, question->direct));
+        is_mixed ? query->direct
+                 : pace_seconds(criteria->pace, MIN(climbs_meet(&search->up, &search->down).seconds, query->direct));
     Plan plan = {search,
                  criteria,
                  search_state_of(search, &mc_engine).state,
                  walk <= criteria->most_walking ? walk : NEVER,
                  walk,
-                 search_own_time(search, question->time) + window,
+                 search_own_time(search, query->time) + window,
                  !is_mixed && criteria->pace.own == criteria->pace.profile &&
                      criteria->is_slow == search->walks.is_slow && search->bound.engine->resume};
     search->direct = seconds_add(plan.walk, window);
@@ -172,10 +172,9 @@ static void add_outcome(const Plan *plan, McResult result)
     ARRAY_PUSH(plan->search->walkings, result.walking);
 }
 
-bool search_by_criteria(Search *search, const Question *question, const Criteria *criteria, uint64_t *budget,
-                        Pareto *found)
+bool search_by_criteria(Search *search, const Query *query, const Criteria *criteria, uint64_t *budget, Pareto *found)
 {
-    Plan plan = plan_search(search, question, criteria, 0);
+    Plan plan = plan_search(search, query, criteria, 0);
     plan.mc->budget = *budget;
     bool is_whole = search_moment(&plan, plan.last_moment);
     *budget = plan.mc->budget;
@@ -243,10 +242,10 @@ static void drop_replaced(Search *search)
 }
 
 /* A moment's results hold until the first of them has left, so only the moment after that needs a search. */
-bool search_window_by_criteria(Search *search, const Question *question, const Criteria *criteria, Seconds window,
+bool search_window_by_criteria(Search *search, const Query *query, const Criteria *criteria, Seconds window,
                                uint64_t *budget, Pareto *found)
 {
-    Plan plan = plan_search(search, question, criteria, window);
+    Plan plan = plan_search(search, query, criteria, window);
     Mc *mc = plan.mc;
     mc->budget = *budget;
     search->departure = plan.last_moment;

@@ -26,7 +26,7 @@ typedef struct {
     uint32_t most_trips;  /* UINT32_MAX for no limit */
     Pace pace;            /* on the Search's own streets */
     bool is_slow;         /* as a graph's, for the rider at that pace */
-    /* Other real streets for the walk from the origin, and to the destination; or NULL. The question's place is then
+    /* Other real streets for the walk from the origin, and to the destination; or NULL. The query's place is then
      * on those streets, and its `direct` is all that is known of the journey with no ride. Otherwise `direct` is at the
      * profile's speed. */
     const Walks *first_walks, *last_walks;
@@ -34,12 +34,11 @@ typedef struct {
 
 /* The Pareto set, by trips and then by time; the first is the walk if that is in it. False if it gave up because the
  * budget ran out. `budget` counts labels, falls by what is used, and may so be shared by several searches. */
-bool search_by_criteria(Search *search, const Question *question, const Criteria *criteria, uint64_t *budget,
-                        Pareto *found);
+bool search_by_criteria(Search *search, const Query *query, const Criteria *criteria, uint64_t *budget, Pareto *found);
 
 /* Every outcome that some moment of a window would get, once. The window is search_window's. The walk comes first if
  * any moment gets it. Each other outcome has the last moment, or for arrive-by the first, that gets it. */
-bool search_window_by_criteria(Search *search, const Question *question, const Criteria *criteria, Seconds window,
+bool search_window_by_criteria(Search *search, const Query *query, const Criteria *criteria, Seconds window,
                                uint64_t *budget, Pareto *found);
 
 /* How long one of these searches' outcomes walks. search_rides gives its rides, which walk just that long. */

@@ -117,11 +117,11 @@ Seconds search_leave_late(Search *search, size_t outcome);
 
 /* The steps of the framework that the other kinds of search share with search.c. */
 EngineState search_state_of(Search *search, const Engine *engine);
-void search_set_ends(Search *search, const Question *question, const Walks *first, const Walks *last);
+void search_set_ends(Search *search, const Query *query, const Walks *first, const Walks *last);
 void search_add_end_buffers(Search *search);
 void search_forget_outcomes(Search *search);
 void search_walk_from_origin(Search *search);
-void search_begin(Search *search, const Question *question, Seconds departure);
+void search_begin(Search *search, const Query *query, Seconds departure);
 
 /* Fills `boardings` from `first_legs`. */
 typedef void BoardingKernel(Search *search);

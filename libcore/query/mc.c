@@ -152,7 +152,8 @@ static void alight(Mc *mc, McTrace trace, RouteStopId at, Seconds arrival)
     mc->budget -= mc->budget > 0;
     McResult result = {mc->trips, index, arrival + search->last_legs[slot],
                        trace.walking + search->to_destination.at[slot]};
-    bool is_result = search->to_destination.at[slot] < search->direct && search->last_legs[slot] < NEVER && is_worth_going_on(mc, result.arrival, result.walking);
+    bool is_result = search->to_destination.at[slot] < search->direct && search->last_legs[slot] < NEVER &&
+                     is_worth_going_on(mc, result.arrival, result.walking);
     if (is_result)
         add_result(mc, result);
     StopId stop = timetable->route_stops.at[at].stop;

@@ -2,12 +2,12 @@
  * then walks the whole graph. A snapshot's answers are checked against it before it is published. */
 #pragma once
 
-#include "query/question.h"
+#include "query/query.h"
 #include "timetable/timetable.h"
 
-typedef struct ReferenceQuery ReferenceQuery;
+typedef struct Reference Reference;
 
-ReferenceQuery *reference_query_new(const Graph *graph, const Timetable *timetable);
-void reference_query_free(ReferenceQuery *query);
+Reference *reference_new(const Graph *graph, const Timetable *timetable);
+void reference_free(Reference *reference);
 
-Pareto reference_search(ReferenceQuery *query, const Question *question);
+Pareto reference_search(Reference *reference, const Query *query);

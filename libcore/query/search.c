@@ -156,11 +156,11 @@ void search_walk_from_origin(Search *search)
 }
 
 /* Climbs from where the search starts and ends, each on its streets. */
-void search_set_ends(Search *search, const Question *question, const Walks *first, const Walks *last)
+void search_set_ends(Search *search, const Query *query, const Walks *first, const Walks *last)
 {
     bool is_mirrored = search->slice->timetable.is_mirrored;
-    Place destination = is_mirrored ? question->origin : question->destination;
-    walks_climb_from(first, &search->up, is_mirrored ? question->destination : question->origin);
+    Place destination = is_mirrored ? query->origin : query->destination;
+    walks_climb_from(first, &search->up, is_mirrored ? query->destination : query->origin);
     walks_climb_to(last, &search->down, destination);
     search->destination.count = 0;
     for (size_t a = 0; a < destination.anchor_count; a++)
@@ -176,12 +176,12 @@ void search_forget_outcomes(Search *search)
 }
 
 /* Finds the first and last walks, and the outcomes for one departure. */
-void search_begin(Search *search, const Question *question, Seconds departure)
+void search_begin(Search *search, const Query *query, Seconds departure)
 {
     const Walks *walks = &search->walks;
-    search_set_ends(search, question, walks, walks);
+    search_set_ends(search, query, walks, walks);
     Seconds walk = climbs_meet(&search->up, &search->down).seconds;
-    search->direct = MIN(walk, question->direct);
+    search->direct = MIN(walk, query->direct);
     search->departure = departure;
     search_walk_from_origin(search);
     KERNEL_PICK(buckets_scan)
@@ -206,10 +206,10 @@ ThroughRide *search_add_outcome(Search *search, uint32_t trips, Seconds arrival)
     return search->rides.at + search->rides.count - trips;
 }
 
-Pareto search_route(Search *search, const Question *question)
+Pareto search_route(Search *search, const Query *query)
 {
     search->keeps_labels = false;
-    search_begin(search, question, search_own_time(search, question->time));
+    search_begin(search, query, search_own_time(search, query->time));
     return (Pareto){search->outcomes.at, search->outcomes.count};
 }
 

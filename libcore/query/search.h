@@ -1,11 +1,11 @@
 /* The paper's query framework (Algorithm 2): Bucket-CH finds the first and last walks, and an engine rides between
  * them. A Search is one thread's scratch memory. Results last until its next search.
  *
- * A search that is bound to a mirrored slice answers arrive-by. Its questions and results are in real time all the
+ * A search that is bound to a mirrored slice answers arrive-by. Its queries and results are in real time all the
  * same, and its rides are those of the real timetable. */
 #pragma once
 
-#include "query/question.h"
+#include "query/query.h"
 #include "query/slice.h"
 
 typedef struct Search Search;
@@ -31,14 +31,14 @@ size_t search_scratch_bytes(const Search *search);
 /* Points the search at a network, and grows its scratch to fit. Cheap when it fits already. `filter` may be NULL. */
 void search_bind(Search *search, const Engine *engine, const Walks *walks, const Slice *slice, const Filter *filter);
 
-Pareto search_route(Search *search, const Question *question);
+Pareto search_route(Search *search, const Query *query);
 
-/* Every outcome that some moment of a window would get. The window lasts from the question's time on, or for arrive-by
+/* Every outcome that some moment of a window would get. The window lasts from the query's time on, or for arrive-by
  * up to it, with both ends included. The outcomes of its far end come first, and only they can include the walk. Each
  * other outcome comes with the last moment, or for arrive-by the first, that gets it. */
-Pareto search_window(Search *search, const Question *question, Seconds window);
+Pareto search_window(Search *search, const Query *query, Seconds window);
 
-/* The upward searches of the last question's places, from which its first and last walks can be unpacked. */
+/* The upward searches of the last query's places, from which its first and last walks can be unpacked. */
 const Climb *search_origin_climb(const Search *search);
 const Climb *search_destination_climb(const Search *search);
 

@@ -2,7 +2,7 @@
  * themselves, so they can obey a filter. */
 #pragma once
 
-#include "query/question.h"
+#include "query/query.h"
 #include "timetable/mirror.h"
 
 /* A ride as the engines find it. Where it stays seated, `ride.trip` is the earliest that the rider is ready for, and

@@ -2,10 +2,11 @@
 
 #include "shortcuts/rule_effects.h"
 
-const Schema stop_index_schema = SCHEMA(
-    ARRAY_FIELD(StopIndex, board_slots), ARRAY_FIELD(StopIndex, alight_slots), ARRAY_FIELD(StopIndex, first_buffers),
-    ARRAY_FIELD(StopIndex, least_rides), ARRAY_FIELD(StopIndex, longest_gaps), ARRAY_FIELD(StopIndex, events),
-    ARRAY_FIELD(StopIndex, last_buffers), ARRAY_FIELD(StopIndex, first_boardable), ARRAY_FIELD(StopIndex, boardable), OPTIONAL_ARRAY(StopIndex, head_starts));
+const Schema stop_index_schema = SCHEMA(ARRAY_FIELD(StopIndex, board_slots), ARRAY_FIELD(StopIndex, alight_slots),
+                                        ARRAY_FIELD(StopIndex, first_buffers), ARRAY_FIELD(StopIndex, least_rides),
+                                        ARRAY_FIELD(StopIndex, longest_gaps), ARRAY_FIELD(StopIndex, events),
+                                        ARRAY_FIELD(StopIndex, last_buffers), ARRAY_FIELD(StopIndex, first_boardable),
+                                        ARRAY_FIELD(StopIndex, boardable), OPTIONAL_ARRAY(StopIndex, head_starts));
 
 static uint32_t slot_for(const Timetable *timetable, const Walks *walks, size_t at, uint32_t action)
 {
@@ -56,7 +57,10 @@ static void list_head_starts(StopIndex *index, const Timetable *timetable, const
     for (RouteStopId at = 1; at < timetable->route_stops.count; at++) {
         uint32_t slot = index->alight_slots.at[at];
         SideId side = side_at(&timetable->rules.alighting, at);
-        Seconds head_start = slot == walks->slot_of.count ? 0 : walks_has_own_exit(walks, slot) ? NEVER : side != NO_ID ? effects.alighting.at[side].slack : 0;
+        Seconds head_start = slot == walks->slot_of.count      ? 0
+                             : walks_has_own_exit(walks, slot) ? NEVER
+                             : side != NO_ID                   ? effects.alighting.at[side].slack
+                                                               : 0;
         if (head_start > 0) {
             ARRAY_RESIZE(index->head_starts, index->events.count);
             index->head_starts.at[at - 1] = head_start;
@@ -107,7 +111,7 @@ bool stop_index_is_valid(const StopIndex *index, const Timetable *timetable, con
                  index->least_rides.count == count && index->longest_gaps.count == count &&
                  index->events.count == count && (index->head_starts.count == 0 || index->head_starts.count == count);
     for (size_t at = 0; valid && at < index->head_starts.count; at++)
- valid = index->head_starts.at[at] >= 0 && index->head_starts.at[at] <= NEVER;
+        valid = index->head_starts.at[at] >= 0 && index->head_starts.at[at] <= NEVER;
     for (RouteStopId at = 0; valid && at < count; at++) {
         EventColumn events = events_at(timetable, at);
         valid = index->board_slots.at[at] == slot_for(timetable, walks, at, CAN_BOARD) &&

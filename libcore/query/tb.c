@@ -72,9 +72,11 @@ void tb_add_outcome(Tb *tb, uint32_t trips)
         const Route *left = &timetable->routes.at[timetable->route_stops.at[last.at].route];
         Offer boarded = last.transfer == STAYS_SEATED ? tb->offers.items.at[last.parent] : last;
         RouteId route = timetable->route_stops.at[boarded.at].route;
-        uint32_t alight = transfer == NO_ID ? tb->best_alight - left->first_stop : position_of_transfer(tb->slice, last, transfer);
-        rides[r] = (ThroughRide){{route, boarded.trip, boarded.at - 1 - timetable->routes.at[route].first_stop, alight, false},
-                                 last.transfer == STAYS_SEATED ? left->first_trip + last.trip : NO_ID};
+        uint32_t alight =
+            transfer == NO_ID ? tb->best_alight - left->first_stop : position_of_transfer(tb->slice, last, transfer);
+        rides[r] =
+            (ThroughRide){{route, boarded.trip, boarded.at - 1 - timetable->routes.at[route].first_stop, alight, false},
+                          last.transfer == STAYS_SEATED ? left->first_trip + last.trip : NO_ID};
         transfer = boarded.transfer;
         next = boarded.parent;
     }

@@ -33,8 +33,9 @@ typedef struct {
     ARRAY(uint32_t) own_bounds; /* for a destination in several cells, or for none */
 
     /* Per route stop, the earliest trip that has been: | offered exactly here, or scanned : 16 | scanned : 16 |
-     * Riders who stay seated cannot wait for a later trip, so they count only in the low half. A route's first stop gets no
-     * offers, and has instead the earliest trip that has been: | followed to its branches : 16 | offered seated : 16 | */
+     * Riders who stay seated cannot wait for a later trip, so they count only in the low half. A route's first stop
+     * gets no offers, and has instead the earliest trip that has been: | followed to its branches : 16 | offered seated
+     * : 16 | */
     RoundLabels labels;
     uint32_t *reached, *reached_next; /* the rows of this round and the next */
     Offers offers;

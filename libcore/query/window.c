@@ -20,11 +20,11 @@ static void sort_by_falling_moment(Search *search, Seconds from, Seconds until)
             search->unsorted_trips.at[t];
 }
 
-Pareto search_window(Search *search, const Question *question, Seconds window)
+Pareto search_window(Search *search, const Query *query, Seconds window)
 {
-    Seconds start = search_own_time(search, question->time);
+    Seconds start = search_own_time(search, query->time);
     search->keeps_labels = true;
-    search_begin(search, question, start + window);
+    search_begin(search, query, start + window);
     for (Seconds until = start + window; until > start; until -= STRIDE) {
         Seconds from = MAX(start, until - STRIDE);
         search->unsorted_trips.count = 0;

@@ -23,8 +23,8 @@ static WalkRange walk_between_groups(const Walks *walks, const Lists *from, Grou
     if ((uint64_t)list_length(from, one) * list_length(to, other) > MOST_PAIRS_TO_WALK)
         return (WalkRange){0, NEVER};
     WalkRange range = {NEVER, 0};
-    FOR_EACH_IN_LIST(left, from, one)
-        FOR_EACH_IN_LIST(boarded, to, other) {
+    FOR_EACH_IN_LIST (left, from, one)
+        FOR_EACH_IN_LIST (boarded, to, other) {
             Seconds walk = walks_between_stops(walks, left, boarded);
             range = (WalkRange){MIN(range.least, walk), MAX(range.most, walk)};
         }

@@ -15,7 +15,7 @@ typedef ARRAY(RuleEffect) SideEffects;
 
 typedef struct {
     SideEffects alighting, boarding; /* per side */
-    Seconds longest; /* of the rules that take longer than the streets */
+    Seconds longest;                 /* of the rules that take longer than the streets */
 } RuleEffects;
 
 /* `walks` are reversed for a mirrored timetable. */

@@ -4,7 +4,8 @@
 
 #include "shortcuts/lane_search.h"
 
-const ShortcutSizes usual_shortcut_sizes = {.most_tag_bits = LABEL_BITS, .stops_per_district = 128, .most_rule_steps = 1024};
+const ShortcutSizes usual_shortcut_sizes = {
+    .most_tag_bits = LABEL_BITS, .stops_per_district = 128, .most_rule_steps = 1024};
 
 const Schema shortcuts_schema = SCHEMA(ARRAY_FIELD(Shortcuts, first_boarding), ARRAY_FIELD(Shortcuts, boardings));
 

@@ -7,7 +7,7 @@
 
 typedef struct {
     Indexes first_boarding; /* per event at which a rider alights, and one more */
-    Indexes boardings;       /* events, rising, for each event */
+    Indexes boardings;      /* events, rising, for each event */
 } Shortcuts;
 
 /* Sizes that tests shrink, so that small networks take the paths of large ones. */

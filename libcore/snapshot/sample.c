@@ -104,27 +104,27 @@ bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *s
     bool is_mirrored = slice->timetable.is_mirrored;
     g_autoptr(GRand) random = g_rand_new_with_seed((guint32)slice->timetable.departures.count);
     bool has_reference = !is_mirrored && slice->timetable.rules.alighting.sides.count <= MOST_SIDES_FOR_REFERENCE;
-    ReferenceQuery *reference = has_reference ? reference_query_new(graph, &slice->timetable) : NULL;
-    Search *query = search_new(), *mr = search_new();
+    Reference *reference = has_reference ? reference_new(graph, &slice->timetable) : NULL;
+    Search *search = search_new(), *mr = search_new();
     search_bind(mr, &mr_engine, walks, slice, NULL);
-    search_bind(query, &tb_engine, walks, slice, NULL);
+    search_bind(search, &tb_engine, walks, slice, NULL);
     bool ok = true;
     for (int i = 0; ok && i < queries && graph->points.count > 0; i++) {
         Sample sample = draw_sample(random, graph, slice, i);
         Anchor origin = {is_mirrored ? sample.to : sample.from, 0};
         Anchor destination = {is_mirrored ? sample.from : sample.to, 0};
         Seconds time = CLAMP(is_mirrored ? -sample.time : sample.time, 0, MAX_SECONDS);
-        Question question = {{&origin, 1}, {&destination, 1}, time, NEVER};
-        Pareto expected = reference && i % SAMPLES_PER_REFERENCE == 0 ? reference_search(reference, &question)
-                                                                      : search_route(mr, &question);
-        if (!pareto_equal(search_route(query, &question), expected))
+        Query query = {{&origin, 1}, {&destination, 1}, time, NEVER};
+        Pareto expected = reference && i % SAMPLES_PER_REFERENCE == 0 ? reference_search(reference, &query)
+                                                                      : search_route(mr, &query);
+        if (!pareto_equal(search_route(search, &query), expected))
             ok = FAIL(error, ULTRA_CORRUPT,
                       "from vertex %u to vertex %u %s second %d, the answer differs from a search without shortcuts",
-                      origin.vertex, destination.vertex, is_mirrored ? "by" : "at", question.time);
+                      origin.vertex, destination.vertex, is_mirrored ? "by" : "at", query.time);
     }
-    search_free(query);
+    search_free(search);
     search_free(mr);
-    g_clear_pointer(&reference, reference_query_free);
+    g_clear_pointer(&reference, reference_free);
     return ok;
 }
 

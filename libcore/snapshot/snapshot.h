@@ -21,7 +21,7 @@ typedef struct {
     Walks walks;
 } SnapshotProfile;
 
-/* Which end of a journey a question gives the time of. */
+/* Which end of a journey a query gives the time of. */
 typedef enum { DEPART_AT, ARRIVE_BY, TIME_KINDS } TimeKind;
 
 /* What answers one kind of time on one date. For depart-at, its trips reach from the date's midnight until a horizon

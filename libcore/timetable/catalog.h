@@ -3,9 +3,9 @@
  *   locations | stops | seats | stations, entrances, nodes, boarding areas |
  *             0       ^first_seat ^stop_count
  *
- * The first `stop_count` are the graph's stops, so a StopId indexes `locations`. Only format 1 has seats. A seat is a hidden stop that nothing
- * links to, where riders pass from one trip to the next without leaving the vehicle. It has the id, name and position
- * of the real stop that it belongs to. */
+ * The first `stop_count` are the graph's stops, so a StopId indexes `locations`. Only format 1 has seats. A seat is a
+ * hidden stop that nothing links to, where riders pass from one trip to the next without leaving the vehicle. It has
+ * the id, name and position of the real stop that it belongs to. */
 #pragma once
 
 #include "base/error.h"

@@ -30,7 +30,7 @@ static int compare_patterns(const Trip *a, const Trip *b)
                                                      : COMPARE(allowed_at(a, p), allowed_at(b, p));
     for (uint32_t p = 0; order == 0 && a->sides && p < a->length; p++)
         order = a->sides[p].alighting != b->sides[p].alighting ? COMPARE(a->sides[p].alighting, b->sides[p].alighting)
-            : COMPARE(a->sides[p].boarding, b->sides[p].boarding);
+                                                               : COMPARE(a->sides[p].boarding, b->sides[p].boarding);
     return order != 0 ? order : COMPARE(a->bars_bikes, b->bars_bikes);
 }
 
@@ -124,8 +124,12 @@ void timetable_build(Timetable *timetable, const TripList *list, uint32_t *sourc
     g_autofree Trip *trips = SCRATCH_NEW(Trip, (size_t)count + 1);
     g_autofree CallSides *sides = rules_match(&timetable->rules, list);
     for (uint32_t t = 0; t < count; t++)
-        trips[t] = (Trip){.calls = list->calls.at + first_call[t], .sides = sides ? sides + first_call[t] : NULL,
-        .length = first_call[t + 1] - first_call[t], .source = t, .bars_bikes = list->names.count > 0 && list->names.at[t].bars_bikes, .next = NO_ID};
+        trips[t] = (Trip){.calls = list->calls.at + first_call[t],
+                          .sides = sides ? sides + first_call[t] : NULL,
+                          .length = first_call[t + 1] - first_call[t],
+                          .source = t,
+                          .bars_bikes = list->names.count > 0 && list->names.at[t].bars_bikes,
+                          .next = NO_ID};
     qsort(trips, count, sizeof *trips, by_pattern_and_time);
     for (uint32_t begin = 0, end = 1; begin < count; begin = end++) {
         while (end < count && compare_patterns(&trips[begin], &trips[end]) == 0)
@@ -136,4 +140,3 @@ void timetable_build(Timetable *timetable, const TripList *list, uint32_t *sourc
     sides_index(&timetable->rules.boarding);
     add_continuations(timetable, list, sources);
 }
-

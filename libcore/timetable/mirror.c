@@ -38,7 +38,7 @@ static void mirror_continuations(Timetable *mirrored, const Timetable *timetable
 {
     IdPairs pairs = {0};
     for (TripId trip = 0; trip < timetable->trip_count; trip++)
-        FOR_EACH_IN_LIST(next, &timetable->next_trips, trip)
+        FOR_EACH_IN_LIST (next, &timetable->next_trips, trip)
             ARRAY_PUSH(pairs, (IdPair){mirror_trip(timetable, next), mirror_trip(timetable, trip)});
     lists_from_pairs(&mirrored->next_trips, timetable->trip_count, &pairs);
 }

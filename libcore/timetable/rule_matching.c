@@ -13,8 +13,8 @@ typedef ARRAY(ListedRule) ListedRules;
 /* One end of the rules. */
 typedef struct {
     const TripList *list;
-    uint32_t action; /* CAN_ALIGHT or CAN_BOARD */
-    Keys groups;     /* rising */
+    uint32_t action;     /* CAN_ALIGHT or CAN_BOARD */
+    Keys groups;         /* rising */
     Indexes first_group; /* per place that has one, and one more */
     Indexes group_of_rule;
 } Matcher;
@@ -154,7 +154,8 @@ static void keep_rules_that_meet_a_call(ListedRules *rules, const TripList *list
 static uint32_t rank_of(const ListedRule *rule, size_t stop_count)
 {
     static const uint32_t by_scopes[3][3] = {{0, 1, 3}, {1, 2, 4}, {3, 4, 5}};
-    return 3 * by_scopes[rule->from.scope][rule->to.scope] + (rule->from.place < stop_count) + (rule->to.place < stop_count);
+    return 3 * by_scopes[rule->from.scope][rule->to.scope] + (rule->from.place < stop_count) +
+           (rule->to.place < stop_count);
 }
 
 static void list_rules(Sides *sides, const ListedRules *rules, const Matcher *own, const Matcher *other)
@@ -167,7 +168,8 @@ static void list_rules(Sides *sides, const ListedRules *rules, const Matcher *ow
     for (size_t i = 0; i < rules->count; i++) {
         const ListedRule *listed = &rules->at[order[i]];
         if (i == 0 || pairs[order[i]] != pairs[order[i - 1]]) {
-            ARRAY_PUSH(sides->rules, (Rule){other->group_of_rule.at[order[i]], ORDINARY_CHANGE, rank_of(listed, own->list->buffers.count)});
+            ARRAY_PUSH(sides->rules, (Rule){other->group_of_rule.at[order[i]], ORDINARY_CHANGE,
+                                            rank_of(listed, own->list->buffers.count)});
             sides->first_rule.at[own->group_of_rule.at[order[i]] + 1]++;
         }
         Rule *rule = &sides->rules.at[sides->rules.count - 1];
@@ -187,7 +189,7 @@ static void summarise_rules(Sides *sides, const Sides *others, Seconds buffer)
 {
     g_autofree SideBits *members = SCRATCH_NEW(SideBits, others->first_rule.count);
     for (GroupId group = 0; group + 1 < others->first_rule.count; group++)
-        FOR_EACH_IN_LIST(side, &others->members, group) {
+        FOR_EACH_IN_LIST (side, &others->members, group) {
             members[group].stops |= 1U << others->sides.at[side].stop % WORD_BITS;
             members[group].sides |= 1U << side % WORD_BITS;
         }
@@ -197,7 +199,7 @@ static void summarise_rules(Sides *sides, const Sides *others, Seconds buffer)
             Rule rule = sides->rules.at[r];
             take_in(&summary, rule.seconds, rule.seconds > buffer ? members[rule.other] : (SideBits){0});
         }
-        FOR_EACH_IN_LIST(side, &sides->members, group)
+        FOR_EACH_IN_LIST (side, &sides->members, group)
             take_in(&sides->sides.at[side], summary.longest, summary.held_back);
     }
 }
@@ -226,7 +228,8 @@ CallSides *rules_match(Rules *rules, const TripList *list)
     *rules = (Rules){0};
     if (list->rules.count == 0)
         return NULL;
-    ListedRules listed = {g_memdup2(list->rules.at, list->rules.count * sizeof(ListedRule)), list->rules.count, list->rules.count};
+    ListedRules listed = {g_memdup2(list->rules.at, list->rules.count * sizeof(ListedRule)), list->rules.count,
+                          list->rules.count};
     keep_rules_that_meet_a_call(&listed, list, CAN_ALIGHT);
     keep_rules_that_meet_a_call(&listed, list, CAN_BOARD);
     CallSides *sides = listed.count > 0 ? match_both_ends(rules, list, &listed) : NULL;

@@ -4,7 +4,8 @@ const Schema sides_schema =
     SCHEMA(ARRAY_FIELD(Sides, side_of), ARRAY_FIELD(Sides, sides), NESTED_FIELD(Sides, route_stops, lists_schema),
            NESTED_FIELD(Sides, members, lists_schema), ARRAY_FIELD(Sides, first_rule), ARRAY_FIELD(Sides, rules));
 
-const Schema rules_schema = SCHEMA(NESTED_FIELD(Rules, alighting, sides_schema), NESTED_FIELD(Rules, boarding, sides_schema));
+const Schema rules_schema =
+    SCHEMA(NESTED_FIELD(Rules, alighting, sides_schema), NESTED_FIELD(Rules, boarding, sides_schema));
 
 _Static_assert(sizeof(Side) == 40 && sizeof(Rule) == 12, "stored items have no padding");
 
@@ -65,7 +66,8 @@ static bool sides_are_valid(const Sides *sides, const Sides *others, size_t stop
             valid &= side->groups[g] < group_count;
     }
     for (size_t r = 0; valid && r < sides->rules.count; r++)
-        valid = (size_t)sides->rules.at[r].other + 1 < others->first_rule.count && is_rule_time(sides->rules.at[r].seconds);
+        valid =
+            (size_t)sides->rules.at[r].other + 1 < others->first_rule.count && is_rule_time(sides->rules.at[r].seconds);
     return valid;
 }
 

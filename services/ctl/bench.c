@@ -10,7 +10,7 @@
 #include "query/engines.h"
 
 typedef struct {
-    Search *query;
+    Search *search;
     PlainQueries queries;
     const Criteria *criteria; /* NULL for arrival and trips alone */
 } Bench;
@@ -20,15 +20,15 @@ typedef struct {
     Seconds arrival, walking;
 } Triple;
 
-static Pareto search(const Bench *bench, const PlainQuery *asked)
+static Pareto run_one(const Bench *bench, const PlainQuery *asked)
 {
     Anchor origin = {asked->source, 0}, destination = {asked->target, 0};
-    Question question = {{&origin, 1}, {&destination, 1}, asked->departure, NEVER};
+    Query query = {{&origin, 1}, {&destination, 1}, asked->departure, NEVER};
     if (!bench->criteria)
-        return search_route(bench->query, &question);
+        return search_route(bench->search, &query);
     Pareto found;
     uint64_t budget = UINT64_MAX;
-    if (!search_by_criteria(bench->query, &question, bench->criteria, &budget, &found))
+    if (!search_by_criteria(bench->search, &query, bench->criteria, &budget, &found))
         exit(command_failed(&(Error){ULTRA_TOO_LARGE, "a search gave up: lower --slack or --max-walking"}));
     return found;
 }
@@ -39,11 +39,11 @@ static int compare_triples(const void *one, const void *other)
     return a->arrival != b->arrival ? COMPARE(a->arrival, b->arrival) : COMPARE(a->trips, b->trips);
 }
 
-static void write_triples(FILE *out, const Search *query, Pareto pareto)
+static void write_triples(FILE *out, const Search *search, Pareto pareto)
 {
     ARRAY(Triple) triples = {0};
     for (size_t o = 0; o < pareto.count; o++)
-        ARRAY_PUSH(triples, (Triple){pareto.outcomes[o].trips, pareto.outcomes[o].arrival, search_walking(query, o)});
+        ARRAY_PUSH(triples, (Triple){pareto.outcomes[o].trips, pareto.outcomes[o].arrival, search_walking(search, o)});
     ARRAY_SORT(triples, compare_triples);
     for (size_t t = 0; t < triples.count; t++)
         fprintf(out, "%s%u:%d:%d", t ? " " : "", triples.at[t].trips, triples.at[t].arrival, triples.at[t].walking);
@@ -62,10 +62,10 @@ static void write_answers(FILE *out, const void *context)
     fputs("source,target,departure,pareto\n", out);
     for (size_t i = 0; i < bench->queries.count; i++) {
         const PlainQuery *asked = &bench->queries.at[i];
-        Pareto pareto = search(bench, asked);
+        Pareto pareto = run_one(bench, asked);
         fprintf(out, "%u,%u,%d,", asked->source, asked->target, asked->departure);
         if (bench->criteria && bench->criteria->less_walking)
-            write_triples(out, bench->query, pareto);
+            write_triples(out, bench->search, pareto);
         else
             write_pairs(out, pareto);
         fputc('\n', out);
@@ -80,7 +80,7 @@ static Durations time_pass(const Bench *bench, size_t *journeys)
     *journeys = 0;
     double start = microseconds_now();
     for (size_t i = 0; i < bench->queries.count; i++) {
-        *journeys += search(bench, &bench->queries.at[i]).count;
+        *journeys += run_one(bench, &bench->queries.at[i]).count;
         double end = microseconds_now();
         durations.at[i] = (float)(end - start);
         start = end;
@@ -100,7 +100,7 @@ static void report_best_pass(const Bench *bench, const char *engine, int passes)
     }
     json_auto_t *report = json_pack("{ss ss sI sI si sI}", "engine", engine, "cpu", cpu_path_name(cpu_path()),
                                     "queries", (json_int_t)best.count, "journeys", (json_int_t)journeys, "passes",
-                                    passes, "scratch_bytes", (json_int_t)search_scratch_bytes(bench->query));
+                                    passes, "scratch_bytes", (json_int_t)search_scratch_bytes(bench->search));
     report_durations(report, &best);
     report_print(report);
     ARRAY_FREE(best);
@@ -157,15 +157,15 @@ int bench_command(int argc, char **argv)
         return command_failed(&error);
     Criteria criteria = criteria_of(&options, &network.profile->walks);
     bench.criteria = has_criteria ? &criteria : NULL;
-    bench.query = search_new();
-    search_bind(bench.query, chosen, &network.profile->walks, network.slice, NULL);
+    bench.search = search_new();
+    search_bind(bench.search, chosen, &network.profile->walks, network.slice, NULL);
     bool ok = bench.queries.count || FAIL(&error, ULTRA_INVALID, "%s has no queries", queries);
     ok = ok && (!answers || table_write(answers, write_answers, &bench, &error));
     if (ok && times_kinds)
         ok = bench_kinds(&network, &bench.queries, passes, &error);
     else if (ok)
         report_best_pass(&bench, engine, passes);
-    search_free(bench.query);
+    search_free(bench.search);
     ARRAY_FREE(bench.queries);
     return ok ? EXIT_SUCCESS : command_failed(&error);
 }

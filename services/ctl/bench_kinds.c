@@ -35,25 +35,24 @@ static double microseconds_each(Kinds *kinds, Task *task, size_t count)
     return best / (double)count;
 }
 
-static Pareto ask(Kinds *kinds, PlainQuery query, Seconds window)
+static Pareto ask(Kinds *kinds, PlainQuery row, Seconds window)
 {
-    Anchor origin = {query.source, 0}, destination = {query.target, 0};
-    Question question = {{&origin, 1}, {&destination, 1}, query.departure, NEVER};
-    return window ? search_window(kinds->search, &question, window) : search_route(kinds->search, &question);
+    Anchor origin = {row.source, 0}, destination = {row.target, 0};
+    Query query = {{&origin, 1}, {&destination, 1}, row.departure, NEVER};
+    return window ? search_window(kinds->search, &query, window) : search_route(kinds->search, &query);
 }
 
 static void depart_at(Kinds *kinds, size_t index)
 {
-    PlainQuery query = kinds->queries->at[index];
-    Pareto pareto = ask(kinds, query, 0);
-    kinds->arrivals[index] =
-        pareto.count ? MIN(pareto.outcomes[pareto.count - 1].arrival, MAX_SECONDS) : query.departure;
+    PlainQuery row = kinds->queries->at[index];
+    Pareto pareto = ask(kinds, row, 0);
+    kinds->arrivals[index] = pareto.count ? MIN(pareto.outcomes[pareto.count - 1].arrival, MAX_SECONDS) : row.departure;
 }
 
 static void arrive_by(Kinds *kinds, size_t index)
 {
-    PlainQuery query = kinds->queries->at[index];
-    ask(kinds, (PlainQuery){query.source, query.target, kinds->arrivals[index]}, 0);
+    PlainQuery row = kinds->queries->at[index];
+    ask(kinds, (PlainQuery){row.source, row.target, kinds->arrivals[index]}, 0);
 }
 
 static void window(Kinds *kinds, size_t index)
@@ -63,9 +62,9 @@ static void window(Kinds *kinds, size_t index)
 
 static void all_vertices(Kinds *kinds, size_t index)
 {
-    PlainQuery query = kinds->queries->at[index];
-    Anchor origin = {query.source, 0};
-    Start start = {{&origin, 1}, query.departure, MOST_REACH_SECONDS, MOST_REACH_TRIPS};
+    PlainQuery row = kinds->queries->at[index];
+    Anchor origin = {row.source, 0};
+    Start start = {{&origin, 1}, row.departure, MOST_REACH_SECONDS, MOST_REACH_TRIPS};
     search_reach_all(kinds->search, &start, kinds->per_node);
 }
 

@@ -1,4 +1,4 @@
-/* ultractl bench --kinds: each kind of question against depart-at, on one thread and at the level of the search. */
+/* ultractl bench --kinds: each kind of query against depart-at, on one thread and at the level of the search. */
 #pragma once
 
 #include "ctl/network.h"

@@ -3,7 +3,7 @@
 #include "ctl/csv_text.h"
 #include "ctl/place_text.h"
 #include "ctl/stop_names.h"
-#include "ctl/survey_flags.h"
+#include "ctl/travel_flags.h"
 
 static void print_stops(const IsochroneResponse *response)
 {
@@ -17,13 +17,13 @@ static void print_stops(const IsochroneResponse *response)
     }
 }
 
-static bool ask_and_print(Answerer *answerer, SurveyFlags *survey, Ultra__V1__IsochroneRequest *request, Error *error)
+static bool ask_and_print(Answerer *answerer, TravelFlags *travel, Ultra__V1__IsochroneRequest *request, Error *error)
 {
-    request->time_case = survey->moment.arrive_by ? ULTRA__V1__ISOCHRONE_REQUEST__TIME_ARRIVE_BY
+    request->time_case = travel->moment.arrive_by ? ULTRA__V1__ISOCHRONE_REQUEST__TIME_ARRIVE_BY
                                                   : ULTRA__V1__ISOCHRONE_REQUEST__TIME_DEPART_AT;
-    *(survey->moment.arrive_by ? &request->arrive_by : &request->depart_at) = &survey->time;
-    request->profile = (char *)(survey->profile ? survey->profile : "");
-    request->options = &survey->options_message.message;
+    *(travel->moment.arrive_by ? &request->arrive_by : &request->depart_at) = &travel->time;
+    request->profile = (char *)(travel->profile ? travel->profile : "");
+    request->options = &travel->options_message.message;
     g_autoptr(IsochroneResponse) response = answerer_isochrone(answerer, request, error);
     if (response)
         warn_of_notices(response->notices, response->n_notices);
@@ -37,7 +37,7 @@ static bool ask_and_print(Answerer *answerer, SurveyFlags *survey, Ultra__V1__Is
 int isochrone_command(int argc, char **argv)
 {
     g_auto(Answerer) answerer = ANSWERER_DEFAULTS;
-    SurveyFlags survey = SURVEY_DEFAULTS;
+    TravelFlags travel = TRAVEL_DEFAULTS;
     const char *from = NULL, *to = NULL;
     FlagList minutes = {0};
     int grid = USUAL_GRID_METRES;
@@ -48,14 +48,14 @@ int isochrone_command(int argc, char **argv)
         {"cutoff", "MINUTES", "a travel time to draw the area of", .list = &minutes, .required = true},
         {"grid", "METRES", "the finest detail", .integer = &grid, .min = LEAST_GRID_METRES, .max = MOST_GRID_METRES},
         {"stops", NULL, "print the stops as CSV, in place of the areas", .on = &lists_stops},
-        SURVEY_FLAGS(survey),
+        TRAVEL_FLAGS(travel),
         ANSWERER_FLAGS(answerer),
         {0},
     };
     flags_parse(&(Usage){.summary = "Prints the areas within reach of a place, as GeoJSON.", .flags = flags}, argc,
                 argv);
-    survey_flags_parse(&survey);
-    bool arrive_by = survey.moment.arrive_by;
+    travel_flags_parse(&travel);
+    bool arrive_by = travel.moment.arrive_by;
     const char *flag = arrive_by ? "--to" : "--from", *text = arrive_by ? to : from;
     if (!text || flag_was_typed(arrive_by ? "from" : "to"))
         usage_error("give either --from, or --to and --arrive");
@@ -71,9 +71,9 @@ int isochrone_command(int argc, char **argv)
     request.omit_areas = lists_stops;
 
     Error error;
-    if (!survey_flags_open(&survey, &answerer, &error) || !resolve_name(&answerer, flag, text, &place, &error))
+    if (!travel_flags_open(&travel, &answerer, &error) || !resolve_name(&answerer, flag, text, &place, &error))
         return command_failed(&error);
     PlaceMessage centre;
     request.place = request_write_place(&centre, &place);
-    return ask_and_print(&answerer, &survey, &request, &error) ? EXIT_SUCCESS : command_failed(&error);
+    return ask_and_print(&answerer, &travel, &request, &error) ? EXIT_SUCCESS : command_failed(&error);
 }

@@ -2,11 +2,11 @@
 #include <stdio.h>
 
 #include "common/log.h"
+#include "ctl/analysis_calls.h"
 #include "ctl/commands.h"
 #include "ctl/csv_text.h"
-#include "ctl/inquiries.h"
 #include "ctl/place_file.h"
-#include "ctl/survey_flags.h"
+#include "ctl/travel_flags.h"
 
 enum { MATRIX_TIMEOUT = 3600 };
 
@@ -90,19 +90,19 @@ static void print_row(const ProtobufCMessage *reply, void *context)
         print_cell(printer, row, column);
 }
 
-static bool ask_and_print(Answerer *answerer, SurveyFlags *survey, Ultra__V1__MatrixRequest *request,
+static bool ask_and_print(Answerer *answerer, TravelFlags *travel, Ultra__V1__MatrixRequest *request,
                           const PlaceFile *origins, const PlaceFile *destinations, Error *error)
 {
-    bool arrive_by = survey->moment.arrive_by;
+    bool arrive_by = travel->moment.arrive_by;
     request->origins = origins->messages.at;
     request->n_origins = origins->messages.count;
     request->destinations = destinations->messages.at;
     request->n_destinations = destinations->messages.count;
     request->time_case =
         arrive_by ? ULTRA__V1__MATRIX_REQUEST__TIME_ARRIVE_BY : ULTRA__V1__MATRIX_REQUEST__TIME_DEPART_AT;
-    *(arrive_by ? &request->arrive_by : &request->depart_at) = &survey->time;
-    request->profile = (char *)(survey->profile ? survey->profile : "");
-    request->options = &survey->options_message.message;
+    *(arrive_by ? &request->arrive_by : &request->depart_at) = &travel->time;
+    request->profile = (char *)(travel->profile ? travel->profile : "");
+    request->options = &travel->options_message.message;
     Printer printer = {arrive_by ? destinations : origins, arrive_by ? origins : destinations, arrive_by,
                        request->percentiles, .percentile_count = request->n_percentiles};
     if (!answerer_matrix(answerer, request, print_row, &printer, error))
@@ -116,7 +116,7 @@ int matrix_command(int argc, char **argv)
     g_auto(Answerer) answerer = ANSWERER_DEFAULTS;
     g_auto(PlaceFile) origins = {0};
     g_auto(PlaceFile) destinations = {0};
-    SurveyFlags survey = SURVEY_DEFAULTS;
+    TravelFlags travel = TRAVEL_DEFAULTS;
     FlagList percents = {0};
     int window_minutes = 0, cutoff_minutes = 0;
     answerer.timeout = MATRIX_TIMEOUT;
@@ -128,13 +128,13 @@ int matrix_command(int argc, char **argv)
         {"percentile", "N", "of the window (default: 50)", .list = &percents},
         {"cutoff", "MINUTES", "leave longer travel times empty; 0 for no limit", .integer = &cutoff_minutes,
          .max = MOST_CUTOFF_SECONDS / 60.0},
-        SURVEY_FLAGS(survey),
+        TRAVEL_FLAGS(travel),
         ANSWERER_FLAGS(answerer),
         {0},
     };
     flags_parse(&(Usage){.summary = "Prints the travel times between many places, as CSV.", .flags = flags}, argc,
                 argv);
-    survey_flags_parse(&survey);
+    travel_flags_parse(&travel);
     if (percents.count && !window_minutes)
         usage_error("--percentile needs --window");
     destinations.path = destinations.path ? destinations.path : origins.path;
@@ -150,7 +150,7 @@ int matrix_command(int argc, char **argv)
 
     Error error;
     bool ok = place_file_read(&origins, &error) && place_file_read(&destinations, &error) &&
-              survey_flags_open(&survey, &answerer, &error) &&
-              ask_and_print(&answerer, &survey, &request, &origins, &destinations, &error);
+              travel_flags_open(&travel, &answerer, &error) &&
+              ask_and_print(&answerer, &travel, &request, &origins, &destinations, &error);
     return ok ? EXIT_SUCCESS : command_failed(&error);
 }

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "ctl/inquiries.h"
+#include "ctl/analysis_calls.h"
 
 /* Anything but what looks like an attempt at LAT,LON or stop:ID. */
 bool is_stop_name(const char *text);

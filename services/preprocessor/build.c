@@ -33,7 +33,7 @@ static bool publish_snapshot(Build *build, const Publisher *publisher, json_t *r
     double start = seconds_now();
     describe_objects(build, report);
     g_autoptr(GBytes) manifest = pack_manifest(build, publisher->region);
-    g_autoptr(UltraSnapshot) snapshot = shelf_finish(build->shelf, manifest, build->error);
+    g_autoptr(UltraSnapshot) snapshot = artifacts_finish(build->artifacts, manifest, build->error);
     if (!snapshot)
         return false;
     json_t *faults = json_array();
@@ -62,8 +62,8 @@ static void describe_costs(const Build *build, double total, json_t *report)
 bool build_run(const BuildOptions *options, const Publisher *publisher, json_t *report, Error *error)
 {
     double start = seconds_now();
-    g_autoptr(Shelf) shelf = publisher ? shelf_new(publisher, options->reuses_nothing) : NULL;
-    Build build = {.options = options, .shelf = shelf, .error = error, .report = report_new()};
+    g_autoptr(ArtifactCache) artifacts = publisher ? artifacts_new(publisher, options->reuses_nothing) : NULL;
+    Build build = {.options = options, .artifacts = artifacts, .error = error, .report = report_new()};
     bool ok = import_all(&build);
     if (ok)
         describe_import(&build, report);

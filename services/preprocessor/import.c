@@ -95,11 +95,11 @@ static bool import_streets(Build *build, BuildProfile *profile, Profile way)
     profile->name = profile_name(way);
     profile->recipe = digest_of_format("streets %d %d %d %s %s", FORMAT_VERSION, STREETS_REVISION,
                                        PREPROCESSING_REVISION, profile->name.text, digest_of_ground(build).hex);
-    if (build->shelf &&
-        !shelf_recall(build->shelf, profile->recipe, &profile->object, &profile->import_report, build->error))
+    if (build->artifacts &&
+        !artifacts_recall(build->artifacts, profile->recipe, &profile->object, &profile->import_report, build->error))
         return false;
     if (profile->import_report &&
-        shelf_view(build->shelf, &profile->object, &street_index_schema, &profile->index, build->error))
+        artifacts_view(build->artifacts, &profile->object, &street_index_schema, &profile->index, build->error))
         return true;
 
     json_decref(profile->import_report);
@@ -150,7 +150,7 @@ bool import_timetable(const Build *build, size_t day, TimeKind kind, Timetable *
 }
 
 /* Keeps only a digest of the timetable, so that memory does not grow with the number of dates. */
-static bool survey_day(const Build *build, size_t index, Error *error)
+static bool assess_day(const Build *build, size_t index, Error *error)
 {
     BuildDay *day = &build->days.at[index];
     Date date = build->first_date + (Date)index;
@@ -169,13 +169,13 @@ static bool survey_day(const Build *build, size_t index, Error *error)
     return true;
 }
 
-static bool survey_days(Build *build)
+static bool assess_days(Build *build)
 {
     ARRAY_RESIZE(build->days, build->options->network ? 1 : (size_t)build->options->days);
     g_autofree Error *errors = g_new0(Error, build->days.count);
 #pragma omp parallel for schedule(dynamic) num_threads(build->options->threads)
     for (size_t d = 0; d < build->days.count; d++)
-        survey_day(build, d, &errors[d]);
+        assess_day(build, d, &errors[d]);
     for (size_t d = 0; d < build->days.count; d++) {
         if (errors[d].status != ULTRA_OK) {
             *build->error = errors[d];
@@ -210,7 +210,7 @@ bool import_all(Build *build)
     const BuildOptions *options = build->options;
     double start = seconds_now();
     bool ok = tell_progress(build, (Progress){"import", 0, -1}) &&
-              (options->network ? import_network(build) : import_feeds(build)) && survey_days(build);
+              (options->network ? import_network(build) : import_feeds(build)) && assess_days(build);
     for (size_t p = 0; ok && p < options->profile_count; p++)
         ok = import_streets(build, &build->profiles[p], options->profiles[p]);
     ok = ok && osm_is_unchanged(build);

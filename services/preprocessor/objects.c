@@ -13,20 +13,21 @@ static bool store_streets(Build *build, BuildProfile *profile)
     walks_build(&profile->index.walks, &profile->index.streets.graph);
     build->seconds.walks += seconds_now() - start;
     build->counts.streets_built++;
-    if (!shelf_put(build->shelf, &street_index_schema, &profile->index, &profile->object, build->error))
+    if (!artifacts_put(build->artifacts, &street_index_schema, &profile->index, &profile->object, build->error))
         return false;
     schema_free(&street_index_schema, &profile->index);
     profile->is_imported = false;
-    return shelf_remember(build->shelf, profile->recipe, &profile->object, profile->import_report, build->error) &&
-           shelf_view(build->shelf, &profile->object, &street_index_schema, &profile->index, build->error);
+    return artifacts_remember(build->artifacts, profile->recipe, &profile->object, profile->import_report,
+                              build->error) &&
+           artifacts_view(build->artifacts, &profile->object, &street_index_schema, &profile->index, build->error);
 }
 
 static bool store_timetable(Build *build, size_t day)
 {
     Timetable timetable = {0};
     bool ok = import_timetable(build, day, ARRIVE_BY, &timetable) &&
-              shelf_put(build->shelf, &timetable_schema, &timetable, &build->days.at[day].trips[ARRIVE_BY].timetable,
-                        build->error);
+              artifacts_put(build->artifacts, &timetable_schema, &timetable,
+                            &build->days.at[day].trips[ARRIVE_BY].timetable, build->error);
     schema_free(&timetable_schema, &timetable);
     return ok;
 }
@@ -36,7 +37,7 @@ static bool store_day(Build *build, size_t day)
     for (TimeKind kind = 0; kind < TIME_KINDS; kind++) {
         BuildTrips *trips = &build->days.at[day].trips[kind];
         memmove(trips->slices, build->days.at[trips->first_alike].trips[kind].slices, sizeof trips->slices);
-        if (!shelf_put(build->shelf, &day_schema, &trips->day, &trips->object, build->error))
+        if (!artifacts_put(build->artifacts, &day_schema, &trips->day, &trips->object, build->error))
             return false;
     }
     return build->days.at[day].trips[ARRIVE_BY].first_alike != day || store_timetable(build, day);
@@ -54,5 +55,5 @@ bool store_objects(Build *build)
     for (size_t d = 0; d < build->days.count; d++)
         if (!store_day(build, d))
             return false;
-    return shelf_put(build->shelf, &catalog_schema, build->catalog, &build->catalog_object, build->error);
+    return artifacts_put(build->artifacts, &catalog_schema, build->catalog, &build->catalog_object, build->error);
 }

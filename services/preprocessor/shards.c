@@ -15,9 +15,9 @@ static bool find_shard(Build *build, ShardedSlice slice, Share share, Shortcuts 
 {
     ObjectName name;
     json_auto_t *facts = NULL;
-    if (!shelf_recall(build->shelf, recipe_of(slice, share), &name, &facts, build->error))
+    if (!artifacts_recall(build->artifacts, recipe_of(slice, share), &name, &facts, build->error))
         return false;
-    *found = facts && shelf_view(build->shelf, &name, &shortcuts_schema, view, build->error) &&
+    *found = facts && artifacts_view(build->artifacts, &name, &shortcuts_schema, view, build->error) &&
              shortcuts_check(view, slice.timetable, build->error);
     if (facts && !*found)
         log_warning("shard %u, object %s, is not used: %s", share.index, name.digest.hex, build->error->message);
@@ -39,8 +39,8 @@ bool shard_store(Build *build, ShardedSlice slice, const Work *work)
     json_auto_t *facts = json_pack("{si si}", "shard", (int)share.index, "shards", (int)share.count);
     bool ok = shortcuts_compute_share(&shortcuts, slice.timetable, slice.walks, usual_shortcut_sizes, share, work,
                                       build->error) &&
-              shelf_put(build->shelf, &shortcuts_schema, &shortcuts, &name, build->error) &&
-              shelf_remember(build->shelf, recipe_of(slice, share), &name, facts, build->error);
+              artifacts_put(build->artifacts, &shortcuts_schema, &shortcuts, &name, build->error) &&
+              artifacts_remember(build->artifacts, recipe_of(slice, share), &name, facts, build->error);
     shortcuts_fini(&shortcuts);
     return ok;
 }

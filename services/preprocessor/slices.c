@@ -51,11 +51,11 @@ static bool find_slice(SliceWork *work, SliceJob job)
                                   job.kind == ARRIVE_BY, wants_shortcuts(build, &job), wants_extras(build, &job),
                                   takes_bike(build, &job));
     json_auto_t *facts = NULL;
-    if (!shelf_recall(build->shelf, job.recipe, &trips->slices[job.profile], &facts, build->error))
+    if (!artifacts_recall(build->artifacts, job.recipe, &trips->slices[job.profile], &facts, build->error))
         return false;
     Slice slice;
     SliceTotals *totals = &build->slices[job.kind];
-    if (facts && shelf_view(build->shelf, &trips->slices[job.profile], &slice_schema, &slice, build->error)) {
+    if (facts && artifacts_view(build->artifacts, &trips->slices[job.profile], &slice_schema, &slice, build->error)) {
         totals->reused++;
         totals->event_shortcuts += (uint64_t)json_integer_value(json_object_get(facts, "event_shortcuts"));
     } else {
@@ -142,8 +142,8 @@ static bool compute_slice(SliceWork *work, const SliceJob *job, SliceStats *stat
         ok = slice_build(&slice, &timetable, walks, &machine, stats, build->error);
     if (ok && wants_extras(build, job))
         slice_add_extras(&slice, walks);
-    ok =
-        ok && shelf_put(build->shelf, &slice_schema, &slice, &trips_of(build, job)->slices[job->profile], build->error);
+    ok = ok && artifacts_put(build->artifacts, &slice_schema, &slice, &trips_of(build, job)->slices[job->profile],
+                             build->error);
     schema_free(&slice_schema, &slice);
     return ok;
 }
@@ -165,12 +165,12 @@ static bool store_slice(SliceWork *work, const SliceJob *job)
 
     double start = seconds_now();
     Slice stored;
-    if (!shelf_view(build->shelf, name, &slice_schema, &stored, build->error) ||
+    if (!artifacts_view(build->artifacts, name, &slice_schema, &stored, build->error) ||
         !slice_passes_samples(&index->streets.graph, &index->walks, &stored, USUAL_SAMPLES, build->error))
         return FAIL_IN(build->error, "the slice of %s", date_text(build->first_date + (Date)job->day).text);
     build->seconds.samples += seconds_now() - start;
     json_auto_t *facts = json_pack("{sI}", "event_shortcuts", (json_int_t)stats.event_shortcuts);
-    return shelf_remember(build->shelf, job->recipe, name, facts, build->error);
+    return artifacts_remember(build->artifacts, job->recipe, name, facts, build->error);
 }
 
 static bool run_jobs(SliceWork *work, bool (*run)(SliceWork *work, const SliceJob *job))

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "import/plain.h"
+#include "preprocessor/artifacts.h"
 #include "preprocessor/build.h"
-#include "preprocessor/shelf.h"
 
 typedef struct {
     const char *kind, *name;
@@ -40,7 +40,7 @@ typedef struct {
 
 typedef struct {
     const BuildOptions *options;
-    Shelf *shelf; /* NULL in a check */
+    ArtifactCache *artifacts; /* NULL in a check */
     Error *error;
 
     ARRAY(Input) inputs;

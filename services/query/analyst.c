@@ -14,52 +14,52 @@ static atomic_int open_matrices;
 typedef struct {
     MatrixQuery query;
     MatrixJob *job;
-    Shard *shard;
+    SnapshotHolder *holder;
 } MatrixCall;
 
-static void reply(RpcCall *call, const Desk *desk)
+static void reply(RpcCall *call, const CallScope *scope)
 {
-    rpc_reply_packed(call, desk->reply->at, desk->reply->count);
+    rpc_reply_packed(call, scope->reply->at, scope->reply->count);
 }
 
-static bool search_in(Shards shards, const StopQuery *query, Wire *wire, Error *error)
+static bool search_in(Holders holders, const StopQuery *query, Wire *wire, Error *error)
 {
     ARRAY(const UltraSnapshot *) borrowed = {0};
     StopMatches matches = {0};
     bool has_any = false;
-    for (size_t i = 0; i < shards.count; i++) {
-        const UltraSnapshot *snapshot = shard_borrow(&shards.at[i]);
+    for (size_t i = 0; i < holders.count; i++) {
+        const UltraSnapshot *snapshot = holder_borrow(&holders.at[i]);
         ARRAY_PUSH(borrowed, snapshot);
         if (snapshot)
             stops_search(&snapshot->catalog, snapshot->region, query, &matches);
         has_any = has_any || snapshot;
     }
     answer_stops(wire, &matches);
-    for (size_t i = 0; i < shards.count; i++)
+    for (size_t i = 0; i < holders.count; i++)
         if (borrowed.at[i])
-            shard_give_back(&shards.at[i], borrowed.at[i]);
+            holder_give_back(&holders.at[i], borrowed.at[i]);
     ARRAY_FREE(borrowed);
     ARRAY_FREE(matches);
     return has_any || FAIL(error, ULTRA_IO, "there is no snapshot yet");
 }
 
 /* The one that is named, or else all. */
-static bool narrow(Shards *shards, const char *region, Error *error)
+static bool narrow(Holders *holders, const char *region, Error *error)
 {
     if (*region)
-        *shards = (Shards){region_named(*shards, region, error), 1};
-    return shards->at != NULL;
+        *holders = (Holders){region_named(*holders, region, error), 1};
+    return holders->at != NULL;
 }
 
 void serve_search_stops(RpcCall *call, const ProtobufCMessage *received, void *context)
 {
     const Ultra__V1__SearchStopsRequest *message = (const Ultra__V1__SearchStopsRequest *)received;
-    Desk desk = router_desk(context, call);
+    CallScope scope = router_scope(context, call);
     StopQuery query;
     Error error;
-    if (stop_query_read(message, &query, &error) && narrow(&desk.shards, message->region, &error) &&
-        search_in(desk.shards, &query, desk.reply, &error))
-        reply(call, &desk);
+    if (stop_query_read(message, &query, &error) && narrow(&scope.holders, message->region, &error) &&
+        search_in(scope.holders, &query, scope.reply, &error))
+        reply(call, &scope);
     else
         rpc_fail_with(call, &error);
 }
@@ -76,45 +76,46 @@ static bool knows_any(const UltraSnapshot *snapshot, const UltraPlace *places, s
     return knows;
 }
 
-/* The shard has a snapshot, as it then always will. */
-static Shard *pick_region(Shards shards, const char *region, const UltraPlace *places, size_t count, Error *error)
+/* The holder has a snapshot, as it then always will. */
+static SnapshotHolder *pick_region(Holders holders, const char *region, const UltraPlace *places, size_t count,
+                                   Error *error)
 {
-    if (!narrow(&shards, region, error))
+    if (!narrow(&holders, region, error))
         return NULL;
     error_set(error, ULTRA_NOT_FOUND, "region: none knows %s", count > 1 ? "any of the rows' places" : "the place");
-    for (Shard *shard = shards.at; shard < shards.at + shards.count; shard++) {
-        const UltraSnapshot *snapshot = shard_borrow(shard);
+    for (SnapshotHolder *holder = holders.at; holder < holders.at + holders.count; holder++) {
+        const UltraSnapshot *snapshot = holder_borrow(holder);
         if (!snapshot) {
-            error_set(error, ULTRA_IO, "region %s has no snapshot yet", shard->region);
+            error_set(error, ULTRA_IO, "region %s has no snapshot yet", holder->region);
             continue;
         }
-        bool fits = shards.count == 1 || knows_any(snapshot, places, count);
-        shard_give_back(shard, snapshot);
+        bool fits = holders.count == 1 || knows_any(snapshot, places, count);
+        holder_give_back(holder, snapshot);
         if (fits)
-            return shard;
+            return holder;
     }
     return NULL;
 }
 
-static bool isochrone_in(Shard *shard, const Desk *desk, const IsochroneQuery *query, Error *error)
+static bool isochrone_in(SnapshotHolder *holder, const CallScope *scope, const IsochroneQuery *query, Error *error)
 {
-    const UltraSnapshot *snapshot = shard_borrow(shard);
-    bool ok = answer_isochrone(desk->reply, desk->binding, snapshot, query, error);
-    shard_give_back(shard, snapshot);
+    const UltraSnapshot *snapshot = holder_borrow(holder);
+    bool ok = answer_isochrone(scope->reply, scope->binding, snapshot, query, error);
+    holder_give_back(holder, snapshot);
     return ok;
 }
 
 void serve_isochrone(RpcCall *call, const ProtobufCMessage *received, void *context)
 {
     const Ultra__V1__IsochroneRequest *message = (const Ultra__V1__IsochroneRequest *)received;
-    Desk desk = router_desk(context, call);
+    CallScope scope = router_scope(context, call);
     IsochroneQuery query;
     Error error;
-    Shard *shard = isochrone_query_read(message, &query, &error)
-                       ? pick_region(desk.shards, message->region, &query.place, 1, &error)
-                       : NULL;
-    if (shard && isochrone_in(shard, &desk, &query, &error))
-        reply(call, &desk);
+    SnapshotHolder *holder = isochrone_query_read(message, &query, &error)
+                                 ? pick_region(scope.holders, message->region, &query.place, 1, &error)
+                                 : NULL;
+    if (holder && isochrone_in(holder, &scope, &query, &error))
+        reply(call, &scope);
     else
         rpc_fail_with(call, &error);
 }
@@ -129,7 +130,7 @@ static void matrix_call_free(void *state)
 }
 
 /* NULL if the call has failed. */
-static MatrixCall *begin_matrix(RpcCall *call, const Ultra__V1__MatrixRequest *message, Shards shards)
+static MatrixCall *begin_matrix(RpcCall *call, const Ultra__V1__MatrixRequest *message, Holders holders)
 {
     MatrixCall *matrix = g_new0(MatrixCall, 1);
     rpc_keep(call, matrix, matrix_call_free);
@@ -139,8 +140,8 @@ static MatrixCall *begin_matrix(RpcCall *call, const Ultra__V1__MatrixRequest *m
     }
     Error error;
     if (matrix_query_read(message, &matrix->query, &error))
-        matrix->shard = pick_region(shards, message->region, matrix->query.rows.at, matrix->query.rows.count, &error);
-    if (!matrix->shard) {
+        matrix->holder = pick_region(holders, message->region, matrix->query.rows.at, matrix->query.rows.count, &error);
+    if (!matrix->holder) {
         rpc_fail_with(call, &error);
         return NULL;
     }
@@ -150,18 +151,18 @@ static MatrixCall *begin_matrix(RpcCall *call, const Ultra__V1__MatrixRequest *m
 
 void serve_matrix(RpcCall *call, const ProtobufCMessage *received, void *context)
 {
-    Desk desk = router_desk(context, call);
+    CallScope scope = router_scope(context, call);
     MatrixCall *matrix = rpc_kept(call);
     if (!matrix)
-        matrix = begin_matrix(call, (const Ultra__V1__MatrixRequest *)received, desk.shards);
+        matrix = begin_matrix(call, (const Ultra__V1__MatrixRequest *)received, scope.holders);
     if (!matrix)
         return;
     Error error;
-    const UltraSnapshot *snapshot = shard_borrow(matrix->shard);
-    MatrixStep step = answer_matrix_step(desk.reply, desk.binding, snapshot, matrix->job, &error);
-    shard_give_back(matrix->shard, snapshot);
+    const UltraSnapshot *snapshot = holder_borrow(matrix->holder);
+    MatrixStep step = answer_matrix_step(scope.reply, scope.binding, snapshot, matrix->job, &error);
+    holder_give_back(matrix->holder, snapshot);
     if (step == MATRIX_HAS_ROW)
-        reply(call, &desk);
+        reply(call, &scope);
     if (step == MATRIX_FAILED)
         rpc_fail_with(call, &error);
     else if (!matrix_job_is_done(matrix->job))

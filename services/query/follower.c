@@ -23,7 +23,7 @@ static void hear(void *context, const char *region, const char *channel, const c
     int64_t now = g_get_monotonic_time();
     for (size_t i = 0; region && i < follower->trails.count; i++) {
         Trail *trail = &follower->trails.at[i];
-        if (g_str_equal(region, trail->shard->region) && g_str_equal(channel, follower->options.channel)) {
+        if (g_str_equal(region, trail->holder->region) && g_str_equal(channel, follower->options.channel)) {
             g_free(trail->announced);
             trail->announced = g_strdup(snapshot_id);
             g_cond_broadcast(&follower->changed);
@@ -47,14 +47,14 @@ static int64_t gap_to_next_look(const Follower *follower, const Trail *trail)
     int64_t gap = (int64_t)(follower->options.poll_seconds * G_TIME_SPAN_SECOND);
     if (trail->failures_in_a_row)
         gap = MIN(gap, (int64_t)FIRST_RETRY_GAP << MIN(trail->failures_in_a_row - 1, 20));
-    return trail->shard->current ? gap : MIN(gap, MAX_UNREADY_GAP);
+    return trail->holder->current ? gap : MIN(gap, MAX_UNREADY_GAP);
 }
 
 static void report_readiness(Follower *follower)
 {
     bool is_ready = true;
     for (size_t i = 0; i < follower->trails.count; i++)
-        is_ready &= follower->trails.at[i].shard->current != NULL;
+        is_ready &= follower->trails.at[i].holder->current != NULL;
     if (follower->server)
         rpc_server_set_ready(follower->server, is_ready);
 }
@@ -78,7 +78,7 @@ static int64_t read_time_published(const Follower *follower, const UltraSnapshot
 /* Called with the lock held. It waits for calls on the old snapshot, which never take that lock. */
 static void swap(Follower *follower, Trail *trail, UltraSnapshot *fresh, Cause cause)
 {
-    shard_swap(trail->shard, fresh);
+    holder_swap(trail->holder, fresh);
     trail->swaps[cause]++;
     trail->published = time(NULL);
     report_readiness(follower);
@@ -91,7 +91,7 @@ static void swap(Follower *follower, Trail *trail, UltraSnapshot *fresh, Cause c
 
 static void note_announcement(Follower *follower, const Trail *trail, const char *announced, bool has_swapped)
 {
-    const UltraSnapshot *current = trail->shard->current;
+    const UltraSnapshot *current = trail->holder->current;
     Heard heard = HEARD_NEW;
     if (trail->failures_in_a_row || !current)
         heard = HEARD_FAILED;
@@ -99,20 +99,20 @@ static void note_announcement(Follower *follower, const Trail *trail, const char
         heard = g_str_equal(announced, current->id) ? HEARD_REPEATED : HEARD_STALE;
     follower->heard[heard]++;
     if (heard == HEARD_REPEATED || heard == HEARD_STALE)
-        log_write(LOG_INFO, LOG_FIELDS({"region", trail->shard->region}, {"snapshot", announced}),
+        log_write(LOG_INFO, LOG_FIELDS({"region", trail->holder->region}, {"snapshot", announced}),
                   "ignored a %s announcement", heard_names[heard]);
 }
 
 /* `failure` is NULL after a good look. */
 static void note_outcome(Trail *trail, const Error *failure)
 {
-    const Shard *shard = trail->shard;
-    const char *serving = shard->current ? shard->current->id : "nothing";
+    const SnapshotHolder *holder = trail->holder;
+    const char *serving = holder->current ? holder->current->id : "nothing";
     if (failure)
-        log_write(LOG_ERROR, LOG_FIELDS({"region", shard->region}, {"serving", serving}, {"error", failure->message}),
+        log_write(LOG_ERROR, LOG_FIELDS({"region", holder->region}, {"serving", serving}, {"error", failure->message}),
                   "cannot load the channel's snapshot");
     else if (trail->failures_in_a_row)
-        log_write(LOG_INFO, LOG_FIELDS({"region", shard->region}, {"serving", serving}), "loading works again");
+        log_write(LOG_INFO, LOG_FIELDS({"region", holder->region}, {"serving", serving}), "loading works again");
     trail->failures += failure != NULL;
     trail->failures_in_a_row = failure ? trail->failures_in_a_row + 1 : 0;
 }
@@ -121,14 +121,14 @@ static void note_outcome(Trail *trail, const Error *failure)
 static void look(Follower *follower, Trail *trail)
 {
     /* The first look replaces a stand-in from the cache, so that this loader pins what is served. */
-    const UltraSnapshot *current = trail->last_look ? trail->shard->current : NULL;
+    const UltraSnapshot *current = trail->last_look ? trail->holder->current : NULL;
     g_autofree char *announced = g_steal_pointer(&trail->announced);
     Cause cause = !trail->last_look ? CAUSE_START : announced ? CAUSE_ANNOUNCEMENT : CAUSE_POLL;
     g_mutex_unlock(&follower->lock);
     UltraSnapshot *fresh;
     Error error;
     bool ok =
-        loader_refresh(follower->loader, trail->shard->region, follower->options.channel, current, &fresh, &error);
+        loader_refresh(follower->loader, trail->holder->region, follower->options.channel, current, &fresh, &error);
     g_mutex_lock(&follower->lock);
     if (fresh)
         swap(follower, trail, fresh, cause);
@@ -166,7 +166,7 @@ static void *follow(void *context)
     return NULL;
 }
 
-Follower *follower_start(const FollowerOptions *options, Shards shards, Error *error)
+Follower *follower_start(const FollowerOptions *options, Holders holders, Error *error)
 {
     Store *store = store_open(options->store, error);
     if (!store)
@@ -175,8 +175,8 @@ Follower *follower_start(const FollowerOptions *options, Shards shards, Error *e
     *follower = (Follower){.options = *options, .store = store, .loader = loader_new(store, options->cache)};
     g_mutex_init(&follower->lock);
     g_cond_init(&follower->changed);
-    for (size_t i = 0; i < shards.count; i++)
-        ARRAY_PUSH(follower->trails, (Trail){.shard = &shards.at[i]});
+    for (size_t i = 0; i < holders.count; i++)
+        ARRAY_PUSH(follower->trails, (Trail){.holder = &holders.at[i]});
     if (options->subscribe && !(follower->subscriber = subscriber_new(options->subscribe, hear, follower, error))) {
         follower_stop(follower);
         return NULL;
@@ -206,13 +206,13 @@ void follower_fill_from_cache(Follower *follower)
     g_mutex_lock(&follower->lock);
     for (size_t i = 0; i < follower->trails.count; i++) {
         Trail *trail = &follower->trails.at[i];
-        if (trail->last_look || trail->shard->current)
+        if (trail->last_look || trail->holder->current)
             continue;
         g_mutex_unlock(&follower->lock);
         g_autoptr(UltraSnapshot) cached = NULL;
-        loader_refresh(loader, trail->shard->region, follower->options.channel, NULL, &cached, &error);
+        loader_refresh(loader, trail->holder->region, follower->options.channel, NULL, &cached, &error);
         g_mutex_lock(&follower->lock);
-        if (cached && !trail->last_look && !trail->shard->current)
+        if (cached && !trail->last_look && !trail->holder->current)
             swap(follower, trail, g_steal_pointer(&cached), CAUSE_CACHE);
     }
     g_mutex_unlock(&follower->lock);

@@ -61,12 +61,12 @@ static void write_region_metric(const Follower *follower, const RegionMetric *me
     metrics_family(page, metric->name, metric->type, metric->help);
     for (size_t i = 0; i < follower->trails.count; i++) {
         const Trail *trail = &follower->trails.at[i];
-        const UltraSnapshot *snapshot = shard_borrow(trail->shard);
+        const UltraSnapshot *snapshot = holder_borrow(trail->holder);
         if (snapshot || !metric->needs_snapshot)
-            metrics_sample(page, metric->name, METRIC_LABELS({"region", trail->shard->region}),
+            metrics_sample(page, metric->name, METRIC_LABELS({"region", trail->holder->region}),
                            metric->read(trail, snapshot));
         if (snapshot)
-            shard_give_back(trail->shard, snapshot);
+            holder_give_back(trail->holder, snapshot);
     }
 }
 
@@ -74,15 +74,15 @@ static void write_snapshots(const Follower *follower, GString *page)
 {
     metrics_family(page, "ultra_snapshot_info", "gauge", "The snapshot that each region serves.");
     for (size_t i = 0; i < follower->trails.count; i++) {
-        Shard *shard = follower->trails.at[i].shard;
-        const UltraSnapshot *snapshot = shard_borrow(shard);
+        SnapshotHolder *holder = follower->trails.at[i].holder;
+        const UltraSnapshot *snapshot = holder_borrow(holder);
         if (!snapshot)
             continue;
         metrics_sample(page, "ultra_snapshot_info",
-                       METRIC_LABELS({"region", shard->region}, {"channel", follower->options.channel},
+                       METRIC_LABELS({"region", holder->region}, {"channel", follower->options.channel},
                                      {"snapshot", snapshot->id}),
                        1);
-        shard_give_back(shard, snapshot);
+        holder_give_back(holder, snapshot);
     }
 }
 
@@ -96,7 +96,7 @@ void follower_write_metrics(Follower *follower, GString *page)
     for (const Trail *trail = follower->trails.at; trail < follower->trails.at + follower->trails.count; trail++)
         for (size_t cause = 0; cause < CAUSE_COUNT; cause++)
             metrics_sample(page, "ultra_swaps_total",
-                           METRIC_LABELS({"region", trail->shard->region}, {"cause", cause_names[cause]}),
+                           METRIC_LABELS({"region", trail->holder->region}, {"cause", cause_names[cause]}),
                            (double)trail->swaps[cause]);
     metrics_family(page, "ultra_announcements_total", "counter", "Announcements, by what came of them.");
     for (size_t heard = 0; heard < HEARD_COUNT; heard++)

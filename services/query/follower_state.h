@@ -18,9 +18,9 @@ typedef enum {
 
 extern const char *const cause_names[CAUSE_COUNT], *const heard_names[HEARD_COUNT];
 
-/* What is known of one shard's channel. Moments are monotonic microseconds. */
+/* What is known of one holder's channel. Moments are monotonic microseconds. */
 typedef struct {
-    Shard *shard;
+    SnapshotHolder *holder;
     int64_t due, last_look;
     char *announced;   /* the id last announced since the last look, or NULL */
     int64_t published; /* when the channel moved to the current snapshot, in Unix seconds; 0 with none */

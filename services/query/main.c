@@ -150,21 +150,21 @@ int main(int argc, char **argv)
     read_settings(&settings, argc, argv);
     signals_hold();
 
-    Shards shards = shards_new(settings.regions.at, settings.regions.count);
+    Holders holders = holders_new(settings.regions.at, settings.regions.count);
     settings.rpc.slow_workers = (settings.rpc.workers + 1) / 2;
-    Router *router = router_new(shards, (size_t)settings.rpc.workers, (size_t)settings.rpc.slow_workers);
+    Router *router = router_new(holders, (size_t)settings.rpc.workers, (size_t)settings.rpc.slow_workers);
     Error refusal;
     if (!router_set_engine(router, settings.engine, &refusal))
         usage_error("--engine: %s", refusal.message);
     if (settings.logs_requests)
         router_log_requests(router);
     settings.rpc.context = router;
-    Follower *follower = follower_start(&settings.follower, shards, &error);
+    Follower *follower = follower_start(&settings.follower, holders, &error);
     bool ok = follower && serve(&settings, follower, &error);
     if (follower)
         follower_stop(follower);
     router_free(router);
-    shards_free(shards);
+    holders_free(holders);
     if (!ok)
         return command_failed(&error);
     log_info("stopped");

@@ -32,15 +32,15 @@ typedef struct {
 } Worker;
 
 struct Router {
-    Shards shards;
+    Holders holders;
     ARRAY(Worker) workers;
     bool logs_requests;
 };
 
-Router *router_new(Shards shards, size_t workers, size_t slow_workers)
+Router *router_new(Holders holders, size_t workers, size_t slow_workers)
 {
     Router *router = g_new0(Router, 1);
-    router->shards = shards;
+    router->holders = holders;
     for (size_t i = 0; i < workers + slow_workers; i++) {
         Worker worker = {.planner = ultra_planner_new(), .is_slow = i >= workers};
         if (!worker.is_slow)
@@ -80,23 +80,23 @@ static Worker *worker_for(Router *router, const RpcCall *call)
     return worker;
 }
 
-Desk router_desk(Router *router, const RpcCall *call)
+CallScope router_scope(Router *router, const RpcCall *call)
 {
     Worker *worker = worker_for(router, call);
-    return (Desk){router->shards, planner_binding(worker->planner), &worker->reply};
+    return (CallScope){router->holders, planner_binding(worker->planner), &worker->reply};
 }
 
-static bool plan_in(Shard *shard, Worker *worker, const UltraRequest *request, Error *error)
+static bool plan_in(SnapshotHolder *holder, Worker *worker, const UltraRequest *request, Error *error)
 {
-    const UltraSnapshot *snapshot = shard_borrow(shard);
+    const UltraSnapshot *snapshot = holder_borrow(holder);
     if (!snapshot)
-        return FAIL(error, ULTRA_IO, "region %s has no snapshot yet", shard->region);
+        return FAIL(error, ULTRA_IO, "region %s has no snapshot yet", holder->region);
     UltraAnswer answer;
     bool ok = ultra_route(worker->planner, snapshot, request, &answer, error);
     worker->gave_up |= !worker->is_slow && planner_ran_out(worker->planner);
     if (ok)
         reply_route(&worker->reply, snapshot, &answer);
-    shard_give_back(shard, snapshot);
+    holder_give_back(holder, snapshot);
     return ok;
 }
 
@@ -115,61 +115,61 @@ static bool may_hold(const UltraSnapshot *snapshot, const UltraPlace *place)
 }
 
 /* A region with no snapshot yet might. */
-static bool may_answer(Shard *shard, const UltraRequest *request)
+static bool may_answer(SnapshotHolder *holder, const UltraRequest *request)
 {
-    const UltraSnapshot *snapshot = shard_borrow(shard);
+    const UltraSnapshot *snapshot = holder_borrow(holder);
     if (!snapshot)
         return true;
     bool may = may_hold(snapshot, &request->origin) && may_hold(snapshot, &request->destination);
-    shard_give_back(shard, snapshot);
+    holder_give_back(holder, snapshot);
     return may;
 }
 
-static char *list_regions(Shards shards)
+static char *list_regions(Holders holders)
 {
     GString *names = g_string_new(NULL);
-    for (size_t i = 0; i < shards.count; i++)
-        g_string_append_printf(names, "%s%s", i ? ", " : "", shards.at[i].region);
+    for (size_t i = 0; i < holders.count; i++)
+        g_string_append_printf(names, "%s%s", i ? ", " : "", holders.at[i].region);
     return g_string_free(names, FALSE);
 }
 
-Shard *region_named(Shards shards, const char *region, Error *error)
+SnapshotHolder *region_named(Holders holders, const char *region, Error *error)
 {
-    Shard *shard = shards_find(shards, region);
-    if (shard)
-        return shard;
-    g_autofree char *names = list_regions(shards);
+    SnapshotHolder *holder = holders_find(holders, region);
+    if (holder)
+        return holder;
+    g_autofree char *names = list_regions(holders);
     error_set(error, ULTRA_NOT_FOUND, "region: there is no \"%.100s\"; this server has %s", region, names);
     return NULL;
 }
 
 /* If none can answer, the error is that of the first region that found the places, or else of the first tried. */
-static bool plan_in_any(Shards shards, Worker *worker, const UltraRequest *request, Error *error)
+static bool plan_in_any(Holders holders, Worker *worker, const UltraRequest *request, Error *error)
 {
     error->status = ULTRA_OK;
-    for (size_t i = 0; i < shards.count; i++) {
+    for (size_t i = 0; i < holders.count; i++) {
         Error failure;
-        if (!may_answer(&shards.at[i], request))
+        if (!may_answer(&holders.at[i], request))
             continue;
-        if (plan_in(&shards.at[i], worker, request, &failure))
+        if (plan_in(&holders.at[i], worker, request, &failure))
             return true;
         if (error->status == ULTRA_OK || (error->status == ULTRA_NOT_FOUND && failure.status != ULTRA_NOT_FOUND))
             *error = failure;
     }
     if (error->status != ULTRA_OK)
         return false;
-    g_autofree char *names = list_regions(shards);
+    g_autofree char *names = list_regions(holders);
     return FAIL(error, ULTRA_NOT_FOUND, "no region holds both origin and destination; this server has %s", names);
 }
 
-static bool plan(Shards shards, const char *region, Worker *worker, const UltraRequest *request, Error *error)
+static bool plan(Holders holders, const char *region, Worker *worker, const UltraRequest *request, Error *error)
 {
-    if (!*region && shards.count > 1)
-        return plan_in_any(shards, worker, request, error);
+    if (!*region && holders.count > 1)
+        return plan_in_any(holders, worker, request, error);
     if (!*region)
-        return plan_in(&shards.at[0], worker, request, error);
-    Shard *shard = region_named(shards, region, error);
-    return shard && plan_in(shard, worker, request, error);
+        return plan_in(&holders.at[0], worker, request, error);
+    SnapshotHolder *holder = region_named(holders, region, error);
+    return holder && plan_in(holder, worker, request, error);
 }
 
 static char *place_text(const UltraPlace *place)
@@ -196,7 +196,7 @@ static bool answer(Router *router, Worker *worker, const Ultra__V1__RouteRequest
     UltraRequest request;
     UltraVia via[ULTRA_MAX_VIA];
     bool ok =
-        request_read(message, &request, via, error) && plan(router->shards, message->region, worker, &request, error);
+        request_read(message, &request, via, error) && plan(router->holders, message->region, worker, &request, error);
     if (router->logs_requests && !worker->gave_up)
         log_request(&request, ok ? "OK" : error->message);
     return ok;
@@ -317,11 +317,11 @@ static void describe(RpcCall *call, G_GNUC_UNUSED const ProtobufCMessage *receiv
 {
     Router *router = context;
     Wire *reply = &worker_for(router, call)->reply;
-    for (size_t i = 0; i < router->shards.count; i++) {
-        const UltraSnapshot *snapshot = shard_borrow(&router->shards.at[i]);
+    for (size_t i = 0; i < router->holders.count; i++) {
+        const UltraSnapshot *snapshot = holder_borrow(&router->holders.at[i]);
         if (snapshot) {
             reply_region(reply, snapshot);
-            shard_give_back(&router->shards.at[i], snapshot);
+            holder_give_back(&router->holders.at[i], snapshot);
         }
     }
     if (!reply->count) {

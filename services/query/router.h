@@ -4,14 +4,14 @@
 #include "common/rpc/server.h"
 #include "common/rpc/wire.h"
 #include "planner/binding.h"
-#include "query/shard.h"
+#include "query/holder.h"
 
 typedef struct Router Router;
 
 /* They take a Router as their context. */
 extern const RpcMethod router_methods[];
 
-Router *router_new(Shards shards, size_t workers, size_t slow_workers);
+Router *router_new(Holders holders, size_t workers, size_t slow_workers);
 void router_free(Router *router);
 
 /* Call it before the server starts. */
@@ -22,12 +22,12 @@ void router_log_requests(Router *router);
 
 /* What a handler works with, until it returns. The reply starts empty. */
 typedef struct {
-    Shards shards;
+    Holders holders;
     Binding *binding;
     Wire *reply;
-} Desk;
+} CallScope;
 
-Desk router_desk(Router *router, const RpcCall *call);
+CallScope router_scope(Router *router, const RpcCall *call);
 
 /* The error lists the regions that there are. */
-Shard *region_named(Shards shards, const char *region, Error *error);
+SnapshotHolder *region_named(Holders holders, const char *region, Error *error);

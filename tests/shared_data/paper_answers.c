@@ -20,7 +20,7 @@ static void print_answers(const Problem *problem, const char *name, const Engine
     for (size_t q = 0; q < problem->queries.count; q++) {
         PlainQuery query = problem->queries.at[q];
         Anchor origin = {query.source, 0}, destination = {query.target, 0};
-        Pareto pareto = search_route(search, &(Question){{&origin, 1}, {&destination, 1}, query.departure, NEVER});
+        Pareto pareto = search_route(search, &(Query){{&origin, 1}, {&destination, 1}, query.departure, NEVER});
         printf("%s,", name);
         for (size_t o = 0; o < pareto.count; o++)
             printf(" %u:%d", pareto.outcomes[o].trips, pareto.outcomes[o].arrival);

@@ -8,7 +8,7 @@ import pytest
 from api import route_request
 from query_server import QueryServer
 from test_feeds import REGIONS, store_of
-from windows import Errand
+from windows import PlacePair
 
 SOUTH_WEST, NORTH_EAST = (41.13, -8.66), (41.19, -8.56)
 HOUR = 3600
@@ -22,22 +22,22 @@ def porto() -> Iterator[QueryServer]:
 
 
 @pytest.mark.parametrize(
-    ("engine", "errands", "options"),
+    ("engine", "pairs", "options"),
     [("tb", 20, {}), ("mr", 5, {"avoid_lines": ["205", "500"], "min_change_time": {"seconds": 180}})],
 )
 def test_a_journey_can_be_made_at_its_departure_and_not_a_second_later(
-    porto: QueryServer, engine: str, errands: int, options: Any
+    porto: QueryServer, engine: str, pairs: int, options: Any
 ) -> None:
     chance, checked = random.Random(engine), 0
-    for _ in range(errands):
+    for _ in range(pairs):
         ends: Any = [tuple(map(chance.uniform, SOUTH_WEST, NORTH_EAST)) for _ in range(2)]
         request = route_request(ends[0], ends[1], f"{REGIONS['porto'].date}T00:00:00Z", options=options)
         # Depart-at must cover every journey's departure, and the snapshot has one date.
         time = request.depart_at.seconds + chance.randrange(8 * HOUR, 19 * HOUR)
-        errand = Errand(porto.client.router, request)
-        assert errand.ask("arrive_by", time).engine == engine
-        checked += errand.check_arrive_by(time)
+        pair = PlacePair(porto.client.router, request)
+        assert pair.ask("arrive_by", time).engine == engine
+        checked += pair.check_arrive_by(time)
         for kind in "depart_at", "arrive_by":
-            checked += errand.check_window(kind, time, HOUR)
-            errand.check_pages(kind, time, HOUR // 3)
-    assert checked > 10 * errands
+            checked += pair.check_window(kind, time, HOUR)
+            pair.check_pages(kind, time, HOUR // 3)
+    assert checked > 10 * pairs

@@ -73,21 +73,21 @@ static Seconds end_walk(const BruteForce *brute, const Seconds *other_walks, Pla
                             to);
 }
 
-Seconds brute_force_first_walk(const BruteForce *brute, const Question *question, StopId stop)
+Seconds brute_force_first_walk(const BruteForce *brute, const Query *query, StopId stop)
 {
-    return end_walk(brute, brute->first_walks, question->origin, AT_VERTEX(stop));
+    return end_walk(brute, brute->first_walks, query->origin, AT_VERTEX(stop));
 }
 
-Seconds brute_force_last_walk(const BruteForce *brute, const Question *question, StopId stop)
+Seconds brute_force_last_walk(const BruteForce *brute, const Query *query, StopId stop)
 {
-    return end_walk(brute, brute->last_walks, AT_VERTEX(graph_exit(brute->graph, stop)), question->destination);
+    return end_walk(brute, brute->last_walks, AT_VERTEX(graph_exit(brute->graph, stop)), query->destination);
 }
 
-Seconds brute_force_only_walk(const BruteForce *brute, const Question *question)
+Seconds brute_force_only_walk(const BruteForce *brute, const Query *query)
 {
     if (brute->first_walks || brute->last_walks)
-        return question->direct;
-    return at_own_speed(brute, MIN(question->direct, brute_force_walk(brute, question->origin, question->destination)));
+        return query->direct;
+    return at_own_speed(brute, MIN(query->direct, brute_force_walk(brute, query->origin, query->destination)));
 }
 
 static bool is_about(const TripList *list, RuleEnd end, TripCall at)
@@ -210,30 +210,28 @@ static Seconds change_from(Progress *progress, StopId from)
     return earliest;
 }
 
-Pareto brute_force_search(BruteForce *brute, const Question *question)
+Pareto brute_force_search(BruteForce *brute, const Query *query)
 {
     size_t stop_count = brute->graph->stop_count, trip_count = brute->trips->first_call.count;
     g_autofree uint32_t *first_on = memset(SCRATCH_NEW(uint32_t, trip_count), 0xff, trip_count * sizeof(uint32_t));
     g_autofree Seconds *ready = SCRATCH_NEW(Seconds, stop_count);
     g_autofree TripCalls *ruled = SCRATCH_NEW(TripCalls, stop_count);
-    Progress progress = {brute, question->time, first_on, ready, ruled};
+    Progress progress = {brute, query->time, first_on, ready, ruled};
     for (StopId stop = 0; stop < stop_count; stop++)
-        ready[stop] =
-            brute_force_walk(brute, question->origin, AT_VERTEX(stop)) + brute_force_first_buffer(brute, stop);
+        ready[stop] = brute_force_walk(brute, query->origin, AT_VERTEX(stop)) + brute_force_first_buffer(brute, stop);
     brute->outcomes.count = 0;
-    Seconds best = NEVER,
-            arrival = MIN(question->direct, brute_force_walk(brute, question->origin, question->destination));
+    Seconds best = NEVER, arrival = MIN(query->direct, brute_force_walk(brute, query->origin, query->destination));
     for (uint32_t trips = 0; trips == 0 || progress.alighted.count > 0; trips++) {
         if (arrival < best) {
             best = arrival;
-            ARRAY_PUSH(brute->outcomes, (Outcome){trips, question->time + arrival, question->time});
+            ARRAY_PUSH(brute->outcomes, (Outcome){trips, query->time + arrival, query->time});
         }
         ride(&progress);
         for (StopId stop = 0; stop < stop_count; stop++)
             ruled[stop].count = 0;
         for (StopId stop = 0; stop < stop_count; stop++) {
             Anchor exit = {graph_exit(brute->graph, stop), change_from(&progress, stop)};
-            arrival = MIN(arrival, brute_force_walk(brute, (Place){&exit, 1}, question->destination));
+            arrival = MIN(arrival, brute_force_walk(brute, (Place){&exit, 1}, query->destination));
         }
     }
     for (StopId stop = 0; stop < stop_count; stop++)

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/lists.h"
-#include "query/question.h"
+#include "query/query.h"
 #include "timetable/trips.h"
 
 typedef struct {
@@ -42,12 +42,12 @@ Change brute_force_change(const BruteForce *brute, TripCall from, TripCall to);
 Seconds brute_force_first_buffer(const BruteForce *brute, StopId stop);
 
 /* Depart-at. */
-Pareto brute_force_search(BruteForce *brute, const Question *question);
+Pareto brute_force_search(BruteForce *brute, const Query *query);
 
 /* The first walk to a stop, the last from one, and the one all the way. */
-Seconds brute_force_first_walk(const BruteForce *brute, const Question *question, StopId stop);
-Seconds brute_force_last_walk(const BruteForce *brute, const Question *question, StopId stop);
-Seconds brute_force_only_walk(const BruteForce *brute, const Question *question);
+Seconds brute_force_first_walk(const BruteForce *brute, const Query *query, StopId stop);
+Seconds brute_force_last_walk(const BruteForce *brute, const Query *query, StopId stop);
+Seconds brute_force_only_walk(const BruteForce *brute, const Query *query);
 
 /* A place that is one vertex, valid to the end of the block. */
 #define AT_VERTEX(vertex) ((Place){&(Anchor){vertex, 0}, 1})

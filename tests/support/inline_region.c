@@ -116,9 +116,9 @@ static int64_t instant_of(const UltraSnapshot *snapshot, const char *word)
     return zone_instant(snapshot->zone, snapshot->first_date, (Seconds)(hours * 60 + strtol(colon + 1, NULL, 10)) * 60);
 }
 
-UltraRequest region_request(const InlineRegion *region, const char *question)
+UltraRequest region_request(const InlineRegion *region, const char *query)
 {
-    g_auto(GStrv) words = g_strsplit(question, " ", 0);
+    g_auto(GStrv) words = g_strsplit(query, " ", 0);
     return (UltraRequest){place_of(words[0]), place_of(words[1]), .time = instant_of(&region->snapshot, words[2]),
                           .profile = g_intern_string(words[3])};
 }
@@ -198,9 +198,9 @@ void assert_refused(InlineRegion *region, UltraRequest request, UltraStatus stat
     assert_int_equal(answer.journey_count, 0);
 }
 
-UltraAnswer region_answer(InlineRegion *region, const char *question)
+UltraAnswer region_answer(InlineRegion *region, const char *query)
 {
-    UltraRequest request = region_request(region, question);
+    UltraRequest request = region_request(region, query);
     UltraAnswer answer = answer_to(region, request);
     for (size_t i = 0; i < answer.journey_count; i++) {
         const UltraJourney *journey = &answer.journeys[i];
@@ -252,9 +252,9 @@ static void assert_text(const InlineRegion *region, UltraAnswer answer, const ch
     assert_string_equal(text->str, expected);
 }
 
-void assert_journeys(InlineRegion *region, const char *question, const char *expected)
+void assert_journeys(InlineRegion *region, const char *query, const char *expected)
 {
-    assert_text(region, region_answer(region, question), expected);
+    assert_text(region, region_answer(region, query), expected);
 }
 
 void assert_answer(InlineRegion *region, UltraRequest request, const char *expected)

@@ -2,7 +2,7 @@
  * loops, twin and overtaking trips, buffers and bans. The seed also picks the network's size and kind. */
 #pragma once
 
-#include "query/question.h"
+#include "query/query.h"
 #include "timetable/trips.h"
 
 typedef struct {

@@ -92,13 +92,13 @@ void scene_draw_filter(Scene *scene)
     scene->filter = filter;
 }
 
-void scene_draw_question(Scene *scene, RandomQuestion *drawn, bool arrive_by)
+void scene_draw_query(Scene *scene, RandomQuery *drawn, bool arrive_by)
 {
     RandomNetwork *network = &scene->network;
-    drawn->question.origin = random_place(network, drawn->origins);
-    drawn->question.destination = random_place(network, drawn->destinations);
-    drawn->question.time = random_departure(network) + (arrive_by ? 30 * network->tick : 0);
-    drawn->question.direct = random_below(network, 10) ? NEVER : 6 * network->tick;
+    drawn->query.origin = random_place(network, drawn->origins);
+    drawn->query.destination = random_place(network, drawn->destinations);
+    drawn->query.time = random_departure(network) + (arrive_by ? 30 * network->tick : 0);
+    drawn->query.direct = random_below(network, 10) ? NEVER : 6 * network->tick;
 }
 
 static void expect(const Scene *scene, bool holds)
@@ -107,35 +107,35 @@ static void expect(const Scene *scene, bool holds)
         fail_msg("an answer on %s differs from brute force for seed %u", cpu_path_name(cpu_path()), scene->seed);
 }
 
-void assert_right_depart_at(Scene *scene, const Question *question, Pareto found)
+void assert_right_depart_at(Scene *scene, const Query *query, Pareto found)
 {
-    Pareto right = brute_force_search(&scene->brute, question);
+    Pareto right = brute_force_search(&scene->brute, query);
     expect(scene, found.count == right.count &&
                       (right.count == 0 || memcmp(found.outcomes, right.outcomes, right.count * sizeof(Outcome)) == 0));
 }
 
 /* NO_ID if there is no way to arrive in time. */
-static uint32_t fewest_trips(Scene *scene, const Question *question, Seconds departure)
+static uint32_t fewest_trips(Scene *scene, const Query *query, Seconds departure)
 {
-    Pareto pareto = brute_force_search(
-        &scene->brute, &(Question){question->origin, question->destination, departure, question->direct});
+    Pareto pareto =
+        brute_force_search(&scene->brute, &(Query){query->origin, query->destination, departure, query->direct});
     for (size_t o = 0; o < pareto.count; o++)
-        if (pareto.outcomes[o].arrival <= question->time)
+        if (pareto.outcomes[o].arrival <= query->time)
             return pareto.outcomes[o].trips;
     return NO_ID;
 }
 
 /* Each outcome can be made at its departure. A second later it takes the next one's trips, or cannot be made at all. */
-void assert_right_arrive_by(Scene *scene, const Question *question, Pareto found)
+void assert_right_arrive_by(Scene *scene, const Query *query, Pareto found)
 {
     Seconds too_late = -NEVER / 2;
     for (size_t o = 0; o < found.count; o++) {
         Outcome outcome = found.outcomes[o];
-        expect(scene, outcome.arrival == question->time && outcome.departure >= too_late);
-        expect(scene, fewest_trips(scene, question, too_late) == outcome.trips);
-        expect(scene, fewest_trips(scene, question, outcome.departure) == outcome.trips);
+        expect(scene, outcome.arrival == query->time && outcome.departure >= too_late);
+        expect(scene, fewest_trips(scene, query, too_late) == outcome.trips);
+        expect(scene, fewest_trips(scene, query, outcome.departure) == outcome.trips);
         expect(scene, o == 0 || found.outcomes[o - 1].trips < outcome.trips);
         too_late = outcome.departure + 1;
     }
-    expect(scene, fewest_trips(scene, question, too_late) == NO_ID);
+    expect(scene, fewest_trips(scene, query, too_late) == NO_ID);
 }

@@ -17,8 +17,8 @@ typedef struct {
 
 typedef struct {
     Anchor origins[MOST_RANDOM_ANCHORS], destinations[MOST_RANDOM_ANCHORS];
-    Question question;
-} RandomQuestion;
+    Query query;
+} RandomQuery;
 
 /* `usual`, or as many as TEST_SEEDS asks for. */
 uint32_t seed_count(uint32_t usual);
@@ -40,16 +40,16 @@ void scene_build_slice(const Scene *scene, Slice *slice, bool is_mirrored, int t
 /* Draws `filter`, and takes what it forbids out of the trips that brute force sees. */
 void scene_draw_filter(Scene *scene);
 
-void scene_draw_question(Scene *scene, RandomQuestion *drawn, bool arrive_by);
+void scene_draw_query(Scene *scene, RandomQuery *drawn, bool arrive_by);
 
 /* Fail the test unless the outcomes are the Pareto set. */
-void assert_right_depart_at(Scene *scene, const Question *question, Pareto found);
-void assert_right_arrive_by(Scene *scene, const Question *question, Pareto found);
+void assert_right_depart_at(Scene *scene, const Query *query, Pareto found);
+void assert_right_arrive_by(Scene *scene, const Query *query, Pareto found);
 
 /* Follows each outcome's rides leg by leg in the trips as they were given, and fails the test unless they make it
  * between the outcome's times, lose no time at the end that was asked for, and walk no more than those trips
  * and the cutting of detours need. */
-void assert_journeys_are_real(Scene *scene, Search *search, const Question *question, Pareto found);
+void assert_journeys_are_real(Scene *scene, Search *search, const Query *query, Pareto found);
 
 /* Follows one outcome with rides in the same way. NEVER if they do not make it. */
-Seconds journey_walking(const Scene *scene, Search *search, const Question *question, Pareto found, size_t outcome);
+Seconds journey_walking(const Scene *scene, Search *search, const Query *query, Pareto found, size_t outcome);

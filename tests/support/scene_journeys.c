@@ -5,7 +5,7 @@
 
 typedef struct {
     const Scene *scene;
-    const Question *question;
+    const Query *query;
     Outcome outcome;
     Rides rides;
 } Claim;
@@ -36,7 +36,7 @@ static Seconds walk_to_board(const Claim *claim, TripCall from, TripCall to)
         Change change = brute_force_change(brute, from, to);
         return from.call->arrival + change.seconds <= to.call->departure ? change.walk : NEVER;
     }
-    Seconds walk = brute_force_first_walk(brute, claim->question, to.call->stop);
+    Seconds walk = brute_force_first_walk(brute, claim->query, to.call->stop);
     return claim->outcome.departure + walk + brute_force_first_buffer(brute, to.call->stop) <= to.call->departure
                ? walk
                : NEVER;
@@ -46,7 +46,7 @@ static Seconds walk_to_board(const Claim *claim, TripCall from, TripCall to)
 static Seconds walk_to_arrive(const Claim *claim, const Call *call)
 {
     const BruteForce *brute = &claim->scene->brute;
-    Seconds walk = brute_force_last_walk(brute, claim->question, call->stop);
+    Seconds walk = brute_force_last_walk(brute, claim->query, call->stop);
     return (call->allows & CAN_ALIGHT) && call->arrival + walk <= claim->outcome.arrival ? walk : NEVER;
 }
 
@@ -129,23 +129,23 @@ static void trim(Claim *claim, bool arrive_by)
 /* The same outcome cannot be had in a second less. */
 static void assert_no_time_is_lost(Scene *scene, const Claim *claim, bool arrive_by)
 {
-    Question question = *claim->question;
-    question.time = claim->outcome.departure + !arrive_by;
-    Pareto right = brute_force_search(&scene->brute, &question);
+    Query query = *claim->query;
+    query.time = claim->outcome.departure + !arrive_by;
+    Pareto right = brute_force_search(&scene->brute, &query);
     for (size_t o = 0; o < right.count && right.outcomes[o].trips <= claim->outcome.trips; o++)
         assert_true(right.outcomes[o].arrival > claim->outcome.arrival - arrive_by);
 }
 
-Seconds journey_walking(const Scene *scene, Search *search, const Question *question, Pareto found, size_t outcome)
+Seconds journey_walking(const Scene *scene, Search *search, const Query *query, Pareto found, size_t outcome)
 {
-    return follow(&(Claim){scene, question, found.outcomes[outcome], search_rides(search, outcome)});
+    return follow(&(Claim){scene, query, found.outcomes[outcome], search_rides(search, outcome)});
 }
 
-void assert_journeys_are_real(Scene *scene, Search *search, const Question *question, Pareto found)
+void assert_journeys_are_real(Scene *scene, Search *search, const Query *query, Pareto found)
 {
     bool arrive_by = search->slice->timetable.is_mirrored;
     for (size_t o = 0; o < found.count; o++) {
-        Claim claim = {scene, question, found.outcomes[o], search_rides(search, o)};
+        Claim claim = {scene, query, found.outcomes[o], search_rides(search, o)};
         if (claim.outcome.trips == 0)
             continue;
         Seconds walked = follow(&claim);

@@ -7,7 +7,7 @@ from api import refusal, route_request, router_pb2
 from google.protobuf import json_format
 from programs import PATIENCE, run
 from town import FIRST_DATE, build, town_flags
-from windows import Errand, outcomes, with_rides
+from windows import PlacePair, outcomes, with_rides
 
 WEST, EAST = (40.0011, -7.9991), (40.0172, -7.9541)
 EIGHT = route_request().depart_at.seconds
@@ -26,28 +26,28 @@ def lines_of(reply):
 )
 @pytest.mark.parametrize("time", [EIGHT, MIDNIGHT - 600, MIDNIGHT + 600])
 def test_arrive_by_windows_and_pages_agree_with_depart_at(town_server, time, options):
-    errand = Errand(town_server.client.router, route_request(WEST, EAST, options=options))
-    assert errand.check_arrive_by(time) > 0
+    pair = PlacePair(town_server.client.router, route_request(WEST, EAST, options=options))
+    assert pair.check_arrive_by(time) > 0
     for kind in "depart_at", "arrive_by":
-        assert errand.check_window(kind, time, 1500) > 0
-        errand.check_pages(kind, time, 700)
+        assert pair.check_window(kind, time, 1500) > 0
+        pair.check_pages(kind, time, 700)
 
 
 def test_a_window_lasts_a_day_and_lists_the_walk_once(town_server):
-    errand = Errand(town_server.client.router, route_request())
-    reply = errand.ask("depart_at", EIGHT, 24 * HOUR)
+    pair = PlacePair(town_server.client.router, route_request())
+    reply = pair.ask("depart_at", EIGHT, 24 * HOUR)
     walk, *rides = outcomes(reply)
     assert (walk[0], walk[2]) == (EIGHT, 0) and rides == with_rides(reply)
     assert rides[-1][0] >= EIGHT + 24 * HOUR and len(set(rides)) == len(rides) > 100
-    assert outcomes(errand.ask("arrive_by", EIGHT, HOUR))[0][1:] == (EIGHT, 0)
+    assert outcomes(pair.ask("arrive_by", EIGHT, HOUR))[0][1:] == (EIGHT, 0)
 
 
 def test_arrive_by_without_shortcuts_gives_the_same_from_mr(town_server, serve, tmp_path):
     build(tmp_path, *town_flags(), "--arrive-by", "mr")
-    fast, slow = (Errand(server.client.router, route_request(WEST, EAST)) for server in (town_server, serve(tmp_path)))
+    fast, slow = (PlacePair(server.client.router, route_request(WEST, EAST)) for server in (town_server, serve(tmp_path)))
     assert slow.ask("depart_at", EIGHT).engine == "tb"
     for time in EIGHT, MIDNIGHT + 300:
-        one, other = (errand.ask("arrive_by", time, HOUR) for errand in (fast, slow))
+        one, other = (pair.ask("arrive_by", time, HOUR) for pair in (fast, slow))
         assert (one.engine, other.engine) == ("tb", "mr")
         assert outcomes(one) == outcomes(other) and with_rides(one)
         assert slow.check_arrive_by(time) > 0
@@ -82,7 +82,7 @@ def test_ultractl_pages_through_arrivals(town_server):
     question = ("route", "--server", town_server.address, *PLACES, "--arrive", f"{FIRST_DATE} 08:00", "--window", 30)
     (cursor,) = re.findall(r"^Earlier: --cursor (\S+)$", run("ultractl", *question).stdout, re.MULTILINE)
     printed = run("ultractl", *question, "--cursor", cursor, "--json").stdout
-    expected = Errand(town_server.client.router, route_request()).ask("arrive_by", EIGHT, 1800, cursor)
+    expected = PlacePair(town_server.client.router, route_request()).ask("arrive_by", EIGHT, 1800, cursor)
     assert json_format.Parse(printed, router_pb2.RouteResponse()) == expected and expected.journeys
     assert "not both" in run("ultractl", *question, "--depart", "08:00", code=2).stderr
     assert "is not tram, metro" in run("ultractl", *question, "--avoid-mode", "unspecified", code=2).stderr

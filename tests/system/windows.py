@@ -16,7 +16,7 @@ def with_rides(reply: Any) -> list[Outcome]:
     return [outcome for outcome in outcomes(reply) if outcome[2]]
 
 
-class Errand:
+class PlacePair:
     """Two places and options, to ask about at many times."""
 
     def __init__(self, router: Any, request: Any) -> None:

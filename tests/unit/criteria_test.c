@@ -5,7 +5,7 @@
 #include "support/scene.h"
 #include "support/test.h"
 
-enum { SEEDS = 100, QUESTIONS = 10, MOST_CALLS = 700 };
+enum { SEEDS = 100, QUERIES = 10, MOST_CALLS = 700 };
 
 typedef struct {
     Seconds trips, time, walking; /* the time is the arrival, or for arrive-by the negated departure */
@@ -18,7 +18,7 @@ typedef struct {
     Search *search;
     bool arrive_by;
     Criteria criteria;
-    Question question;
+    Query query;
     TripCall *calls;
     Change *changes; /* from * calls + to */
 } Trial;
@@ -63,7 +63,7 @@ static Triples journeys_from(const Trial *trial, Seconds departure)
     const BruteForce *brute = &trial->scene.brute;
     size_t count = call_count(trial);
     Triples all = {0};
-    Seconds walk = brute_force_only_walk(brute, &trial->question);
+    Seconds walk = brute_force_only_walk(brute, &trial->query);
     if (walk < NEVER)
         ARRAY_PUSH(all, (Triple){0, departure + walk, walk});
     g_autofree Seconds *boarded = SCRATCH_NEW(Seconds, count);
@@ -71,7 +71,7 @@ static Triples journeys_from(const Trial *trial, Seconds departure)
     g_autofree Seconds *known = SCRATCH_NEW(Seconds, count);
     for (size_t c = 0; c < count; c++) {
         const Call *call = trial->calls[c].call;
-        walk = brute_force_first_walk(brute, &trial->question, call->stop);
+        walk = brute_force_first_walk(brute, &trial->query, call->stop);
         boarded[c] = allows(trial, c, CAN_BOARD) &&
                              departure + walk + brute_force_first_buffer(brute, call->stop) <= call->departure
                          ? walk
@@ -87,7 +87,7 @@ static Triples journeys_from(const Trial *trial, Seconds departure)
             is_news = true;
             known[from] = on_board[from];
             const Call *call = trial->calls[from].call;
-            walk = brute_force_last_walk(brute, &trial->question, call->stop);
+            walk = brute_force_last_walk(brute, &trial->query, call->stop);
             if (walk < NEVER)
                 ARRAY_PUSH(all, (Triple){trips, call->arrival + walk, known[from] + walk});
             for (size_t to = 0; to < count; to++) {
@@ -107,13 +107,13 @@ static Triples journeys_by(const Trial *trial, Seconds arrival)
     ARRAY(uint32_t) departures = {0};
     for (size_t c = 0; c < call_count(trial); c++) {
         const Call *call = trial->calls[c].call;
-        Seconds walk = brute_force_first_walk(brute, &trial->question, call->stop);
+        Seconds walk = brute_force_first_walk(brute, &trial->query, call->stop);
         if (allows(trial, c, CAN_BOARD) && walk < NEVER && call->departure <= arrival)
             ARRAY_PUSH(departures, (uint32_t)(call->departure - walk - brute_force_first_buffer(brute, call->stop)));
     }
     ARRAY_SORT_DISTINCT(departures, compare_uint32);
     Triples all = {0};
-    Seconds walk = brute_force_only_walk(brute, &trial->question);
+    Seconds walk = brute_force_only_walk(brute, &trial->query);
     if (walk < NEVER)
         ARRAY_PUSH(all, (Triple){0, walk - arrival, walk});
     for (size_t d = 0; d < departures.count; d++) {
@@ -167,7 +167,7 @@ static size_t assert_found(Trial *trial, Pareto found, Triples *right)
         Outcome outcome = found.outcomes[o];
         Seconds walking = search_walking(trial->search, o);
         if (outcome.trips > 0)
-            assert_int_equal(journey_walking(&trial->scene, trial->search, &trial->question, found, o), walking);
+            assert_int_equal(journey_walking(&trial->scene, trial->search, &trial->query, found, o), walking);
         assert_in_range(walking, 0, trial->criteria.most_walking);
         Seconds time = trial->arrive_by ? -outcome.departure : outcome.arrival;
         ARRAY_PUSH(triples, (Triple){(Seconds)outcome.trips, outcome.trips > 0 ? time : 0,
@@ -189,10 +189,10 @@ static size_t assert_found(Trial *trial, Pareto found, Triples *right)
 static size_t check_moment(Trial *trial)
 {
     Triples right = {0};
-    add_right_answer(trial, trial->question.time, &right);
+    add_right_answer(trial, trial->query.time, &right);
     Pareto found;
     assert_true(
-        search_by_criteria(trial->search, &trial->question, &trial->criteria, &(uint64_t){USUAL_LABEL_BUDGET}, &found));
+        search_by_criteria(trial->search, &trial->query, &trial->criteria, &(uint64_t){USUAL_LABEL_BUDGET}, &found));
     return assert_found(trial, found, &right);
 }
 
@@ -204,9 +204,9 @@ static size_t check_window(Trial *trial)
     Seconds window = (Seconds)random_below(&trial->scene.network, trial->arrive_by ? 6 : 20);
     Triples right = {0};
     for (Seconds offset = 0; offset <= window; offset++)
-        add_right_answer(trial, trial->question.time + (trial->arrive_by ? -offset : offset), &right);
+        add_right_answer(trial, trial->query.time + (trial->arrive_by ? -offset : offset), &right);
     Pareto found;
-    assert_true(search_window_by_criteria(trial->search, &trial->question, &trial->criteria, window,
+    assert_true(search_window_by_criteria(trial->search, &trial->query, &trial->criteria, window,
                                           &(uint64_t){USUAL_LABEL_BUDGET}, &found));
     return assert_found(trial, found, &right);
 }
@@ -271,14 +271,14 @@ static size_t check_scene(Trial *trial, size_t (*check)(Trial *))
     BruteForce other;
     draw_other_streets(scene, &walks, &other, &graph);
     size_t with_rides = 0;
-    for (int q = 0; q < QUESTIONS; q++) {
-        bool is_filtered = q >= QUESTIONS - 3;
-        if (q == QUESTIONS - 3)
+    for (int q = 0; q < QUERIES; q++) {
+        bool is_filtered = q >= QUERIES - 3;
+        if (q == QUERIES - 3)
             scene_draw_filter(scene);
         trial->arrive_by = q % 3 == 2;
-        RandomQuestion drawn;
-        scene_draw_question(scene, &drawn, trial->arrive_by);
-        trial->question = drawn.question;
+        RandomQuery drawn;
+        scene_draw_query(scene, &drawn, trial->arrive_by);
+        trial->query = drawn.query;
         draw_criteria(trial, &walks, &other);
         search_bind(trial->search, is_filtered ? &mr_engine : &tb_engine, &scene->walks,
                     trial->arrive_by ? &scene->mirrored : &scene->slice, is_filtered ? &scene->filter : NULL);
@@ -322,16 +322,16 @@ static void a_window_gets_what_each_of_its_moments_would(G_GNUC_UNUSED void **st
 static void a_search_gives_up_when_its_budget_is_spent(G_GNUC_UNUSED void **state)
 {
     Scene scene;
-    RandomQuestion drawn;
+    RandomQuery drawn;
     Pareto found;
     scene_init(&scene, 1);
-    scene_draw_question(&scene, &drawn, false);
+    scene_draw_query(&scene, &drawn, false);
     Search *search = search_new();
     search_bind(search, &tb_engine, &scene.walks, &scene.slice, NULL);
     Criteria criteria = {.most_walking = 100, .most_trips = UINT32_MAX};
-    assert_false(search_by_criteria(search, &drawn.question, &criteria, &(uint64_t){3}, &found));
-    assert_false(search_window_by_criteria(search, &drawn.question, &criteria, 600, &(uint64_t){3}, &found));
-    assert_true(search_by_criteria(search, &drawn.question, &criteria, &(uint64_t){USUAL_LABEL_BUDGET}, &found));
+    assert_false(search_by_criteria(search, &drawn.query, &criteria, &(uint64_t){3}, &found));
+    assert_false(search_window_by_criteria(search, &drawn.query, &criteria, 600, &(uint64_t){3}, &found));
+    assert_true(search_by_criteria(search, &drawn.query, &criteria, &(uint64_t){USUAL_LABEL_BUDGET}, &found));
     search_free(search);
     scene_fini(&scene);
 }

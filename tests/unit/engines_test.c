@@ -3,53 +3,53 @@
 #include "support/scene.h"
 #include "support/test.h"
 
-enum { SEEDS = 320, QUESTIONS = 30 };
+enum { SEEDS = 320, QUERIES = 30 };
 
 /* One search serves all networks, as in a server that swaps snapshots. */
 static Search *search;
 
 /* Returns the most trips of any outcome. */
-static uint32_t check_engine(Scene *scene, const Engine *engine, const Filter *filter, const Question *question,
+static uint32_t check_engine(Scene *scene, const Engine *engine, const Filter *filter, const Query *query,
                              bool arrive_by)
 {
     search_bind(search, engine, &scene->walks, arrive_by ? &scene->mirrored : &scene->slice, filter);
-    Pareto found = search_route(search, question);
-    (arrive_by ? assert_right_arrive_by : assert_right_depart_at)(scene, question, found);
-    assert_journeys_are_real(scene, search, question, found);
+    Pareto found = search_route(search, query);
+    (arrive_by ? assert_right_arrive_by : assert_right_depart_at)(scene, query, found);
+    assert_journeys_are_real(scene, search, query, found);
     return found.count > 0 ? found.outcomes[found.count - 1].trips : 0;
 }
 
-/* Returns how many questions needed three trips or more. */
+/* Returns how many queries needed three trips or more. */
 static size_t check_direction(Scene *scene, bool arrive_by)
 {
     size_t long_journeys = 0;
-    RandomQuestion drawn;
-    for (int q = 0; q < QUESTIONS * CPU_PATH_COUNT; q++) {
+    RandomQuery drawn;
+    for (int q = 0; q < QUERIES * CPU_PATH_COUNT; q++) {
         use_cpu_path((CpuPath)(q % CPU_PATH_COUNT));
-        scene_draw_question(scene, &drawn, arrive_by);
-        long_journeys += check_engine(scene, q % 4 ? &tb_engine : &mr_engine, NULL, &drawn.question, arrive_by) >= 3;
+        scene_draw_query(scene, &drawn, arrive_by);
+        long_journeys += check_engine(scene, q % 4 ? &tb_engine : &mr_engine, NULL, &drawn.query, arrive_by) >= 3;
     }
     return long_journeys;
 }
 
 static void check_reference(Scene *scene)
 {
-    ReferenceQuery *reference = reference_query_new(&scene->network.graph, &scene->slice.timetable);
-    RandomQuestion drawn;
-    for (int q = 0; q < QUESTIONS / 3; q++) {
-        scene_draw_question(scene, &drawn, false);
-        assert_right_depart_at(scene, &drawn.question, reference_search(reference, &drawn.question));
+    Reference *reference = reference_new(&scene->network.graph, &scene->slice.timetable);
+    RandomQuery drawn;
+    for (int q = 0; q < QUERIES / 3; q++) {
+        scene_draw_query(scene, &drawn, false);
+        assert_right_depart_at(scene, &drawn.query, reference_search(reference, &drawn.query));
     }
-    reference_query_free(reference);
+    reference_free(reference);
 }
 
 static void check_filter(Scene *scene)
 {
     scene_draw_filter(scene);
-    RandomQuestion drawn;
-    for (int q = 0; q < QUESTIONS; q++) {
-        scene_draw_question(scene, &drawn, q % 2);
-        check_engine(scene, &mr_engine, &scene->filter, &drawn.question, q % 2);
+    RandomQuery drawn;
+    for (int q = 0; q < QUERIES; q++) {
+        scene_draw_query(scene, &drawn, q % 2);
+        check_engine(scene, &mr_engine, &scene->filter, &drawn.query, q % 2);
     }
 }
 
@@ -115,7 +115,7 @@ static bool is_on_an_optimal_journey(Scene *scene, EventId alight, EventId after
             StopId target = timetable->route_stops.at[second->first_stop + to].stop;
             Seconds departure = timetable->departures.at[alight - alight_at + from] - timetable->buffers.at[source];
             Pareto right =
-                brute_force_search(&scene->brute, &(Question){AT_VERTEX(source), AT_VERTEX(target), departure, NEVER});
+                brute_force_search(&scene->brute, &(Query){AT_VERTEX(source), AT_VERTEX(target), departure, NEVER});
             for (size_t o = 0; o < right.count; o++)
                 if (right.outcomes[o].trips == 2 &&
                     right.outcomes[o].arrival == timetable->arrivals.at[after_boarding - riding_at + to])
@@ -187,7 +187,7 @@ static void a_day_without_trips_gives_the_walk(G_GNUC_UNUSED void **state)
     scene_build_slice(&scene, &scene.slice, false, 1);
     for (VertexId vertex = 0; vertex < scene.network.graph.points.count; vertex++)
         check_engine(&scene, vertex % 2 ? &tb_engine : &mr_engine, NULL,
-                     &(Question){AT_VERTEX(0), AT_VERTEX(vertex), 0, NEVER}, false);
+                     &(Query){AT_VERTEX(0), AT_VERTEX(vertex), 0, NEVER}, false);
     scene_fini(&scene);
 }
 

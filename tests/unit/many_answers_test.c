@@ -34,10 +34,10 @@ static void for_each_trial(void (*check)(Trial *))
 }
 
 /* A single query's answer, which brute force has confirmed. */
-static Pareto right_answer(Trial *trial, const Question *question)
+static Pareto right_answer(Trial *trial, const Query *query)
 {
-    Pareto found = search_route(trial->search, question);
-    (trial->arrive_by ? assert_right_arrive_by : assert_right_depart_at)(&trial->scene, question, found);
+    Pareto found = search_route(trial->search, query);
+    (trial->arrive_by ? assert_right_arrive_by : assert_right_depart_at)(&trial->scene, query, found);
     return found;
 }
 
@@ -55,15 +55,15 @@ static void add_if_new(Outcomes *outcomes, Outcome outcome, bool arrive_by)
 }
 
 /* Answers change only at multiples of the tick, so those and the window's far end are all moments that matter. */
-static Outcomes ask_every_moment(Trial *trial, Question question, Seconds window)
+static Outcomes ask_every_moment(Trial *trial, Query query, Seconds window)
 {
     Outcomes outcomes = {0};
-    Seconds start = question.time, sign = trial->arrive_by ? -1 : 1;
+    Seconds start = query.time, sign = trial->arrive_by ? -1 : 1;
     for (Seconds offset = window; offset >= 0; offset--) {
-        question.time = start + sign * offset;
-        if (offset < window && question.time % trial->scene.network.tick != 0)
+        query.time = start + sign * offset;
+        if (offset < window && query.time % trial->scene.network.tick != 0)
             continue;
-        Pareto pareto = right_answer(trial, &question);
+        Pareto pareto = right_answer(trial, &query);
         for (size_t o = 0; o < pareto.count; o++)
             add_if_new(&outcomes, pareto.outcomes[o], trial->arrive_by);
     }
@@ -73,34 +73,33 @@ static Outcomes ask_every_moment(Trial *trial, Question question, Seconds window
 static void check_windows(Trial *trial)
 {
     for (int w = 0; w < WINDOWS; w++) {
-        RandomQuestion drawn;
-        scene_draw_question(&trial->scene, &drawn, trial->arrive_by);
+        RandomQuery drawn;
+        scene_draw_query(&trial->scene, &drawn, trial->arrive_by);
         Seconds window = (Seconds)random_below(&trial->scene.network, 12 * (size_t)trial->scene.network.tick);
-        Outcomes right = ask_every_moment(trial, drawn.question, window);
-        Pareto found = search_window(trial->search, &drawn.question, window);
+        Outcomes right = ask_every_moment(trial, drawn.query, window);
+        Pareto found = search_window(trial->search, &drawn.query, window);
         assert_int_equal(found.count, right.count);
         if (right.count > 0)
             assert_memory_equal(found.outcomes, right.at, right.count * sizeof(Outcome));
-        assert_journeys_are_real(&trial->scene, trial->search, &drawn.question, found);
+        assert_journeys_are_real(&trial->scene, trial->search, &drawn.query, found);
         ARRAY_FREE(right);
     }
 }
 
-static Start draw_start(Trial *trial, RandomQuestion *drawn)
+static Start draw_start(Trial *trial, RandomQuery *drawn)
 {
     RandomNetwork *network = &trial->scene.network;
-    scene_draw_question(&trial->scene, drawn, trial->arrive_by);
+    scene_draw_query(&trial->scene, drawn, trial->arrive_by);
     Seconds longest =
         random_below(network, 3) ? MOST_REACH_SECONDS : network->tick * (Seconds)random_below(network, 20);
-    return (Start){drawn->question.origin, drawn->question.time, longest,
+    return (Start){drawn->query.origin, drawn->query.time, longest,
                    random_below(network, 3) ? MOST_REACH_TRIPS : random_below(network, 4)};
 }
 
 static Reach right_reach(Trial *trial, const Start *start, Place end)
 {
-    Question question = {trial->arrive_by ? end : start->place, trial->arrive_by ? start->place : end, start->time,
-                         NEVER};
-    Pareto pareto = right_answer(trial, &question);
+    Query query = {trial->arrive_by ? end : start->place, trial->arrive_by ? start->place : end, start->time, NEVER};
+    Pareto pareto = right_answer(trial, &query);
     Reach reach = OUT_OF_REACH;
     for (size_t o = 0; o < pareto.count && pareto.outcomes[o].trips <= start->most_trips; o++)
         if (pareto.outcomes[o].arrival - pareto.outcomes[o].departure <= start->longest)
@@ -110,13 +109,13 @@ static Reach right_reach(Trial *trial, const Start *start, Place end)
 
 static void check_matrix(Trial *trial)
 {
-    RandomQuestion drawn[STARTS];
+    RandomQuery drawn[STARTS];
     Start starts[STARTS];
     Place places[PLACES];
     for (size_t s = 0; s < STARTS; s++)
         starts[s] = draw_start(trial, &drawn[s]);
     for (size_t p = 0; p < PLACES; p++)
-        places[p] = drawn[p].question.destination;
+        places[p] = drawn[p].query.destination;
     Matrix matrix;
     Reach results[STARTS * PLACES];
     matrix_init(&matrix, trial->search, places, PLACES);
@@ -131,7 +130,7 @@ static void check_all_vertices(Trial *trial)
 {
     const Hierarchy *hierarchy = &trial->scene.walks.hierarchy;
     g_autofree Seconds *seconds = SCRATCH_NEW(Seconds, hierarchy->node_of.count);
-    RandomQuestion drawn;
+    RandomQuery drawn;
     Start start = draw_start(trial, &drawn);
     search_reach_all(trial->search, &start, seconds);
     for (VertexId vertex = 0; vertex < hierarchy->node_of.count; vertex++) {

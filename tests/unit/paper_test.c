@@ -6,7 +6,7 @@
 #include "support/scene.h"
 #include "support/test.h"
 
-enum { SEEDS = 120, QUESTIONS = 50 };
+enum { SEEDS = 120, QUERIES = 50 };
 
 static Search *search;
 
@@ -20,17 +20,17 @@ static size_t check_engine(Scene *scene, const Engine *engine, const Slice *slic
 {
     size_t changing = 0;
     search_bind(search, engine, &scene->walks, slice, NULL);
-    for (int q = 0; q < QUESTIONS; q++) {
-        RandomQuestion drawn;
-        scene_draw_question(scene, &drawn, false);
-        Pareto found = search_route(search, &drawn.question);
+    for (int q = 0; q < QUERIES; q++) {
+        RandomQuery drawn;
+        scene_draw_query(scene, &drawn, false);
+        Pareto found = search_route(search, &drawn.query);
         if (engine == &csa_engine || engine == &mcsa_engine) {
             assert_in_range(found.count, 0, 1);
-            assert_int_equal(earliest(found), earliest(brute_force_search(&scene->brute, &drawn.question)));
+            assert_int_equal(earliest(found), earliest(brute_force_search(&scene->brute, &drawn.query)));
         } else {
-            assert_right_depart_at(scene, &drawn.question, found);
+            assert_right_depart_at(scene, &drawn.query, found);
         }
-        assert_journeys_are_real(scene, search, &drawn.question, found);
+        assert_journeys_are_real(scene, search, &drawn.query, found);
         changing += found.count > 0 && found.outcomes[found.count - 1].trips > 1;
     }
     return changing;
@@ -160,35 +160,35 @@ static Seconds capped_walk(const Scene *scene, Place from, Place to, Seconds cap
 }
 
 /* Rides every trip again until nothing changes. */
-static Seconds earliest_with_cap(const Scene *scene, const Question *question, Seconds cap)
+static Seconds earliest_with_cap(const Scene *scene, const Query *query, Seconds cap)
 {
     const TripList *list = &scene->network.trips;
     Seconds *ready = g_new0(Seconds, list->buffers.count); /* since the departure, like `best` */
     for (StopId stop = 0; stop < list->buffers.count; stop++)
         ready[stop] =
-            capped_walk(scene, question->origin, AT_VERTEX(stop), cap) + brute_force_first_buffer(&scene->brute, stop);
-    Seconds best = capped_walk(scene, question->origin, question->destination, cap);
+            capped_walk(scene, query->origin, AT_VERTEX(stop), cap) + brute_force_first_buffer(&scene->brute, stop);
+    Seconds best = capped_walk(scene, query->origin, query->destination, cap);
     for (bool changed = true; changed;) {
         changed = false;
         for (size_t trip = 0; trip + 1 < list->first_call.count; trip++) {
             bool on_board = false;
             for (uint32_t c = list->first_call.at[trip]; c < list->first_call.at[trip + 1]; c++) {
                 Call call = list->calls.at[c];
-                Seconds elapsed = call.arrival - question->time;
+                Seconds elapsed = call.arrival - query->time;
                 for (StopId to = 0; on_board && (call.allows & CAN_ALIGHT) && to < list->buffers.count; to++) {
                     Seconds time =
                         elapsed + capped_walk(scene, AT_VERTEX(call.stop), AT_VERTEX(to), cap) + list->buffers.at[to];
                     changed |= time < ready[to];
                     ready[to] = MIN(ready[to], time);
                     if (to == call.stop)
-                        best = MIN(best, elapsed + capped_walk(scene, AT_VERTEX(to), question->destination, cap));
+                        best = MIN(best, elapsed + capped_walk(scene, AT_VERTEX(to), query->destination, cap));
                 }
-                on_board |= (call.allows & CAN_BOARD) && ready[call.stop] <= call.departure - question->time;
+                on_board |= (call.allows & CAN_BOARD) && ready[call.stop] <= call.departure - query->time;
             }
         }
     }
     g_free(ready);
-    return best < NEVER ? question->time + best : NEVER;
+    return best < NEVER ? query->time + best : NEVER;
 }
 
 /* Returns how many answers the cap made later. */
@@ -197,13 +197,13 @@ static size_t check_cap(Scene *scene)
     Seconds cap = scene->network.tick * (Seconds)(scene->seed % 5);
     CappedPlanner *planner = capped_planner_new(&scene->walks, &scene->slice, cap);
     size_t later = 0;
-    for (int q = 0; q < QUESTIONS / 5; q++) {
-        RandomQuestion drawn;
-        scene_draw_question(scene, &drawn, false);
-        drawn.question.direct = NEVER;
-        Seconds arrival = earliest(search_route(capped_planner_search(planner), &drawn.question));
-        assert_int_equal(arrival, earliest_with_cap(scene, &drawn.question, cap));
-        later += arrival > earliest(brute_force_search(&scene->brute, &drawn.question));
+    for (int q = 0; q < QUERIES / 5; q++) {
+        RandomQuery drawn;
+        scene_draw_query(scene, &drawn, false);
+        drawn.query.direct = NEVER;
+        Seconds arrival = earliest(search_route(capped_planner_search(planner), &drawn.query));
+        assert_int_equal(arrival, earliest_with_cap(scene, &drawn.query, cap));
+        later += arrival > earliest(brute_force_search(&scene->brute, &drawn.query));
     }
     capped_planner_free(planner);
     return later;

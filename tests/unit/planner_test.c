@@ -231,10 +231,10 @@ static void random_journeys_join_up_and_each_walk_is_the_shortest(G_GNUC_UNUSED 
     g_auto(InlineRegion) region = inline_region((RegionText){.feed = feed, .map = map});
     int with_two_trips = 0;
     for (int i = 0; i < 500; i++) {
-        g_autofree char *question =
+        g_autofree char *query =
             g_strdup_printf("%d,%d %d,%d 8:00", g_rand_int_range(random, -900, 900), g_rand_int_range(random, 0, 2000),
                             g_rand_int_range(random, -900, 900), g_rand_int_range(random, 0, 6000));
-        UltraAnswer answer = region_answer(&region, question);
+        UltraAnswer answer = region_answer(&region, query);
         for (const UltraJourney *journey = answer.journeys; journey < answer.journeys + answer.journey_count;
              journey++) {
             with_two_trips += journey->trips == 2;

@@ -15,9 +15,9 @@
 
 enum { MINUTE = 60, HOUR = 3600 };
 
-static UltraRequest arriving(const InlineRegion *region, const char *question)
+static UltraRequest arriving(const InlineRegion *region, const char *query)
 {
-    UltraRequest request = region_request(region, question);
+    UltraRequest request = region_request(region, query);
     request.arrive_by = true;
     return request;
 }

@@ -21,9 +21,9 @@ static InlineRegion express_and_bus(const char *profiles)
 #define EXPRESS "A 08:00 x B 08:10 600m 08:20\n"
 #define BUS "A 08:01 s C 08:30\n"
 
-static UltraRequest with(const InlineRegion *region, const char *question, UltraOptions options)
+static UltraRequest with(const InlineRegion *region, const char *query, UltraOptions options)
 {
-    UltraRequest request = region_request(region, question);
+    UltraRequest request = region_request(region, query);
     request.options = options;
     return request;
 }

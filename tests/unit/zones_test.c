@@ -83,12 +83,12 @@ static void piers_that_face_each_other_are_not_joined(G_GNUC_UNUSED void **state
 #define BLOCK ROAD "-500,0 300,0 300,100 -500,100\n"
 #define STATION "S,0,50,1 G,0,5,2,S H,0,95,2,S A,0,50,0,S B,10,50,0,S" FAR
 
-static void assert_in_town(const char *stops, const char *tables, const char *map, const char *question,
+static void assert_in_town(const char *stops, const char *tables, const char *map, const char *query,
                            const char *expected)
 {
     g_autofree char *feed = map_feed(stops, tables);
     g_auto(InlineRegion) region = inline_region((RegionText){.feed = feed, .map = map});
-    UltraAnswer answer = answer_to(&region, region_request(&region, question));
+    UltraAnswer answer = answer_to(&region, region_request(&region, query));
     assert_int_equal(answer.journey_count, 1);
     g_autofree char *seconds =
         g_strdup_printf("%d s", (int)(answer.journeys[0].arrival - answer.journeys[0].departure));

@@ -90,7 +90,8 @@ static void join(const Finder *finder, const Run *from, const Run *to, Seconds l
     Seconds layover = first_call_of(finder->schedule, to->trip)->departure + to->shift -
                       (last_call_of(finder->schedule, from->trip)->arrival + from->shift);
     if (layover >= 0 && layover <= longest_layover)
-        ARRAY_PUSH(finder->trips->continuations, (Continuation){(TripId)(from - finder->runs->at), (TripId)(to - finder->runs->at)});
+        ARRAY_PUSH(finder->trips->continuations,
+                   (Continuation){(TripId)(from - finder->runs->at), (TripId)(to - finder->runs->at)});
 }
 
 /* Where trips run at a frequency, a vehicle takes the first departure after it arrives. */
@@ -105,7 +106,8 @@ static void join_each_run(const Finder *finder, int32_t service_day, CatalogTrip
 
 static bool share_a_station(const Schedule *schedule, StopId one, StopId other)
 {
-    return one == other || (schedule->stations.at[one] != NO_ID && schedule->stations.at[one] == schedule->stations.at[other]);
+    return one == other ||
+           (schedule->stations.at[one] != NO_ID && schedule->stations.at[one] == schedule->stations.at[other]);
 }
 
 /* transfers.txt outranks the block. */
@@ -145,8 +147,10 @@ static void join_handovers(const Finder *finder, int32_t service_day)
         if (!handover.allowed)
             continue;
         /* A next trip that leaves before this one arrives is that of the next service day. */
-        bool is_overnight = first_call_of(schedule, handover.to)->departure < last_call_of(schedule, handover.from)->arrival;
-        if (schedule->templates.at[handover.from].frequency_count || schedule->templates.at[handover.to].frequency_count)
+        bool is_overnight =
+            first_call_of(schedule, handover.to)->departure < last_call_of(schedule, handover.from)->arrival;
+        if (schedule->templates.at[handover.from].frequency_count ||
+            schedule->templates.at[handover.to].frequency_count)
             join_each_run(finder, service_day, handover.from, handover.to);
         else
             join(finder, first_run(finder->runs, service_day, handover.from),

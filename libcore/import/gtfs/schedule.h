@@ -49,9 +49,9 @@ struct Schedule {
     ARRAY(Call) calls; /* times count from the start of the service day */
     ARRAY(Frequency) frequencies;
     Seconds change_time;
-    ARRAY(ListedRule) rules; /* their names are the catalog's lines and trips, and their places its locations */
+    ARRAY(ListedRule) rules;    /* their names are the catalog's lines and trips, and their places its locations */
     ARRAY(LocationId) stations; /* per stop, or NO_ID */
-    ARRAY(Handover) handovers;        /* sorted */
+    ARRAY(Handover) handovers;  /* sorted */
     ARRAY(CatalogTripId) block_trips; /* by block and time */
     Seconds latest;                   /* no run ends later in its service day */
 };
@@ -60,7 +60,7 @@ struct Schedule {
 typedef struct {
     int32_t service_day; /* relative to the date that is unrolled */
     CatalogTripId trip;
-    Seconds shift;                  /* from the template's times to the day's */
+    Seconds shift; /* from the template's times to the day's */
 } Run;
 
 typedef ARRAY(Run) Runs; /* by service day, trip and time */

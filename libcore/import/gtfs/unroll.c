@@ -74,7 +74,8 @@ static void write_run(const Feed *feed, const Run *run, bool has_bikes, TripList
     const Schedule *schedule = feed->schedule;
     const Call *first = first_call_of(schedule, run->trip), *last = last_call_of(schedule, run->trip);
     for (const Call *call = first; call <= last; call++)
-        ARRAY_PUSH(trips->calls, (Call){call->stop, call->arrival + run->shift, call->departure + run->shift, call->allows});
+        ARRAY_PUSH(trips->calls,
+                   (Call){call->stop, call->arrival + run->shift, call->departure + run->shift, call->allows});
     ARRAY_PUSH(trips->first_call, (uint32_t)trips->calls.count);
     ARRAY_PUSH(trips->names, (TripNames){feed->catalog.trips.at[run->trip].line, run->trip,
                                          has_bikes && schedule->templates.at[run->trip].bars_bikes});

@@ -25,11 +25,11 @@ typedef struct {
     Ultra__V1__Notice *messages, **list;
 } NoticeParts;
 
-/* For the times from a survey's until so many seconds further into its window. */
-static NoticeParts notice_parts(const UltraSnapshot *snapshot, const Survey *survey, int64_t seconds)
+/* For the times from the one asked for until so many seconds further into its window. */
+static NoticeParts notice_parts(const UltraSnapshot *snapshot, const TravelSettings *travel, int64_t seconds)
 {
     NoticeParts parts = {0};
-    notices_check_times(&parts.found, snapshot, survey->time, survey->time + (survey->arrive_by ? -seconds : seconds));
+    notices_check_times(&parts.found, snapshot, travel->time, travel->time + (travel->arrive_by ? -seconds : seconds));
     parts.messages = SCRATCH_NEW(Ultra__V1__Notice, parts.found.count);
     parts.list = SCRATCH_NEW(Ultra__V1__Notice *, parts.found.count);
     for (size_t i = 0; i < parts.found.count; i++) {
@@ -106,10 +106,10 @@ void answer_stops(Wire *wire, const StopMatches *matches)
 }
 
 static Ultra__V1__ReachedStop *reached_stop_message(ReachedStopParts *parts, const Catalog *catalog,
-                                                    const Survey *survey, ReachedStop reached)
+                                                    const TravelSettings *travel, ReachedStop reached)
 {
     *parts = (ReachedStopParts){ULTRA__V1__REACHED_STOP__INIT, .time = GOOGLE__PROTOBUF__TIMESTAMP__INIT};
-    parts->time.seconds = survey->time + (survey->arrive_by ? -reached.seconds : reached.seconds);
+    parts->time.seconds = travel->time + (travel->arrive_by ? -reached.seconds : reached.seconds);
     parts->message.location = location_message(&parts->location, catalog, reached.stop);
     parts->message.time = &parts->time;
     parts->message.seconds = (uint32_t)reached.seconds;
@@ -125,7 +125,7 @@ bool answer_isochrone(Wire *wire, Binding *binding, const UltraSnapshot *snapsho
     g_autofree ReachedStopParts *parts = SCRATCH_NEW(ReachedStopParts, isochrone.stops.count);
     g_autofree Ultra__V1__ReachedStop **stops = SCRATCH_NEW(Ultra__V1__ReachedStop *, isochrone.stops.count);
     for (size_t i = 0; i < isochrone.stops.count; i++)
-        stops[i] = reached_stop_message(&parts[i], &snapshot->catalog, &query->survey, isochrone.stops.at[i]);
+        stops[i] = reached_stop_message(&parts[i], &snapshot->catalog, &query->travel, isochrone.stops.at[i]);
     Ultra__V1__IsochroneResponse response = ULTRA__V1__ISOCHRONE_RESPONSE__INIT;
     response.snapshot_id = (char *)snapshot->id;
     response.region = (char *)snapshot->region;
@@ -135,7 +135,7 @@ bool answer_isochrone(Wire *wire, Binding *binding, const UltraSnapshot *snapsho
     response.n_stops = isochrone.stops.count;
     if (isochrone.geojson)
         response.geojson = isochrone.geojson;
-    NoticeParts notices = notice_parts(snapshot, &query->survey, 0);
+    NoticeParts notices = notice_parts(snapshot, &query->travel, 0);
     response.notices = notices.list;
     response.n_notices = notices.found.count;
     append(wire, &response.base);
@@ -188,7 +188,7 @@ MatrixStep answer_matrix_step(Wire *wire, Binding *binding, const UltraSnapshot 
     response.engine = (char *)row.engine;
     response.column_errors = errors;
     response.n_column_errors = row.column_error_count;
-    NoticeParts notices = notice_parts(snapshot, &row.query->survey, 60 * (int64_t)(MAX(row.query->minutes, 1) - 1));
+    NoticeParts notices = notice_parts(snapshot, &row.query->travel, 60 * (int64_t)(MAX(row.query->minutes, 1) - 1));
     response.notices = notices.list;
     response.n_notices = notices.found.count;
     append_row(wire, response, &row);

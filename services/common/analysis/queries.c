@@ -25,7 +25,7 @@ bool stop_query_read(const Ultra__V1__SearchStopsRequest *message, StopQuery *qu
     return true;
 }
 
-/* To ignore one would give an answer to another question. */
+/* To ignore one would give an answer to another query. */
 static bool refuse_route_options(const UltraOptions *options, Error *error)
 {
     const char *field = options->less_walking      ? "less_walking"
@@ -40,16 +40,16 @@ static bool refuse_route_options(const UltraOptions *options, Error *error)
 }
 
 /* `moment` may be NULL. */
-static bool read_survey(Survey *survey, const Google__Protobuf__Timestamp *moment, const char *profile,
+static bool read_travel(TravelSettings *travel, const Google__Protobuf__Timestamp *moment, const char *profile,
                         const Ultra__V1__Options *options, Error *error)
 {
-    survey->time = time(NULL);
-    survey->profile = *profile ? profile : NULL;
-    if (moment && !request_read_time(moment, survey->arrive_by ? "arrive_by" : "depart_at", &survey->time, error))
+    travel->time = time(NULL);
+    travel->profile = *profile ? profile : NULL;
+    if (moment && !request_read_time(moment, travel->arrive_by ? "arrive_by" : "depart_at", &travel->time, error))
         return false;
-    if (moment && survey->arrive_by)
-        survey->time = moment->seconds; /* a deadline is rounded down */
-    return request_read_options(options, &survey->options, error) && refuse_route_options(&survey->options, error);
+    if (moment && travel->arrive_by)
+        travel->time = moment->seconds; /* a deadline is rounded down */
+    return request_read_options(options, &travel->options, error) && refuse_route_options(&travel->options, error);
 }
 
 static bool check_count(const char *field, size_t count, size_t most, Error *error)
@@ -72,7 +72,7 @@ static bool check_rising(const char *field, const uint32_t *values, size_t count
 bool isochrone_query_read(const Ultra__V1__IsochroneRequest *message, IsochroneQuery *query, Error *error)
 {
     uint32_t grid = message->grid_metres ? message->grid_metres : USUAL_GRID_METRES;
-    *query = (IsochroneQuery){.survey.arrive_by = message->time_case == ULTRA__V1__ISOCHRONE_REQUEST__TIME_ARRIVE_BY,
+    *query = (IsochroneQuery){.travel.arrive_by = message->time_case == ULTRA__V1__ISOCHRONE_REQUEST__TIME_ARRIVE_BY,
                               .areas = {message->cutoff_seconds, message->n_cutoff_seconds, grid},
                               .omits_stops = message->omit_stops,
                               .omits_areas = message->omit_areas};
@@ -83,7 +83,7 @@ bool isochrone_query_read(const Ultra__V1__IsochroneRequest *message, IsochroneQ
            check_count("cutoff_seconds", message->n_cutoff_seconds, MOST_CUTOFFS, error) &&
            check_rising("cutoff_seconds", message->cutoff_seconds, message->n_cutoff_seconds, MOST_CUTOFF_SECONDS,
                         error) &&
-           read_survey(&query->survey, query->survey.arrive_by ? message->arrive_by : message->depart_at,
+           read_travel(&query->travel, query->travel.arrive_by ? message->arrive_by : message->depart_at,
                        message->profile, message->options, error);
 }
 
@@ -129,14 +129,14 @@ bool matrix_query_read(const Ultra__V1__MatrixRequest *message, MatrixQuery *que
 {
     bool arrive_by = message->time_case == ULTRA__V1__MATRIX_REQUEST__TIME_ARRIVE_BY;
     uint32_t cutoff = message->cutoff_seconds;
-    *query = (MatrixQuery){.survey.arrive_by = arrive_by, .longest = cutoff ? (Seconds)cutoff : MOST_REACH_SECONDS};
+    *query = (MatrixQuery){.travel.arrive_by = arrive_by, .longest = cutoff ? (Seconds)cutoff : MOST_REACH_SECONDS};
     return read_places(message->origins, message->n_origins, "origins", arrive_by ? &query->columns : &query->rows,
                        error) &&
            read_places(message->destinations, message->n_destinations, "destinations",
                        arrive_by ? &query->rows : &query->columns, error) &&
            check_rising("cutoff_seconds", &cutoff, cutoff != 0, MOST_CUTOFF_SECONDS, error) &&
            read_window(message, query, error) &&
-           read_survey(&query->survey, arrive_by ? message->arrive_by : message->depart_at, message->profile,
+           read_travel(&query->travel, arrive_by ? message->arrive_by : message->depart_at, message->profile,
                        message->options, error);
 }
 

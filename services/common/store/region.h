@@ -18,7 +18,7 @@ Manifest *region_read_manifest(Store *store, const char *region, SnapshotId id, 
 /* The snapshot that `name` stands for: a channel, an id, or four or more digits that start just one id. */
 bool region_resolve(Store *store, const char *region, const char *name, SnapshotId *id, Error *error);
 
-/* A recipe names the object that a computation gave, and keeps some facts about it: see preprocessor/shelf.h. */
+/* A recipe names the object that a computation gave, and keeps some facts about it: see preprocessor/artifacts.h. */
 bool region_read_recipe(Store *store, const char *region, const char *key, ObjectName *name, json_t **facts,
                         Error *error);
 bool region_write_recipe(Store *store, const char *region, const char *key, const ObjectName *name, json_t *facts,

@@ -1,4 +1,5 @@
 #include "bench/paper/baselines.h"
+#include "paper/connections.h"
 
 #include "bench/paper/footpaths.h"
 #include "bench/paper/tb_transfers.h"

@@ -60,7 +60,7 @@ PlainQueries random_queries(const Lab *lab, size_t vertex_count)
 Pareto ask(Search *search, PlainQuery query)
 {
     Anchor origin = {query.source, 0}, destination = {query.target, 0};
-    return search_route(search, &(Question){{&origin, 1}, {&destination, 1}, query.departure, NEVER});
+    return search_route(search, &(Query){{&origin, 1}, {&destination, 1}, query.departure, NEVER});
 }
 
 double microseconds_per_query(const Engine *engine, const Walks *walks, const Slice *slice, const PlainQueries *queries)

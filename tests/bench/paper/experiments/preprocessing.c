@@ -1,5 +1,6 @@
 /* The experiments on the search for shortcuts: its cost, and what threads, core degree and witness limit do to it. */
 #include "bench/paper/experiments/lab.h"
+#include "paper/pairs.h"
 #include "paper/published/published.h"
 
 static const char *const kind_names[] = {[EVENT_TO_EVENT] = "event-to-event", [STOP_TO_STOP] = "stop-to-stop"};

@@ -8,7 +8,7 @@ typedef struct {
     Place origin, destination;
     Seconds time;   /* to depart at, or to arrive by; within MAX_SECONDS of zero */
     Seconds direct; /* a walk that passes no vertex, as along one street; NEVER if there is none */
-} Question;
+} Query;
 
 typedef struct {
     uint32_t trips;

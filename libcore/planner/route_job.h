@@ -17,14 +17,14 @@ typedef struct {
     Binding *binding;
     Itinerary *itinerary;
     DraftRides *rides;
-    Terms terms; /* without a time */
-    Goal goal;   /* the request's own */
+    SearchSettings settings; /* without a time */
+    Goal goal;               /* the request's own */
     bool has_window;
     uint64_t budget;      /* labels, for all its searches together */
     bool *ran_out;        /* of the budget; shared with its copies */
     const char *engine;   /* that answered */
     const Day *final_day; /* the last in own time that was searched */
-} Inquiry;
+} RouteJob;
 
 Goal goal_of(const UltraRequest *request);
 
@@ -50,8 +50,8 @@ Moments moments_covered(const UltraSnapshot *snapshot);
 
 /* Searches one stage for the goal's moment, or for a window from it on in own time. The outcomes' times count from the
  * midnight of the binding's day. Unless the goal counts walking, they may have more trips than it allows. */
-bool inquiry_ask(Inquiry *inquiry, size_t stage, const Goal *goal, Seconds window, Pareto *found, Error *error);
+bool route_job_search(RouteJob *job, size_t stage, const Goal *goal, Seconds window, Pareto *found, Error *error);
 
 /* The same, but appends a copy of `base` for each outcome, with that stage filled in and added to its sums. */
-bool inquiry_extend(Inquiry *inquiry, size_t stage, const Goal *goal, Seconds window, const Draft *base, Drafts *drafts,
-                    Error *error);
+bool route_job_extend(RouteJob *job, size_t stage, const Goal *goal, Seconds window, const Draft *base, Drafts *drafts,
+                      Error *error);

@@ -1,17 +1,17 @@
-#include "ctl/survey_flags.h"
+#include "ctl/travel_flags.h"
 
 #include "common/log.h"
 
-void survey_flags_parse(SurveyFlags *survey)
+void travel_flags_parse(TravelFlags *travel)
 {
-    survey->moment = parse_either_moment(survey->depart, survey->arrive);
-    UltraOptions options = options_of_flags(&survey->options);
-    request_write_options(&survey->options_message, &options);
+    travel->moment = parse_either_moment(travel->depart, travel->arrive);
+    UltraOptions options = options_of_flags(&travel->options);
+    request_write_options(&travel->options_message, &options);
 }
 
-bool survey_flags_open(SurveyFlags *survey, Answerer *answerer, Error *error)
+bool travel_flags_open(TravelFlags *travel, Answerer *answerer, Error *error)
 {
-    return answerer_open(answerer, error) && resolve_moment(answerer, &survey->moment, &survey->time.seconds, error);
+    return answerer_open(answerer, error) && resolve_moment(answerer, &travel->moment, &travel->time.seconds, error);
 }
 
 size_t numbers_of_flag(const char *flag, const FlagList *list, uint32_t most, uint32_t *numbers)

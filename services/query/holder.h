@@ -1,4 +1,4 @@
-/* A shard is one region's place in a server: the snapshot that calls get, swapped under them.
+/* A holder is one region's place in a server: the snapshot that calls get, swapped under them.
  * Any thread may borrow. One thread at a time swaps, and it alone pays for unmapping. */
 #pragma once
 
@@ -10,22 +10,22 @@ typedef struct {
     GCond returned;
     UltraSnapshot *current; /* NULL until the first swap; the swapping thread may read it with no lock */
     size_t borrowers, old_borrowers;
-} Shard;
+} SnapshotHolder;
 
 typedef struct {
-    Shard *at;
+    SnapshotHolder *at;
     size_t count;
-} Shards;
+} Holders;
 
-Shards shards_new(const char *const *regions, size_t count);
-void shards_free(Shards shards);
+Holders holders_new(const char *const *regions, size_t count);
+void holders_free(Holders holders);
 
 /* NULL if there is no such region. */
-Shard *shards_find(Shards shards, const char *region);
+SnapshotHolder *holders_find(Holders holders, const char *region);
 
 /* NULL if there is no snapshot yet. Any other must be given back. */
-const UltraSnapshot *shard_borrow(Shard *shard);
-void shard_give_back(Shard *shard, const UltraSnapshot *snapshot);
+const UltraSnapshot *holder_borrow(SnapshotHolder *holder);
+void holder_give_back(SnapshotHolder *holder, const UltraSnapshot *snapshot);
 
 /* New calls get `fresh` at once. Returns when the old snapshot's last call has ended and it is closed. */
-void shard_swap(Shard *shard, UltraSnapshot *fresh);
+void holder_swap(SnapshotHolder *holder, UltraSnapshot *fresh);

@@ -12,18 +12,19 @@ typedef struct {
     bool arrive_by;
     const char *profile; /* NULL for the default */
     UltraOptions options;
-} Survey;
+} TravelSettings;
 
 /* Returns the profile that the search is then bound to, or NULL. */
-const SnapshotProfile *survey_bind(const Survey *survey, Binding *binding, const UltraSnapshot *snapshot, Error *error);
+const SnapshotProfile *travel_bind(const TravelSettings *travel, Binding *binding, const UltraSnapshot *snapshot,
+                                   Error *error);
 
 /* The search that a binding's time and options call for. */
-Start survey_start(const Binding *binding, const End *end, Seconds longest);
+Start travel_start(const Binding *binding, const End *end, Seconds longest);
 
 /* At the places that the searches start from. */
-static inline Heading survey_heading(const Survey *survey)
+static inline Heading travel_heading(const TravelSettings *travel)
 {
-    return survey->arrive_by ? ARRIVING : LEAVING;
+    return travel->arrive_by ? ARRIVING : LEAVING;
 }
 
 /* The walk that passes no vertex, between a search's start, which has that heading, and another position. */

@@ -1,5 +1,5 @@
 /* Requests are checked here first, so that one that is too long for a server is told which limit it is past. */
-#include "ctl/inquiries.h"
+#include "ctl/analysis_calls.h"
 
 #include "common/analysis/answers.h"
 

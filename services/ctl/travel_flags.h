@@ -9,27 +9,27 @@ typedef struct {
     /* Set by flags. */
     const char *depart, *arrive, *profile;
     OptionFlags options;
-    /* Set by survey_flags_parse. */
+    /* Set by travel_flags_parse. */
     Moment moment;
     OptionsMessage options_message;
-    /* Set by survey_flags_open. */
+    /* Set by travel_flags_open. */
     Google__Protobuf__Timestamp time;
-} SurveyFlags;
+} TravelFlags;
 
 // clang-format off
-#define SURVEY_DEFAULTS {.depart = "now", .time = GOOGLE__PROTOBUF__TIMESTAMP__INIT}
-#define SURVEY_FLAGS(survey) \
-    {"depart", "TIME", "as for route", .text = &(survey).depart}, \
-    {"arrive", "TIME", "arrive by this time, in place of --depart", .text = &(survey).arrive}, \
-    {"profile", "NAME", "how to move between rides", .text = &(survey).profile}, \
-    OPTION_FLAGS((survey).options)
+#define TRAVEL_DEFAULTS {.depart = "now", .time = GOOGLE__PROTOBUF__TIMESTAMP__INIT}
+#define TRAVEL_FLAGS(travel) \
+    {"depart", "TIME", "as for route", .text = &(travel).depart}, \
+    {"arrive", "TIME", "arrive by this time, in place of --depart", .text = &(travel).arrive}, \
+    {"profile", "NAME", "how to move between rides", .text = &(travel).profile}, \
+    OPTION_FLAGS((travel).options)
 // clang-format on
 
 /* Exits with a usage error on a mistake. */
-void survey_flags_parse(SurveyFlags *survey);
+void travel_flags_parse(TravelFlags *travel);
 
 /* Opens the answerer, which knows the time zone. */
-bool survey_flags_open(SurveyFlags *survey, Answerer *answerer, Error *error);
+bool travel_flags_open(TravelFlags *travel, Answerer *answerer, Error *error);
 
 /* A flag's whole numbers from 1 to `most`, rising and distinct, for `numbers` of MAX_FLAG_VALUES. Returns their count.
  */
