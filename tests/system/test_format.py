@@ -18,7 +18,7 @@ OPTIONAL_SECTIONS = re.compile(
 )
 
 
-@pytest.mark.parametrize("version", [1])
+@pytest.mark.parametrize("version", [1, 2])
 def test_a_stored_snapshot_of_each_format_opens_whole_and_gives_the_recorded_answers(version):
     folder = stored_folder(version)
     assert ctl(folder, "verify", "--samples", 200).stdout == f"{history(folder)[0]}  ok\n"
