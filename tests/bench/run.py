@@ -5,6 +5,7 @@ Parts:
   builds         time per phase, memory and sizes, on one thread
   queries        query times; uses a store that --keep holds, and builds only where there is none
   kinds          arrive-by, windows, a matrix, all vertices and a filter against depart-at; --keep holds its store
+  riders         the engine with no shortcuts, and less walking with a slack of 15 minutes, against ULTRA-TB
   threads        two threads against one
   cpus           AVX-512, AVX2 and plain code
   growth         a generated country against its tenth
@@ -36,6 +37,7 @@ from measure import BIN, MB, ROOT, Table, print_table, run_measured
 HERE = Path(__file__).resolve().parent
 CITIES = ["porto", "rhein-neckar", "milan", "mexico-city", "guadalajara"]
 COUNTRY_SCALES = {"country-tenth": 0.1, "country": 1}
+RIDER_QUERIES = 500
 CORES = len(os.sched_getaffinity(0))
 
 
@@ -100,6 +102,18 @@ class Network:
             "answers checked": len(right),
         }
 
+    def rider_figures(self) -> dict[str, float]:
+        """On the first queries only, since the slowest search takes milliseconds."""
+        if not self.store.is_dir():
+            self.build(CORES)
+        some = self.work / "some-queries.csv"
+        some.write_text("\n".join((self.folder / "queries.csv").read_text().splitlines()[: 1 + RIDER_QUERIES]) + "\n")
+        command = [str(BIN / "ultractl"), "bench", f"--store={self.store}", f"--queries={some}", "--passes=3"]
+        flags = {"query": "--engine=tb", "MR": "--engine=mr", "less walking": "--slack=900"}
+        means = {name: json.loads(subprocess.check_output([*command, flag]))["mean_us"] for name, flag in flags.items()}
+        ratios = {f"{name}, times ULTRA-TB": means[name] / means["query"] for name in ("MR", "less walking")}
+        return {f"{name} mean, µs": float(mean) for name, mean in means.items()} | ratios
+
     def kind_figures(self) -> dict[str, float]:
         """From a store of its own, since a plain network has no arrive-by shortcuts unless they are asked for."""
         store = self.work / "store-arrive-by"
@@ -132,6 +146,10 @@ def queries(networks: list[Network]) -> Table:
 
 def kinds(networks: list[Network]) -> Table:
     return {network.name: network.kind_figures() for network in networks}
+
+
+def riders(networks: list[Network]) -> Table:
+    return {network.name: network.rider_figures() for network in networks}
 
 
 def threads(networks: list[Network]) -> Table:
@@ -174,6 +192,8 @@ def compare(table: Table, other: Path) -> Table:
         ("shortcuts, times as many", "event_shortcuts", "event shortcuts", -1),
         ("walks and index, times as fast", "ch_core_buckets_s", "walks and index, s", 1),
         ("query, times as fast", "query_us", "query mean, µs", 1),
+        ("MR, times as fast as its query", "query_us", "MR mean, µs", 1),
+        ("less walking, times as long as its query", "query_us", "less walking mean, µs", -1),
     ]
     theirs = {line["network"]: line for line in csv.DictReader(other.read_text().splitlines())}
     means = {}
@@ -190,6 +210,7 @@ TABLES: dict[str, tuple[Callable[[list[Network]], Table], str, list[str]]] = {
     "builds": (builds, "Builds, on one thread", CITIES),
     "queries": (queries, "Queries, on one thread", CITIES),
     "kinds": (kinds, "Kinds of query, on one thread", CITIES[:1]),
+    "riders": (riders, "MR and less walking, on one thread", CITIES),
     "threads": (threads, "Two threads against one", CITIES),
     "cpus": (cpus, "CPU paths, on one thread", CITIES[:3]),
     "growth": (growth, "Growth, built on two threads", list(COUNTRY_SCALES)),
@@ -215,7 +236,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared/networks", help="has NAME/ or NAME.tar.xz")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep networks, stores and reports here")
     parser.add_argument("--reuse", action="store_true", help="take build times from the reports that --keep holds")
-    parser.add_argument("--against", type=Path, metavar="CSV", help="add ratios to builds and queries")
+    parser.add_argument("--against", type=Path, metavar="CSV", help="add ratios to builds, queries and riders")
     parser.add_argument("--json", type=Path, metavar="FILE", help="also write the figures here, after each part")
     options = parser.parse_args()
     if options.reuse and not options.keep:
@@ -240,7 +261,7 @@ def main() -> None:
                 for name in set(names) - set(networks):
                     networks[name] = Network(name, options.data, options.keep or Path(scratch), options.reuse)
                 table = measure([networks[name] for name in names])
-                if options.against and part in ("builds", "queries"):
+                if options.against and part in ("builds", "queries", "riders"):
                     table = compare(table, options.against)
                 results[part] = table
                 print_table(title, table)
