@@ -11,6 +11,7 @@
 #include "common/signals.h"
 #include "query/engines.h"
 #include "query/follower.h"
+#include "query/methods.h"
 #include "query/router.h"
 
 /* The port opens after the first load, or after this long: so with a quick store, open means ready. */
@@ -56,7 +57,7 @@ static void read_settings(Settings *settings, int argc, char **argv)
     *settings = (Settings){
         .follower = {.channel = "live", .poll_seconds = 30},
         .rpc = {.listen = "127.0.0.1:50051",
-                .methods = router_methods,
+                .methods = query_methods,
                 .workers = omp_get_num_procs(),
                 .queue_limit = 1024,
                 .spin_microseconds = 200,
@@ -156,8 +157,7 @@ int main(int argc, char **argv)
     Error refusal;
     if (!router_set_engine(router, settings.engine, &refusal))
         usage_error("--engine: %s", refusal.message);
-    if (settings.logs_requests)
-        router_log_requests(router);
+    router->logs_requests = settings.logs_requests;
     settings.rpc.context = router;
     Follower *follower = follower_start(&settings.follower, holders, &error);
     bool ok = follower && serve(&settings, follower, &error);

@@ -1,4 +1,4 @@
-/* ultra.v1.RouterService. */
+/* The context of every handler: the regions, and each worker's own memory. */
 #pragma once
 
 #include "common/rpc/server.h"
@@ -6,10 +6,19 @@
 #include "planner/binding.h"
 #include "query/holder.h"
 
-typedef struct Router Router;
+typedef struct {
+    UltraPlanner *planner;
+    Wire reply;
+    bool is_slow;
+    bool gave_up;     /* on its last request, which a slow worker must answer */
+    char padding[64]; /* keeps two workers' counts off one cache line */
+} Worker;
 
-/* They take a Router as their context. */
-extern const RpcMethod router_methods[];
+typedef struct {
+    Holders holders;
+    ARRAY(Worker) workers;
+    bool logs_requests; /* every Route call with its places, which are personal data */
+} Router;
 
 Router *router_new(Holders holders, size_t workers, size_t slow_workers);
 void router_free(Router *router);
@@ -17,8 +26,8 @@ void router_free(Router *router);
 /* Call it before the server starts. */
 bool router_set_engine(Router *router, const char *name, Error *error);
 
-/* Logs every Route call with its places, which are personal data. Call it before the server starts. */
-void router_log_requests(Router *router);
+/* The one that runs the call, with its reply emptied. */
+Worker *router_worker(Router *router, const RpcCall *call);
 
 /* What a handler works with, until it returns. The reply starts empty. */
 typedef struct {
@@ -28,6 +37,4 @@ typedef struct {
 } CallScope;
 
 CallScope router_scope(Router *router, const RpcCall *call);
-
-/* The error lists the regions that there are. */
-SnapshotHolder *region_named(Holders holders, const char *region, Error *error);
+void scope_reply(RpcCall *call, const CallScope *scope);
