@@ -50,8 +50,23 @@ static const UltraLeg legs[] = {
      .stop_codes = (const char *[]){"101", "102", "103"}},
 };
 
-static const UltraJourney journey = {
-    .departure = -10, .arrival = 50, .trips = 1, .walking_seconds = 25, .legs = legs, .leg_count = 2};
+static const UltraStep step = {.street = "Mill Lane",
+                               .entrance = "North",
+                               .signposted_as = "Trains",
+                               .position = {0.5, 0.25},
+                               .metres = 300,
+                               .turn = ULTRA_TURN_LEAVE_STATION,
+                               .way = ULTRA_WAY_UNMAPPED,
+                               .bearing = 90,
+                               .stair_count = -12};
+
+static const UltraJourney journey = {.steps = (const UltraSteps[]){{&step, 1}, {0}},
+                                     .departure = -10,
+                                     .arrival = 50,
+                                     .trips = 1,
+                                     .walking_seconds = 25,
+                                     .legs = legs,
+                                     .leg_count = 2};
 
 static const UltraAnswer answer = {.journeys = &journey,
                                    .journey_count = 1,
@@ -81,7 +96,9 @@ static const char expected_batch[] =
     "'journeys':[{'departure':'1969-12-31T23:59:50Z','arrival':'1970-01-01T00:00:50Z','trips':1,'walking':'25s','legs':"
     "["
     "{'departure':'1969-12-31T23:59:50Z','arrival':'1970-01-01T00:00:15Z','polyline':'BB','reachesVia':2,"
-    "'transfer':{'metres':300,'profile':'bike'},"
+    "'transfer':{'metres':300,'profile':'bike','steps':[{'street':'Mill Lane','metres':300,'turn':'TURN_LEAVE_STATION',"
+    "'way':'WAY_UNMAPPED','position':{'lat':0.5,'lon':0.25},'bearing':90,'entrance':'North','signpostedAs':'Trains',"
+    "'stairCount':-12}]},"
     "'origin':{'position':{'lat':0.5,'lon':0.25}},'destination':" GATE "},"
     "{'departure':'1970-01-01T00:00:20Z','arrival':'1970-01-01T00:00:50Z','polyline':'AA','reachesVia':0,"
     "'origin':" GATE ","

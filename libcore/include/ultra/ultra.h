@@ -89,6 +89,7 @@ typedef struct {
     uint32_t max_journeys;        /* 0 for all */
     bool less_walking;            /* walking is a criterion, beside time and trips */
     bool has_slack, has_max_walking;
+    bool directions;                          /* gives each transfer its steps */
     double speed_kmh;                         /* 0 for the profile's */
     const char *first_profile, *last_profile; /* for the transfer before the first ride, and after the last; or NULL */
     uint64_t reserved[1];
@@ -165,13 +166,66 @@ typedef struct {
     const char *profile; /* of a transfer; empty for a ride */
 } UltraLeg;
 
+/* How a step follows the one before. */
+typedef enum {
+    ULTRA_TURN_DEPART = 1,
+    ULTRA_TURN_STRAIGHT,
+    ULTRA_TURN_SLIGHT_LEFT,
+    ULTRA_TURN_LEFT,
+    ULTRA_TURN_SHARP_LEFT,
+    ULTRA_TURN_SLIGHT_RIGHT,
+    ULTRA_TURN_RIGHT,
+    ULTRA_TURN_SHARP_RIGHT,
+    ULTRA_TURN_AROUND,
+    ULTRA_TURN_ENTER_STATION,
+    ULTRA_TURN_LEAVE_STATION,
+} UltraTurn;
+
+/* What a step runs on. */
+typedef enum {
+    ULTRA_WAY_UNKNOWN,
+    ULTRA_WAY_STREET,
+    ULTRA_WAY_PATH,
+    ULTRA_WAY_CROSSING,
+    ULTRA_WAY_STAIRS,
+    ULTRA_WAY_ESCALATOR,
+    ULTRA_WAY_LIFT,
+    ULTRA_WAY_MOVING_WALKWAY,
+    ULTRA_WAY_PLATFORM,
+    ULTRA_WAY_CORRIDOR,
+    ULTRA_WAY_FARE_GATE,
+    ULTRA_WAY_EXIT_GATE,
+    ULTRA_WAY_ROUNDABOUT,
+    ULTRA_WAY_UNMAPPED, /* a straight line where neither the map nor the feed has a way */
+} UltraWay;
+
+/* A stretch of a transfer that one instruction covers. */
+typedef struct {
+    const char *street;
+    const char *entrance; /* where the turn enters or leaves a station */
+    const char *signposted_as;
+    UltraPosition position; /* of its start; 0,0 if the feed gives none */
+    uint32_t metres;
+    UltraTurn turn;
+    UltraWay way;
+    uint32_t bearing;    /* at its start, in degrees clockwise from north */
+    int32_t stair_count; /* below zero for down; 0 if not known */
+    uint64_t reserved[2];
+} UltraStep;
+
+typedef struct {
+    const UltraStep *at;
+    size_t count;
+} UltraSteps;
+
 typedef struct {
     int64_t departure, arrival;
     uint32_t trips;
     uint32_t walking_seconds; /* of all its transfers together */
     const UltraLeg *legs;
     size_t leg_count;
-    uint64_t reserved[2];
+    const UltraSteps *steps; /* per leg, with none for a ride; NULL unless the options ask for directions */
+    uint64_t reserved[1];
 } UltraJourney;
 
 typedef enum {

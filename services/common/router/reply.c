@@ -87,15 +87,33 @@ static void write_ride(Wire *wire, unsigned field, const UltraLeg *leg)
     wire_close(wire, start);
 }
 
-static void write_transfer(Wire *wire, unsigned field, const UltraLeg *leg)
+static void write_step(Wire *wire, unsigned field, const UltraStep *step)
+{
+    size_t start = wire_open(wire, field);
+    wire_text(wire, STEP__STREET, step->street);
+    wire_integer(wire, STEP__METRES, step->metres);
+    wire_integer(wire, STEP__TURN, step->turn);
+    wire_integer(wire, STEP__WAY, step->way);
+    if (step->position.lat != 0 || step->position.lon != 0)
+        write_position(wire, STEP__POSITION, step->position);
+    wire_integer(wire, STEP__BEARING, step->bearing);
+    wire_text(wire, STEP__ENTRANCE, step->entrance);
+    wire_text(wire, STEP__SIGNPOSTED_AS, step->signposted_as);
+    wire_integer(wire, STEP__STAIR_COUNT, step->stair_count);
+    wire_close(wire, start);
+}
+
+static void write_transfer(Wire *wire, unsigned field, const UltraLeg *leg, UltraSteps steps)
 {
     size_t start = wire_open(wire, field);
     wire_integer(wire, TRANSFER__METRES, leg->metres);
     wire_text(wire, TRANSFER__PROFILE, leg->profile);
+    for (size_t i = 0; i < steps.count; i++)
+        write_step(wire, TRANSFER__STEPS, &steps.at[i]);
     wire_close(wire, start);
 }
 
-static void write_leg(Wire *wire, unsigned field, const UltraLeg *leg)
+static void write_leg(Wire *wire, unsigned field, const UltraLeg *leg, UltraSteps steps)
 {
     size_t start = wire_open(wire, field);
     write_time(wire, LEG__DEPARTURE, leg->departure);
@@ -106,7 +124,7 @@ static void write_leg(Wire *wire, unsigned field, const UltraLeg *leg)
     if (leg->ride)
         write_ride(wire, LEG__RIDE, leg);
     else
-        write_transfer(wire, LEG__TRANSFER, leg);
+        write_transfer(wire, LEG__TRANSFER, leg, steps);
     wire_text(wire, LEG__POLYLINE, leg->polyline);
     wire_integer(wire, LEG__REACHES_VIA, leg->reaches_via);
     wire_close(wire, start);
@@ -119,7 +137,7 @@ static void write_journey(Wire *wire, unsigned field, const UltraJourney *journe
     write_time(wire, JOURNEY__ARRIVAL, journey->arrival);
     wire_integer(wire, JOURNEY__TRIPS, journey->trips);
     for (size_t i = 0; i < journey->leg_count; i++)
-        write_leg(wire, JOURNEY__LEGS, &journey->legs[i]);
+        write_leg(wire, JOURNEY__LEGS, &journey->legs[i], journey->steps ? journey->steps[i] : (UltraSteps){0});
     write_duration(wire, JOURNEY__WALKING, journey->walking_seconds);
     wire_close(wire, start);
 }

@@ -68,6 +68,7 @@ static bool read_walking(const Ultra__V1__Options *message, UltraOptions *option
     options->has_slack = message->slack != NULL;
     options->has_max_walking = message->max_walking != NULL;
     options->max_journeys = message->max_journeys;
+    options->directions = message->directions;
     options->speed_kmh = message->speed_kmh;
     options->first_profile = text_or_null(message->first_profile);
     options->last_profile = text_or_null(message->last_profile);
@@ -187,6 +188,7 @@ Ultra__V1__Options *request_write_options(OptionsMessage *out, const UltraOption
     message->slack = write_duration(&out->slack, options->has_slack, options->slack_seconds);
     message->max_walking = write_duration(&out->max_walking, options->has_max_walking, options->max_walking_seconds);
     message->max_journeys = options->max_journeys;
+    message->directions = options->directions;
     message->speed_kmh = options->speed_kmh;
     if (options->first_profile)
         message->first_profile = (char *)options->first_profile;
