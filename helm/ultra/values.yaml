@@ -26,6 +26,7 @@ regions: {}
 #    maxLoss: 30                            # percent of a feed's trips on a date; a build that loses more is held back
 #    profiles: [walk, "bike:15"]
 #    arriveBy: tb                           # or mr, which is slower but needs no second set of shortcuts
+#    publishEarly: false                    # serve a new timetable at once, slowly until its shortcuts are there
 #    shards: 8                              # if set, a Job with this many pods builds the region
 #    green: false                           # publish to a green server, and go live only by promotion
 #    hostnames: []                          # of a GRPCRoute

@@ -12,7 +12,10 @@ const Engine *engine_named(const char *name, Error *error)
 
 bool engine_fits(const Engine *engine, const Slice *slice, Error *error)
 {
-    return engine == &tb_engine || engine == &mr_engine || (slice->has_shortcuts && has_extras(&slice->extras)) ||
+    if (engine != &mr_engine && !slice->has_shortcuts)
+        return FAIL(error, ULTRA_NOT_FOUND, "the engine %s needs shortcuts, which this date does not have yet",
+                    engine_name(engine));
+    return engine == &tb_engine || engine == &mr_engine || has_extras(&slice->extras) ||
            FAIL(error, ULTRA_NOT_FOUND, "the engine %s needs a snapshot that was built with --engines all",
                 engine_name(engine));
 }

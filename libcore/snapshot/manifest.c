@@ -123,3 +123,31 @@ uint64_t manifest_bytes(const Manifest *manifest)
     ARRAY_FREE(names);
     return bytes;
 }
+
+size_t manifest_slow_dates(const Manifest *manifest)
+{
+    size_t count = 0;
+    for (size_t d = 0; d < manifest->n_days; d++)
+        count += manifest->days[d]->awaits_shortcuts != 0;
+    return count;
+}
+
+static bool is_same_object(const StoredObject *one, const StoredObject *other)
+{
+    return g_str_equal(one->sha256, other->sha256);
+}
+
+bool manifest_has_timetable_of(const Manifest *one, const Manifest *other)
+{
+    bool is_same = is_same_object(one->catalog, other->catalog) && one->n_days == other->n_days &&
+                   one->n_inputs == other->n_inputs && one->n_profiles == other->n_profiles &&
+                   one->change_seconds == other->change_seconds && one->horizon_seconds == other->horizon_seconds;
+    for (size_t i = 0; is_same && i < one->n_inputs; i++)
+        is_same = g_str_equal(one->inputs[i]->sha256, other->inputs[i]->sha256);
+    for (size_t p = 0; is_same && p < one->n_profiles; p++)
+        is_same = g_str_equal(one->profiles[p]->name, other->profiles[p]->name);
+    for (size_t d = 0; is_same && d < one->n_days; d++)
+        is_same = is_same_object(one->days[d]->day, other->days[d]->day) &&
+                  is_same_object(one->days[d]->arrive_by->timetable, other->days[d]->arrive_by->timetable);
+    return is_same;
+}

@@ -24,3 +24,9 @@ ObjectName stored_object_name(const StoredObject *stored);
 /* Each object once. The caller frees the array. */
 ObjectNames manifest_objects(const Manifest *manifest);
 uint64_t manifest_bytes(const Manifest *manifest);
+
+/* How many dates await their shortcuts. Only a snapshot that was published early has any. */
+size_t manifest_slow_dates(const Manifest *manifest);
+
+/* Whether both are of the same sources, dates and settings, whatever their shortcuts and indexes. */
+bool manifest_has_timetable_of(const Manifest *one, const Manifest *other);

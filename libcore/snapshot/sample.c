@@ -97,26 +97,28 @@ static bool pareto_equal(Pareto one, Pareto other)
 
 bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, Error *error)
 {
-    if (!slice->has_shortcuts)
-        return true;
     if (queries == USUAL_SAMPLES)
         queries = usual_samples(walks, &slice->timetable);
     bool is_mirrored = slice->timetable.is_mirrored;
     g_autoptr(GRand) random = g_rand_new_with_seed((guint32)slice->timetable.departures.count);
     bool has_reference = !is_mirrored && slice->timetable.rules.alighting.sides.count <= MOST_SIDES_FOR_REFERENCE;
+    if (!slice->has_shortcuts && !has_reference)
+        return true;
     Reference *reference = has_reference ? reference_new(graph, &slice->timetable) : NULL;
     Search *search = search_new(), *mr = search_new();
     search_bind(mr, &mr_engine, walks, slice, NULL);
-    search_bind(search, &tb_engine, walks, slice, NULL);
+    search_bind(search, slice->has_shortcuts ? &tb_engine : &mr_engine, walks, slice, NULL);
     bool ok = true;
     for (int i = 0; ok && i < queries && graph->points.count > 0; i++) {
         Sample sample = draw_sample(random, graph, slice, i);
+        bool asks_reference = reference && i % SAMPLES_PER_REFERENCE == 0;
+        if (!slice->has_shortcuts && !asks_reference)
+            continue;
         Anchor origin = {is_mirrored ? sample.to : sample.from, 0};
         Anchor destination = {is_mirrored ? sample.from : sample.to, 0};
         Seconds time = CLAMP(is_mirrored ? -sample.time : sample.time, 0, MAX_SECONDS);
         Query query = {{&origin, 1}, {&destination, 1}, time, NEVER};
-        Pareto expected = reference && i % SAMPLES_PER_REFERENCE == 0 ? reference_search(reference, &query)
-                                                                      : search_route(mr, &query);
+        Pareto expected = asks_reference ? reference_search(reference, &query) : search_route(mr, &query);
         if (!pareto_equal(search_route(search, &query), expected))
             ok = FAIL(error, ULTRA_CORRUPT,
                       "from vertex %u to vertex %u %s second %d, the answer differs from a search without shortcuts",

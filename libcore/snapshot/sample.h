@@ -7,7 +7,8 @@
 /* In place of a number of queries: fewer on a larger network, where each takes longer. */
 enum { USUAL_SAMPLES = -1 };
 
-/* The queries depend on the slice alone, and favour journeys with several rides. A slice with no shortcuts passes. */
+/* The queries depend on the slice alone, and favour journeys with several rides. On a slice with no shortcuts, a
+ * few are asked of MR and of the reference. */
 bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, Error *error);
 
 /* Each distinct slice once. */

@@ -92,8 +92,7 @@ static bool load_slice(Load *load, const StoredObject *stored, size_t profile, T
         !(was_checked(load, "slice", stored, snapshot->manifest->profiles[profile]->streets) ||
           slice_check(slice, &snapshot->profiles.at[profile].walks, load->error)))
         return false;
-    bool fits =
-        kind == ARRIVE_BY ? slice->timetable.is_mirrored : !slice->timetable.is_mirrored && slice->has_shortcuts;
+    bool fits = kind == ARRIVE_BY ? slice->timetable.is_mirrored : !slice->timetable.is_mirrored;
     return fits || FAIL(load->error, ULTRA_CORRUPT, "object %s is a slice of the wrong kind", stored->sha256);
 }
 
@@ -112,12 +111,15 @@ static bool load_depart_at(Load *load, size_t index, Slice *slices)
     for (size_t p = 0; p < stored->n_slices; p++) {
         if (!load_slice(load, stored->slices[p], p, DEPART_AT, &slices[p]))
             return false;
+        if (!slices[p].has_shortcuts && !stored->awaits_shortcuts)
+            return FAIL(load->error, ULTRA_CORRUPT, "object %s lacks its shortcuts", stored->slices[p]->sha256);
         if (p > 0 && !was_checked(load, "alike", stored->slices[p], stored->slices[0]) &&
             !timetable_has_trips_of(&slices[p].timetable, &slices[0].timetable))
             return FAIL(load->error, ULTRA_CORRUPT, "its profiles have different timetables");
     }
     SnapshotDay *day = &load->snapshot->days.at[index];
-    *day = (SnapshotDay){.timetable = slices[0].timetable, .slices = slices};
+    *day =
+        (SnapshotDay){.timetable = slices[0].timetable, .slices = slices, .awaits_shortcuts = stored->awaits_shortcuts};
     return load_names(load, stored->day, index, day);
 }
 

@@ -28,8 +28,9 @@ typedef enum { DEPART_AT, ARRIVE_BY, TIME_KINDS } TimeKind;
  * past its end. For arrive-by, they reach from a horizon before its midnight until its end. */
 typedef struct {
     Day day;
-    Timetable timetable; /* never mirrored: `day`, filters and the rides that a search gives are in its numbering */
-    const Slice *slices; /* one for each profile; for arrive-by they are mirrored, and may lack shortcuts */
+    Timetable timetable;   /* never mirrored: `day`, filters and the rides that a search gives are in its numbering */
+    const Slice *slices;   /* one for each profile; any may lack shortcuts, and for arrive-by they are mirrored */
+    bool awaits_shortcuts; /* set on the day for depart-at, if the date lacks any that its build is yet to find */
 } SnapshotDay;
 
 struct UltraSnapshot {

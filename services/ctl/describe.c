@@ -1,6 +1,7 @@
 /* ultractl describe: what a server or a store can answer. */
 #include <stdio.h>
 
+#include "base/date.h"
 #include "base/text.h"
 #include "common/rpc/json.h"
 #include "ctl/answerer.h"
@@ -16,11 +17,25 @@ G_GNUC_PRINTF(2, 3) static void print_fact(const char *name, const char *format,
     printf("%-10s%s\n", name, safe);
 }
 
+/* Says nothing if all dates are fast, as is usual. */
+static void print_fast_dates(const RegionInfo *region)
+{
+    Date first, last;
+    if (!date_parse(region->first_date, &first) || !date_parse(region->last_date, &last) ||
+        (int64_t)region->n_fast_dates > (int64_t)last - first)
+        return;
+    g_autoptr(GString) dates = g_string_new(region->n_fast_dates ? "" : "none");
+    for (size_t i = 0; i < region->n_fast_dates; i++)
+        g_string_append_printf(dates, "%s%s", i ? ", " : "", region->fast_dates[i]);
+    print_fact("fast", "%s", dates->str);
+}
+
 static void print_region(const RegionInfo *region)
 {
     print_fact("region", "%s", region->name);
     print_fact("snapshot", "%s", region->snapshot_id);
     print_fact("dates", "%s to %s (%s)", region->first_date, region->last_date, region->time_zone);
+    print_fast_dates(region);
     print_fact("stops", "%u", region->stop_count);
     const Ultra__V1__Bounds *box = region->bounds;
     if (box && box->south_west && box->north_east)

@@ -38,10 +38,13 @@ static void print_snapshot(const SnapshotSummary *snapshot)
     g_autofree char *profiles = joined(snapshot->profiles, snapshot->n_profiles);
     printf("%s  %s  %-12s  ", snapshot->id, written, channels);
     if (snapshot->readable)
-        printf("%s to %s  %8.1f  %s\n", snapshot->first_date, snapshot->last_date, (double)snapshot->size_bytes / 1e6,
+        printf("%s to %s  %8.1f  %s", snapshot->first_date, snapshot->last_date, (double)snapshot->size_bytes / 1e6,
                profiles);
     else
-        puts("damaged, or of another format version");
+        fputs("damaged, or of another format version", stdout);
+    if (snapshot->slow_date_count)
+        printf("  (slow dates: %u)", snapshot->slow_date_count);
+    putchar('\n');
 }
 
 int snapshots_command(int argc, char **argv)

@@ -111,10 +111,10 @@ static Object *share(void *artifacts, const ObjectName *name, G_GNUC_UNUSED Erro
     return object_share(g_hash_table_lookup(((ArtifactCache *)artifacts)->objects, name->digest.hex));
 }
 
-UltraSnapshot *artifacts_finish(ArtifactCache *artifacts, GBytes *manifest, Error *error)
+UltraSnapshot *artifacts_finish(ArtifactCache *artifacts, GBytes *manifest, const UltraSnapshot *previous, Error *error)
 {
     SnapshotId id = manifest_id(manifest);
-    g_autoptr(UltraSnapshot) snapshot = snapshot_load(manifest, id, &(ObjectSource){share, artifacts, NULL}, error);
+    g_autoptr(UltraSnapshot) snapshot = snapshot_load(manifest, id, &(ObjectSource){share, artifacts, previous}, error);
     if (!snapshot ||
         !store_write(artifacts->store, store_key(artifacts->region, "snapshots", id.hex).text, manifest, error))
         return NULL;

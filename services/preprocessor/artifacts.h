@@ -27,5 +27,7 @@ bool artifacts_put(ArtifactCache *artifacts, const Schema *schema, const void *s
 bool artifacts_view(ArtifactCache *artifacts, const ObjectName *name, const Schema *schema, void *structure,
                     Error *error);
 
-/* Loads the snapshot as a server would, and only then writes its manifest. */
-UltraSnapshot *artifacts_finish(ArtifactCache *artifacts, GBytes *manifest, Error *error);
+/* Loads the snapshot as a server would, and only then writes its manifest. What `previous` has, which may be NULL, is
+ * not checked again. */
+UltraSnapshot *artifacts_finish(ArtifactCache *artifacts, GBytes *manifest, const UltraSnapshot *previous,
+                                Error *error);

@@ -26,23 +26,7 @@ static void build_fini(Build *build)
     feed_fini(&build->feed);
     plain_fini(&build->network);
     report_free(build->report);
-}
-
-static bool publish_snapshot(Build *build, const Publisher *publisher, json_t *report)
-{
-    double start = seconds_now();
-    describe_objects(build, report);
-    g_autoptr(GBytes) manifest = pack_manifest(build, publisher->region);
-    g_autoptr(UltraSnapshot) snapshot = artifacts_finish(build->artifacts, manifest, build->error);
-    if (!snapshot)
-        return false;
-    json_t *faults = json_array();
-    bool ok = publish(publisher, snapshot, faults, build->error);
-    json_object_update_new(report,
-                           json_pack("{ss ss ss sb so}", "snapshot_id", snapshot->id, "region", publisher->region,
-                                     "channel", publisher->channel, "published", ok, "failed_gates", faults));
-    build->seconds.publish = seconds_now() - start;
-    return ok;
+    ultra_snapshot_close(build->stage);
 }
 
 static void describe_costs(const Build *build, double total, json_t *report)
@@ -61,9 +45,14 @@ static void describe_costs(const Build *build, double total, json_t *report)
 
 bool build_run(const BuildOptions *options, const Publisher *publisher, json_t *report, Error *error)
 {
-    double start = seconds_now();
     g_autoptr(ArtifactCache) artifacts = publisher ? artifacts_new(publisher, options->reuses_nothing) : NULL;
-    Build build = {.options = options, .artifacts = artifacts, .error = error, .report = report_new()};
+    Build build = {.options = options,
+                   .publisher = publisher,
+                   .artifacts = artifacts,
+                   .outcome = report,
+                   .start = seconds_now(),
+                   .error = error,
+                   .report = report_new()};
     bool ok = import_all(&build);
     if (ok)
         describe_import(&build, report);
@@ -72,9 +61,9 @@ bool build_run(const BuildOptions *options, const Publisher *publisher, json_t *
     ok = ok && (!publisher || store_objects(&build));
     if (ok && options->sharding.computes)
         describe_shard(&build, report);
-    if (ok && publisher && build_publishes(&build))
-        ok = tell_progress(&build, (Progress){"publish", 0, -1}) && publish_snapshot(&build, publisher, report);
-    describe_costs(&build, seconds_now() - start, report);
+    if (ok && publisher && build_publishes(&build) && !build.has_yielded)
+        ok = release_snapshot(&build);
+    describe_costs(&build, seconds_now() - build.start, report);
     if (!ok)
         json_object_set_new(report, "error", json_string(error->message));
     build_fini(&build);

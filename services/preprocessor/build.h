@@ -35,9 +35,12 @@ typedef struct {
     int days, change_time, horizon_hours, threads;
     bool has_arrive_by_shortcuts, reuses_nothing;
     bool for_all_engines; /* slices get their extras */
+    bool publishes_early; /* before the shortcuts are there, and again as each date gets them */
     Sharding sharding;
     /* Called often, by one thread at a time. Returning false cancels the build. */
     bool (*on_progress)(void *context, Progress progress);
+    /* May be NULL. Called when the channel has moved to an early snapshot. Returning false ends the build there. */
+    bool (*on_stage)(void *context, const char *snapshot_id);
     void *context;
 } BuildOptions;
 

@@ -36,25 +36,32 @@ static StoredObject **stored_slices(GPtrArray *pool, const BuildTrips *trips, si
     return slices;
 }
 
-static Ultra__V1__StoredArriveBy *stored_arrive_by(GPtrArray *pool, const BuildTrips *trips, size_t profile_count)
+static Ultra__V1__StoredArriveBy *stored_arrive_by(GPtrArray *pool, const Build *build, size_t day)
 {
+    const BuildTrips *trips = &build->days.at[day].trips[ARRIVE_BY];
+    size_t profile_count = build->options->profile_count;
     Ultra__V1__StoredArriveBy *stored = POOL_NEW(pool, Ultra__V1__StoredArriveBy, 1);
     ultra__v1__stored_arrive_by__init(stored);
     stored->day = stored_object(pool, &trips->object);
     stored->timetable = stored_object(pool, &trips->timetable);
-    stored->slices = stored_slices(pool, trips, profile_count);
+    stored->slices = stored_slices(pool, alike_trips(build, day, ARRIVE_BY), profile_count);
     stored->n_slices = profile_count;
     return stored;
 }
 
-static Ultra__V1__StoredDay *stored_day(GPtrArray *pool, const BuildDay *day, size_t profile_count)
+static Ultra__V1__StoredDay *stored_day(GPtrArray *pool, const Build *build, size_t index)
 {
+    const BuildDay *day = &build->days.at[index];
+    size_t profile_count = build->options->profile_count;
     Ultra__V1__StoredDay *stored = POOL_NEW(pool, Ultra__V1__StoredDay, 1);
     ultra__v1__stored_day__init(stored);
     stored->day = stored_object(pool, &day->trips[DEPART_AT].object);
-    stored->slices = stored_slices(pool, &day->trips[DEPART_AT], profile_count);
+    stored->slices = stored_slices(pool, alike_trips(build, index, DEPART_AT), profile_count);
     stored->n_slices = profile_count;
-    stored->arrive_by = stored_arrive_by(pool, &day->trips[ARRIVE_BY], profile_count);
+    stored->arrive_by = stored_arrive_by(pool, build, index);
+    for (TimeKind kind = 0; kind < TIME_KINDS; kind++)
+        for (size_t p = 0; p < profile_count; p++)
+            stored->awaits_shortcuts |= alike_trips(build, index, kind)->is_stand_in[p];
     stored->feed_trips = day->feed_trips.at;
     stored->n_feed_trips = day->feed_trips.count;
     return stored;
@@ -92,7 +99,7 @@ GBytes *pack_manifest(const Build *build, const char *region)
         manifest.profiles[manifest.n_profiles++] = stored_profile(pool, &build->profiles[p]);
     manifest.days = POOL_NEW(pool, Ultra__V1__StoredDay *, build->days.count);
     for (size_t d = 0; d < build->days.count; d++)
-        manifest.days[manifest.n_days++] = stored_day(pool, &build->days.at[d], options->profile_count);
+        manifest.days[manifest.n_days++] = stored_day(pool, build, d);
     manifest.inputs = POOL_NEW(pool, Ultra__V1__StoredInput *, build->inputs.count);
     for (size_t i = 0; i < build->inputs.count; i++)
         manifest.inputs[manifest.n_inputs++] = stored_input(pool, &build->inputs.at[i]);

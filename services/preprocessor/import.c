@@ -65,7 +65,8 @@ static bool import_feeds(Build *build)
     g_autoptr(GTimeZone) zone = zone_open(catalog_text(catalog, catalog->zone), build->error);
     if (!zone)
         return false;
-    build->first_date = options->has_from ? options->from : zone_date(zone, time(NULL));
+    build->today = zone_date(zone, time(NULL));
+    build->first_date = options->has_from ? options->from : build->today;
     if (build->first_date > LAST_DATE - options->days)
         return FAIL(build->error, ULTRA_OUT_OF_RANGE, "the dates run past the year 9999");
     needs_name_rows(build);

@@ -36,7 +36,6 @@ static bool store_day(Build *build, size_t day)
 {
     for (TimeKind kind = 0; kind < TIME_KINDS; kind++) {
         BuildTrips *trips = &build->days.at[day].trips[kind];
-        memmove(trips->slices, build->days.at[trips->first_alike].trips[kind].slices, sizeof trips->slices);
         if (!artifacts_put(build->artifacts, &day_schema, &trips->day, &trips->object, build->error))
             return false;
     }
@@ -48,12 +47,11 @@ bool store_objects(Build *build)
     for (size_t p = 0; p < build->options->profile_count; p++)
         if (!store_streets(build, &build->profiles[p]))
             return false;
-    if (!store_slices(build))
-        return false;
     if (!build_publishes(build))
-        return true;
+        return store_slices(build);
     for (size_t d = 0; d < build->days.count; d++)
         if (!store_day(build, d))
             return false;
-    return artifacts_put(build->artifacts, &catalog_schema, build->catalog, &build->catalog_object, build->error);
+    return artifacts_put(build->artifacts, &catalog_schema, build->catalog, &build->catalog_object, build->error) &&
+           store_slices(build);
 }

@@ -27,6 +27,8 @@ typedef struct {
     {"engines", "WHICH", "tb, or all to serve raptor, csa and mcsa too", .text = &(settings).engines}, \
     {"arrive-by", "ENGINE", "tb, or mr to skip the shortcuts for it (default: tb for feeds, mr for a plain network)", \
      .text = &(settings).arrive_by}, \
+    {"publish-early", NULL, "publish before the shortcuts are there, and again as each date gets them", \
+     .on = &(settings).options.publishes_early}, \
     {"profile", "MODE[:KMH]", "walk (the default), wheelchair, bike or car", .list = &(settings).profiles}
 #define HEADER_FLAGS(settings) \
     {"gtfs-header", "[NAME=]HEADER", "send this with a feed's URL, such as 'X-Key: ${FEED_KEY}'", \

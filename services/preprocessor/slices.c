@@ -1,4 +1,5 @@
-/* The slices that the store lacks: computed whole, or in shards that are then merged. */
+/* The slices that the store lacks: computed whole, or in shards that are then merged. To publish early, a build first
+ * makes stand-ins for them, which have no shortcuts. */
 #include "preprocessor/shards.h"
 #include "preprocessor/state.h"
 #include "snapshot/sample.h"
@@ -7,13 +8,15 @@
 typedef struct {
     size_t day, profile;
     TimeKind kind;
+    bool is_stand_in;
+    size_t nearest_day; /* of those that have this timetable */
     Digest recipe;
 } SliceJob;
 
 /* Progress over all slices to be built, each weighted by its stop events. */
 typedef struct {
     Build *build;
-    ARRAY(SliceJob) jobs;
+    ARRAY(SliceJob) jobs; /* the nearest dates first */
     double start, finished, current, total;
 } SliceWork;
 
@@ -24,12 +27,12 @@ static BuildTrips *trips_of(const Build *build, const SliceJob *job)
 
 static bool wants_shortcuts(const Build *build, const SliceJob *job)
 {
-    return job->kind == DEPART_AT || build->options->has_arrive_by_shortcuts;
+    return !job->is_stand_in && (job->kind == DEPART_AT || build->options->has_arrive_by_shortcuts);
 }
 
 static bool wants_extras(const Build *build, const SliceJob *job)
 {
-    return job->kind == DEPART_AT && build->options->for_all_engines;
+    return !job->is_stand_in && job->kind == DEPART_AT && build->options->for_all_engines;
 }
 
 static bool takes_bike(const Build *build, const SliceJob *job)
@@ -42,27 +45,61 @@ static double weight_of(const Build *build, const SliceJob *job)
     return wants_shortcuts(build, job) ? (double)trips_of(build, job)->stop_events : 0;
 }
 
-static bool find_slice(SliceWork *work, SliceJob job)
+/* Gives the job its recipe, and its slice if the store has that. */
+static bool find_slice(Build *build, SliceJob *job, bool *found)
 {
-    Build *build = work->build;
-    BuildTrips *trips = trips_of(build, &job);
-    job.recipe = digest_of_format("slice %d %d %s %s %d %d %d %d", FORMAT_VERSION, PREPROCESSING_REVISION,
-                                  build->profiles[job.profile].object.digest.hex, trips->timetable.digest.hex,
-                                  job.kind == ARRIVE_BY, wants_shortcuts(build, &job), wants_extras(build, &job),
-                                  takes_bike(build, &job));
+    BuildTrips *trips = trips_of(build, job);
+    job->recipe = digest_of_format("slice %d %d %s %s %d %d %d %d", FORMAT_VERSION, PREPROCESSING_REVISION,
+                                   build->profiles[job->profile].object.digest.hex, trips->timetable.digest.hex,
+                                   job->kind == ARRIVE_BY, wants_shortcuts(build, job), wants_extras(build, job),
+                                   takes_bike(build, job));
     json_auto_t *facts = NULL;
-    if (!artifacts_recall(build->artifacts, job.recipe, &trips->slices[job.profile], &facts, build->error))
+    if (!artifacts_recall(build->artifacts, job->recipe, &trips->slices[job->profile], &facts, build->error))
         return false;
     Slice slice;
-    SliceTotals *totals = &build->slices[job.kind];
-    if (facts && artifacts_view(build->artifacts, &trips->slices[job.profile], &slice_schema, &slice, build->error)) {
-        totals->reused++;
-        totals->event_shortcuts += (uint64_t)json_integer_value(json_object_get(facts, "event_shortcuts"));
-    } else {
-        ARRAY_PUSH(work->jobs, job);
-        work->total += weight_of(build, &job);
+    *found =
+        facts && artifacts_view(build->artifacts, &trips->slices[job->profile], &slice_schema, &slice, build->error);
+    if (*found && !job->is_stand_in) {
+        build->slices[job->kind].reused++;
+        build->slices[job->kind].event_shortcuts +=
+            (uint64_t)json_integer_value(json_object_get(facts, "event_shortcuts"));
     }
     return true;
+}
+
+static bool plan_job(SliceWork *work, SliceJob job)
+{
+    bool found;
+    if (!find_slice(work->build, &job, &found))
+        return false;
+    if (!found) {
+        ARRAY_PUSH(work->jobs, job);
+        work->total += weight_of(work->build, &job);
+    }
+    return true;
+}
+
+/* From today on if the dates include it, and then the past. */
+static size_t nth_nearest_day(const Build *build, size_t n)
+{
+    int64_t today = (int64_t)build->today - build->first_date, count = (int64_t)build->days.count;
+    size_t first = today >= 0 && today < count ? (size_t)today : 0;
+    return first + n < build->days.count ? first + n : build->days.count - 1 - n;
+}
+
+static bool plan_jobs(SliceWork *work)
+{
+    const Build *build = work->build;
+    g_autofree bool *is_planned = g_new0(bool, build->days.count *TIME_KINDS);
+    bool ok = true;
+    for (size_t n = 0; n < build->days.count; n++)
+        for (TimeKind kind = 0; kind < TIME_KINDS; kind++) {
+            size_t nearest = nth_nearest_day(build, n), day = build->days.at[nearest].trips[kind].first_alike;
+            for (size_t p = 0; ok && !is_planned[day * TIME_KINDS + kind] && p < build->options->profile_count; p++)
+                ok = plan_job(work, (SliceJob){.day = day, .profile = p, .kind = kind, .nearest_day = nearest});
+            is_planned[day * TIME_KINDS + kind] = true;
+        }
+    return ok;
 }
 
 static bool on_slice_progress(void *context, uint64_t done, uint64_t total)
@@ -161,7 +198,7 @@ static bool store_slice(SliceWork *work, const SliceJob *job)
     totals->shortcut_seconds += stats.shortcut_seconds;
     build->seconds.index += stats.index_seconds;
     totals->event_shortcuts += stats.event_shortcuts;
-    totals->built++;
+    totals->built += !job->is_stand_in;
 
     double start = seconds_now();
     Slice stored;
@@ -173,11 +210,9 @@ static bool store_slice(SliceWork *work, const SliceJob *job)
     return artifacts_remember(build->artifacts, job->recipe, name, facts, build->error);
 }
 
-static bool run_jobs(SliceWork *work, bool (*run)(SliceWork *work, const SliceJob *job))
+static bool run_jobs(SliceWork *work, size_t begin, size_t end, bool (*run)(SliceWork *work, const SliceJob *job))
 {
-    work->start = seconds_now();
-    work->finished = 0;
-    for (size_t j = 0; j < work->jobs.count; j++) {
+    for (size_t j = begin; j < end; j++) {
         work->current = weight_of(work->build, &work->jobs.at[j]);
         if (!on_slice_progress(work, 0, 1) || !run(work, &work->jobs.at[j]))
             return false;
@@ -186,18 +221,62 @@ static bool run_jobs(SliceWork *work, bool (*run)(SliceWork *work, const SliceJo
     return true;
 }
 
+static bool finish_jobs(SliceWork *work, size_t begin, size_t end)
+{
+    Build *build = work->build;
+    double finished = work->finished;
+    if (build->options->sharding.computes && !run_jobs(work, begin, end, store_shard))
+        return false;
+    work->finished = finished; /* a merge goes over the same slices */
+    work->start = begin == 0 ? seconds_now() : work->start;
+    build->shard_deadline = seconds_now() + build->options->sharding.wait_seconds;
+    return !build_publishes(build) || run_jobs(work, begin, end, store_slice);
+}
+
+/* A slice that is to have no shortcuts needs no stand-in, so its job is done here. */
+static bool store_stand_ins(SliceWork *work)
+{
+    Build *build = work->build;
+    size_t kept = 0;
+    for (size_t j = 0; j < work->jobs.count; j++) {
+        SliceJob job = work->jobs.at[j];
+        job.is_stand_in = trips_of(build, &job)->is_stand_in[job.profile] = wants_shortcuts(build, &job);
+        if (job.is_stand_in)
+            work->jobs.at[kept++] = work->jobs.at[j];
+        bool found;
+        if (!tell_progress(build, (Progress){"publish", 0, -1}) || !find_slice(build, &job, &found) ||
+            !(found || store_slice(work, &job)))
+            return false;
+    }
+    work->jobs.count = kept;
+    return true;
+}
+
+/* Publishes before each date's jobs. The caller does so after the last. */
+static bool finish_date_by_date(SliceWork *work)
+{
+    Build *build = work->build;
+    const SliceJob *jobs = work->jobs.at;
+    for (size_t begin = 0, end = 0; begin < work->jobs.count; begin = end) {
+        if (!release_snapshot(build))
+            return false;
+        if (build->has_yielded)
+            return true;
+        for (; end < work->jobs.count && jobs[end].nearest_day == jobs[begin].nearest_day; end++)
+            trips_of(build, &jobs[end])->is_stand_in[jobs[end].profile] = false;
+        if (!finish_jobs(work, begin, end))
+            return false;
+    }
+    return true;
+}
+
 bool store_slices(Build *build)
 {
     SliceWork work = {.build = build};
-    bool ok = true;
-    for (size_t d = 0; d < build->days.count; d++)
-        for (TimeKind kind = 0; kind < TIME_KINDS; kind++)
-            for (size_t p = 0; ok && p < build->options->profile_count; p++)
-                ok = build->days.at[d].trips[kind].first_alike != d ||
-                     find_slice(&work, (SliceJob){.day = d, .profile = p, .kind = kind});
-    ok = ok && (!build->options->sharding.computes || run_jobs(&work, store_shard));
-    build->shard_deadline = seconds_now() + build->options->sharding.wait_seconds;
-    ok = ok && (!build_publishes(build) || run_jobs(&work, store_slice));
+    bool is_early = build->options->publishes_early && build_publishes(build);
+    bool ok = plan_jobs(&work) && (!is_early || store_stand_ins(&work));
+    work.start = seconds_now();
+    ok = ok && (is_early ? finish_date_by_date(&work) : finish_jobs(&work, 0, work.jobs.count));
     ARRAY_FREE(work.jobs);
     return ok;
 }

@@ -23,8 +23,9 @@ typedef struct {
 typedef struct {
     Day day;
     uint64_t stop_events;
-    size_t first_alike;                                 /* the first date with the same timetable */
+    size_t first_alike; /* the first date with the same timetable, which alone has the slices */
     ObjectName object, timetable, slices[MAX_PROFILES]; /* the timetable is stored for arrive-by only */
+    bool is_stand_in[MAX_PROFILES];                     /* the slice awaits its shortcuts */
 } BuildTrips;
 
 typedef struct {
@@ -40,7 +41,10 @@ typedef struct {
 
 typedef struct {
     const BuildOptions *options;
-    ArtifactCache *artifacts; /* NULL in a check */
+    const Publisher *publisher; /* NULL in a check, as are the artifacts */
+    ArtifactCache *artifacts;
+    json_t *outcome; /* the caller's report */
+    double start;
     Error *error;
 
     ARRAY(Input) inputs;
@@ -48,11 +52,13 @@ typedef struct {
     PlainNetwork network;
     const Catalog *catalog; /* of the one or the other */
     Report *report;
-    Date first_date;
+    Date first_date, today;
     BuildProfile profiles[MAX_PROFILES];
     ARRAY(BuildDay) days;
     ObjectName catalog_object;
     double shard_deadline; /* until when a merge waits */
+    UltraSnapshot *stage;  /* the last snapshot that was published early */
+    bool has_yielded;      /* it ends with that one */
 
     struct {
         double import, walks, index, samples, publish;
@@ -70,8 +76,11 @@ bool import_timetable(const Build *build, size_t day, TimeKind kind, Timetable *
 /* objects.c: puts each object in the store, unless it is there. */
 bool store_objects(Build *build);
 
-/* slices.c: the part of that which needs the streets in the store. */
+/* slices.c: the last part of that, which needs all else in the store. On request it publishes as it goes. */
 bool store_slices(Build *build);
+
+/* release.c: makes a snapshot of the objects as they stand, and publishes it. */
+bool release_snapshot(Build *build);
 
 /* describe.c */
 GBytes *pack_manifest(const Build *build, const char *region);
@@ -82,6 +91,11 @@ void describe_objects(const Build *build, json_t *report);
 static inline double seconds_now(void)
 {
     return (double)g_get_monotonic_time() / G_USEC_PER_SEC;
+}
+
+static inline BuildTrips *alike_trips(const Build *build, size_t day, TimeKind kind)
+{
+    return &build->days.at[build->days.at[day].trips[kind].first_alike].trips[kind];
 }
 
 /* A shard that does not also merge ends with its shortcuts in the store. */

@@ -115,6 +115,10 @@ void print_summary(FILE *out, const json_t *report)
     fprintf(out, "Slices          %.0f built, %.0f reused; %.0f stop events, %.0f shortcuts\n",
             number_of(counts, "slices_built"), number_of(counts, "slices_reused"), number_of(counts, "stop_events"),
             number_of(counts, "event_shortcuts"));
+    const json_t *early = json_object_get(report, "early_snapshots");
+    if (json_array_size(early) > 0)
+        fprintf(out, "Early snapshots %zu, the first after %.1f s\n", json_array_size(early),
+                number_of(json_array_get(early, 0), "seconds"));
     fprintf(out, "Snapshot        %s, %.1f MB, in %.1f s; %s %s/%s\n", text_of(report, "snapshot_id"),
             number_of(json_object_get(report, "bytes"), "total") / 1e6,
             number_of(json_object_get(report, "seconds"), "total"),

@@ -37,6 +37,11 @@ static double days_left(G_GNUC_UNUSED const Trail *trail, const UltraSnapshot *s
     return (double)(zone_midnight(snapshot->zone, snapshot->first_date + (Date)days) - time(NULL)) / SECONDS_PER_DAY;
 }
 
+static double slow_dates(G_GNUC_UNUSED const Trail *trail, const UltraSnapshot *snapshot)
+{
+    return (double)manifest_slow_dates(snapshot->manifest);
+}
+
 static double failures(const Trail *trail, G_GNUC_UNUSED const UltraSnapshot *snapshot)
 {
     return (double)trail->failures;
@@ -52,6 +57,7 @@ static const RegionMetric region_metrics[] = {
     {"ultra_snapshot_bytes", "gauge", "Size of the snapshot's objects.", true, bytes},
     {"ultra_timetable_days_left", "gauge", "Days until the last date with trips ends; negative after that.", true,
      days_left},
+    {"ultra_slow_dates", "gauge", "Dates of the snapshot that await their shortcuts.", true, slow_dates},
     {"ultra_load_failures_total", "counter", "Looks at the channel that failed.", false, failures},
     {"ultra_load_failing", "gauge", "1 if the last look at the channel failed.", false, failing},
 };

@@ -27,6 +27,7 @@ regions:
     gtfs: [{name: idfm, url: "https://example.org/paris.zip", headers: {X-Key: "${PARIS_KEY}", Accept: application/zip}}]
     osm: {url: "https://example.org/paris.osm.pbf?key=${MAP_KEY}"}
     arriveBy: mr
+    publishEarly: true
     shards: 12
     query:
       maxReplicas: 40

@@ -185,6 +185,11 @@ def test_a_key_that_is_written_out_is_refused_and_not_shown(key):
     assert "X-Key would be kept in a ConfigMap" in refusal and "hidden" not in refusal
 
 
+def test_a_region_may_publish_early():
+    config = render(LEAST | region(publishEarly=True)).one("ConfigMap", "ultra-regions")["data"]["regions.json"]
+    assert json.loads(config)["regions"]["porto"]["publish-early"] is True
+
+
 def test_text_stays_text_and_numbers_stay_whole():
     url = "https://example.org/a.zip?key={{.Release.Name}}&b=\"'\\#<é>"
     env = {"A": 'x"\n- name: B $(HOME)', "ULTRA_CACHE_SIZE": 2000000, "ULTRA_THREADS": 3, "XDG_CACHE_HOME": "/x"}

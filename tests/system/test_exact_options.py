@@ -17,7 +17,7 @@ from brute_force_walking import Tour, WalkingForce, Way, Wish
 from gtfs_rules import Feed
 from programs import PATIENCE
 from random_feed import DAY, DAYS, LINES, SECONDS_PER_BLOCK, RandomFeed, position
-from town import build
+from town import build, build_early
 
 WANTED = os.environ.get("TEST_FEEDS", "6")
 SEEDS = [int(seed) for seed in WANTED.split(",") if seed] if "," in WANTED else range(int(WANTED))
@@ -134,7 +134,7 @@ def test_the_riders_options_equal_the_brute_force(seed, kind, tmp_path, serve):
     made.land.write(streets := tmp_path / "streets.osm.pbf")
     flags = ["--gtfs", gtfs, "--osm", streets, "--from", DAYS[0], "--days", 2, "--change-time", made.change_time]
     flags += ["--horizon", 48, "--threads", 1, *(f"--profile={profile}" for profile in SECONDS_PER_BLOCK)]
-    build(tmp_path / "store", *flags, "--region", "random", *["--arrive-by", "mr"] * (seed % 3 == 2))
+    (build_early if seed % 3 == 2 else build)(tmp_path / "store", *flags, "--region", "random")
     router = serve(tmp_path / "store", "--region=random", "--threads", 1, "--spin", 0).client.router
 
     chance, profiles = random.Random(seed), list(SECONDS_PER_BLOCK)

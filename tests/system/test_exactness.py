@@ -14,7 +14,7 @@ from brute_force import BruteForce, Outcome, Rider
 from gtfs_rules import Feed
 from programs import PATIENCE
 from random_feed import DAYS, LINES, SECONDS_PER_BLOCK, RandomFeed, position
-from town import build
+from town import build, build_early
 
 WANTED = os.environ.get("TEST_FEEDS", "12")
 SEEDS = [int(seed) for seed in WANTED.split(",") if seed] if "," in WANTED else range(int(WANTED))
@@ -128,25 +128,25 @@ class Trial:
         chance = self.chance
         for _ in range(PAIRS):
             ends = chance.sample(self.places, 2)
-            self.check_moment(ends, "depart_at", [(engine, "full") for engine in ENGINES])
+            self.check_moment(ends, "depart_at", [("tb", "bare"), *((engine, "full") for engine in ENGINES)])
             self.check_moment(ends, "arrive_by", [("tb", "full"), ("tb", "bare")])
             self.check_moment(ends, chance.choice([*SIGNS]), [("tb", "full")], max_trips=chance.randint(1, 2))
-            self.check_window(ends, "depart_at", "full", chance.choice([0, 0, 2]))
+            self.check_window(ends, "depart_at", chance.choice(["full", "full", "bare"]), chance.choice([0, 0, 2]))
             self.check_window(ends, "arrive_by", chance.choice(["full", "full", "bare"]), chance.choice([0, 0, 2]))
-        self.check_many("depart_at", "full", chance.choice([0, 0, 0, 2]))
+        self.check_many("depart_at", chance.choice(["full", "full", "bare"]), chance.choice([0, 0, 0, 2]))
         self.check_many("arrive_by", chance.choice(["full", "bare"]), chance.choice([0, 0, 0, 2]))
 
 
 @pytest.mark.parametrize(("seed", "kind"), [(seed, KINDS[seed % len(KINDS)]) for seed in SEEDS])
 def test_every_kind_of_query_equals_the_brute_force(seed, kind, tmp_path, serve):
-    """The region "bare" has no shortcuts for arrive-by. The horizon takes in all trips from any moment."""
+    """The region "bare" was published early, and has no shortcuts. The horizon takes in all trips from any moment."""
     made = RandomFeed(seed, rules="rules" in kind, seats="seats" in kind)
     made.write(gtfs := tmp_path / "gtfs.zip")
     made.land.write(streets := tmp_path / "streets.osm.pbf")
     flags = ["--gtfs", gtfs, "--osm", streets, "--from", DAYS[0], "--days", 2, "--change-time", made.change_time]
     flags += ["--horizon", 48, "--threads", 1, *(f"--profile={profile}" for profile in SECONDS_PER_BLOCK)]
     build(tmp_path / "store", *flags, "--region", "full", "--engines", "all")
-    build(tmp_path / "store", *flags, "--region", "bare", "--arrive-by", "mr")
+    build_early(tmp_path / "store", *flags, "--region", "bare")
     servers = {}
     for engine in ENGINES:
         regions = ["--region=full", *["--region=bare"] * (engine == "tb")]

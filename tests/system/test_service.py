@@ -15,7 +15,7 @@ from query_server import QueryServer
 from s3 import SLOW_DOWN
 from stores import history, town_feed
 from test_tls import make_authority
-from town import FIRST_DATE, build, town_files
+from town import FEW_LINES, FIRST_DATE, build, town_files
 from web import Reply, WebServer
 
 admin_pb2 = generated("ultra.v1.admin_pb2")
@@ -275,6 +275,7 @@ def test_listens_on_loopback_by_default():
         ('{"a": {"gtfs": {"url": "feed.zip"}}}', "gtfs: url: expected an http"),
         ('{"a": {"gtfs": {"url": "http://127.0.0.1/", "headers": {"X": 1}}}}', "gtfs: headers: expected"),
         ('{"a": {"gtfs": {"url": "http://127.0.0.1/", "headers": {"X": "${NO_KEY}"}}}}', "X: the variable NO_KEY"),
+        ('{"a": {"gtfs": "x", "publish-early": "yes"}}', "publish-early: expected true or false"),
         ('{"a": {"osm": "x"}}', "either --gtfs or --network"),
     ],
 )
@@ -298,3 +299,29 @@ def test_logs_a_feed_that_ends_before_the_dates_do(service):
     running.ended(2, "start")
     [entry] = running.logs("to 2040-12-31")
     assert (entry["level"], entry["region"], entry["code"]) == ("warning", "ending", "feed_ends_sooner")
+
+
+def early_region(feed):
+    return {"gtfs": feed, "publish-early": True, **DATES}
+
+
+def slow_date_counts(running):
+    return {one.id: one.slow_date_count for one in running.call("ListSnapshots", region="default").snapshots}
+
+
+def test_shortcuts_give_way_to_another_regions_timetable(service, store, tmp_path):
+    feed = town_files() / "gtfs.zip"
+    running = service({"default": early_region(feed), "other": early_region(feed)}, "--watch", 3600)
+    early = running.ended(1, "start")["snapshot"]
+    running.ended(2, "start")
+    filled = running.ended(3, "fill")["snapshot"]
+    assert slow_date_counts(running) == {early: 1, filled: 0}
+    assert history(store) == [build(tmp_path / "by-hand", "--gtfs", feed, "--from", FIRST_DATE, "--days", 1)]
+
+
+def test_fills_in_a_held_back_early_snapshot_once_it_is_promoted(service, store):
+    old = build(store, "--gtfs", town_files() / "gtfs.zip", "--from", FIRST_DATE, "--days", 1)
+    running = service({"default": early_region(town_files(*FEW_LINES) / "gtfs.zip")})
+    running.call("Promote", snapshot=running.ended(1, "start", "held_back")["snapshot"], force=True)
+    filled = running.ended(2, "fill")["snapshot"]
+    assert (history(store), slow_date_counts(running)[filled]) == ([filled, old], 0)

@@ -10,6 +10,7 @@ from pathlib import Path
 from programs import ROOT, SCRATCH, Variables, run
 
 FIRST_DATE, LAST_DATE = "2024-10-30", "2024-10-31"
+FEW_LINES = ("--without=T1", "--without=10")  # so few that the gates hold the feed back
 
 
 @cache
@@ -30,4 +31,12 @@ def build(store: object, *arguments: object, env: Variables | None = None) -> st
     """Publishes a snapshot, and returns its id."""
     with tempfile.NamedTemporaryFile(dir=SCRATCH.name) as report:
         run("ultra-preprocessor", "build", "--store", store, "--report", report.name, *arguments, env=env)
+        return str(json.loads(Path(report.name).read_text())["snapshot_id"])
+
+
+def build_early(store: object, *arguments: object) -> str:
+    """Publishes a snapshot that has no shortcuts yet, and returns its id. It is a merge whose shard never comes."""
+    with tempfile.NamedTemporaryFile(dir=SCRATCH.name) as report:
+        flags = ["--store", store, "--report", report.name, "--shards", 1, "--publish-early"]
+        assert "lacks shard 0" in run("ultra-preprocessor", "merge", *flags, *arguments, code=1).stderr
         return str(json.loads(Path(report.name).read_text())["snapshot_id"])

@@ -85,6 +85,7 @@ static const UltraSnapshot snapshot = {
     .north_east = {3 * UNITS_PER_DEGREE, 4 * UNITS_PER_DEGREE},
     .first_date = 1,
     .last_date = 2,
+    .days = {(SnapshotDay[]){{.awaits_shortcuts = true}, {.awaits_shortcuts = false}}, 2},
     .profiles = {(SnapshotProfile[]){{.name = "walk"}, {.name = "bike"}}, 2}};
 
 #define GATE "{'stopId':'s1','stopCode':'101','name':'Gate','platform':'1','position':{'lat':1.5,'lon':2.5}}"
@@ -117,6 +118,7 @@ static const char expected_batch[] =
 static const char expected_description[] =
     "{'serverVersion':'" ULTRA_VERSION "','regions':[{'name':'town','snapshotId':'0123456789abcdef',"
     "'timeZone':'Europe/Oslo','firstDate':'1970-01-02','lastDate':'1970-01-03','profiles':['walk','bike'],"
+    "'fastDates':['1970-01-03'],"
     "'stopCount':3,'bounds':{'southWest':{'lat':1.0,'lon':2.0},'northEast':{'lat':3.0,'lon':4.0}}}]}";
 
 /* It must be what protobuf-c would have written for the message that it reads. */

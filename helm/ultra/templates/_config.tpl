@@ -23,7 +23,7 @@ ULTRA_S3_INSTANCE_ROLE: "true"
 
 {{/* The config file of `ultra-preprocessor serve`. */}}
 {{- define "ultra.regionsFile" -}}
-{{- $keys := dict "gtfs" "gtfs" "osm" "osm" "days" "days" "changeTime" "change-time" "horizon" "horizon" "maxLoss" "max-loss" "profiles" "profile" "arriveBy" "arrive-by" "shards" "shards" }}
+{{- $keys := dict "gtfs" "gtfs" "osm" "osm" "days" "days" "changeTime" "change-time" "horizon" "horizon" "maxLoss" "max-loss" "profiles" "profile" "arriveBy" "arrive-by" "publishEarly" "publish-early" "shards" "shards" }}
 {{- $regions := dict }}
 {{- range $name, $settings := .Values.regions }}
   {{- range append $settings.gtfs ($settings.osm | default "") }}

@@ -193,6 +193,9 @@ void reply_region(Wire *wire, const UltraSnapshot *snapshot)
     for (size_t i = 0; i < snapshot->profiles.count; i++)
         wire_text(wire, REGION__PROFILES, snapshot->profiles.at[i].name);
     wire_integer(wire, REGION__STOP_COUNT, snapshot->catalog.first_seat);
+    for (Date date = snapshot->first_date; date <= snapshot->last_date; date++)
+        if (!snapshot_day(snapshot, date)->awaits_shortcuts)
+            wire_text(wire, REGION__FAST_DATES, date_text(date).text);
     wire_close(wire, start);
 }
 

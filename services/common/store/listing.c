@@ -10,6 +10,7 @@ static void describe_contents(SnapshotSummary *summary, const Manifest *manifest
     summary->first_date = g_strdup(date_text(manifest->first_date).text);
     summary->last_date = g_strdup(date_text(manifest->first_date + (Date)manifest->n_days - 1).text);
     summary->size_bytes = manifest_bytes(manifest);
+    summary->slow_date_count = (uint32_t)manifest_slow_dates(manifest);
     summary->profiles = g_new(char *, manifest->n_profiles);
     for (size_t p = 0; p < manifest->n_profiles; p++)
         summary->profiles[summary->n_profiles++] = g_strdup(manifest->profiles[p]->name);

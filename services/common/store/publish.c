@@ -102,6 +102,14 @@ static bool is_complete(const Publisher *publisher, SnapshotId id, const Manifes
     return ok || FAIL_IN(error, "snapshot %s is incomplete", id.hex);
 }
 
+static void warn_of_slow_dates(const Publisher *publisher, const Manifest *manifest)
+{
+    size_t slow_dates = manifest_slow_dates(manifest);
+    if (slow_dates > 0)
+        log_warning("%zu of the snapshot's %zu dates are slow, until channel %s gets one with their shortcuts",
+                    slow_dates, manifest->n_days, publisher->channel);
+}
+
 /* `dropped` is the snapshot that a rollback leaves, or NULL. */
 static bool move_channel(const Publisher *publisher, StoreLock *lock, const Channel *channel, const SnapshotId *dropped,
                          Error *error)
@@ -120,8 +128,10 @@ static bool move_channel(const Publisher *publisher, StoreLock *lock, const Chan
     log_write(LOG_INFO,
               LOG_FIELDS({"region", publisher->region}, {"channel", publisher->channel}, {"snapshot", id.hex}),
               dropped ? "rolled back" : "published");
-    if (dropped)
+    if (dropped) {
         withdraw(publisher, *dropped, manifest);
+        warn_of_slow_dates(publisher, manifest);
+    }
     return true;
 }
 
@@ -133,9 +143,60 @@ static bool read_history(const Publisher *publisher, Channel *channel, Error *er
            !(store_has_failed(error) || error->status == ULTRA_INVALID);
 }
 
+bool channel_serves(const Publisher *publisher, const char *id)
+{
+    Channel channel;
+    Error ignored;
+    return read_history(publisher, &channel, &ignored) && is_serving(&channel, id);
+}
+
+/* How the channel's present snapshot stands to a new one. */
+typedef struct {
+    bool has_same_timetable;
+    size_t slow_dates;
+} Present;
+
+static bool read_present(const Publisher *publisher, const Channel *channel, const UltraSnapshot *snapshot,
+                         Present *present, Error *error)
+{
+    *present = (Present){0};
+    if (channel->count == 0)
+        return true;
+    g_autoptr(Manifest) manifest =
+        region_read_manifest(publisher->store, publisher->region, channel->releases[0].id, error);
+    if (manifest)
+        *present = (Present){manifest_has_timetable_of(manifest, snapshot->manifest), manifest_slow_dates(manifest)};
+    return manifest || !store_has_failed(error);
+}
+
+/* With the lock held, for a snapshot that has passed the gates. */
+static bool advance_channel(const Publisher *publisher, StoreLock *lock, Channel *channel,
+                            const UltraSnapshot *snapshot, Stage stage, Error *error)
+{
+    Present present;
+    if (!read_present(publisher, channel, snapshot, &present, error))
+        return false;
+    if (stage == LATER_STAGE && !present.has_same_timetable)
+        return FAIL(error, ULTRA_OUT_OF_RANGE,
+                    "snapshot %s is held back from channel %s (promote it if this is intended): the channel has moved "
+                    "since this build first published",
+                    snapshot->id, publisher->channel);
+    size_t slow_dates = manifest_slow_dates(snapshot->manifest);
+    if (stage != NO_STAGE && present.has_same_timetable && slow_dates > 0 && present.slow_dates <= slow_dates) {
+        log_info("channel %s has this timetable already, with no more slow dates", publisher->channel);
+        return true;
+    }
+    if (present.has_same_timetable && present.slow_dates > 0)
+        channel_pop(channel);
+    SnapshotId id;
+    memcpy(id.hex, snapshot->id, sizeof id.hex);
+    channel_push(channel, id, time(NULL));
+    return move_channel(publisher, lock, channel, NULL, error);
+}
+
 /* The gates may have to fetch a whole snapshot, which a rollback should not wait for. So they come before the lock,
  * and again only if the channel has moved meanwhile. */
-bool publish(const Publisher *publisher, const UltraSnapshot *snapshot, json_t *faults, Error *error)
+bool publish(const Publisher *publisher, const UltraSnapshot *snapshot, Stage stage, json_t *faults, Error *error)
 {
     Channel judged, channel;
     if (!read_history(publisher, &judged, error) || !passes_gates(publisher, &judged, snapshot, faults, error))
@@ -155,10 +216,7 @@ bool publish(const Publisher *publisher, const UltraSnapshot *snapshot, json_t *
     if ((heeds_rollbacks && !is_not_withdrawn(publisher, snapshot, error)) ||
         (has_moved && !passes_gates(publisher, &channel, snapshot, faults, error)))
         return false;
-    SnapshotId id;
-    memcpy(id.hex, snapshot->id, sizeof id.hex);
-    channel_push(&channel, id, time(NULL));
-    return move_channel(publisher, lock, &channel, NULL, error);
+    return advance_channel(publisher, lock, &channel, snapshot, stage, error);
 }
 
 bool promote(const Publisher *publisher, const char *name, SnapshotId *id, Error *error)
@@ -169,8 +227,11 @@ bool promote(const Publisher *publisher, const char *name, SnapshotId *id, Error
     g_autoptr(Loader) loader = loader_new(publisher->store, publisher->cache);
     g_autoptr(UltraSnapshot) snapshot = loader_load_id(loader, publisher->region, *id, error);
     json_auto_t *faults = json_array();
-    return snapshot && snapshot_passes_samples(snapshot, USUAL_SAMPLES, error) &&
-           publish(publisher, snapshot, faults, error);
+    if (!snapshot || !snapshot_passes_samples(snapshot, USUAL_SAMPLES, error) ||
+        !publish(publisher, snapshot, NO_STAGE, faults, error))
+        return false;
+    warn_of_slow_dates(publisher, snapshot->manifest);
+    return true;
 }
 
 /* The earlier snapshot has passed its samples before, and servers hash it as they load it. So this is quick. */

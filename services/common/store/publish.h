@@ -19,9 +19,18 @@ typedef struct {
     bool respects_rollbacks;
 } Publisher;
 
-/* For a snapshot that has been checked. ULTRA_OUT_OF_RANGE means that it was held back, and the empty array
- * `faults` then has the gates that it failed. */
-bool publish(const Publisher *publisher, const UltraSnapshot *snapshot, json_t *faults, Error *error);
+/* A build that publishes early does so in stages: snapshots of one timetable, with ever more shortcuts. A stage leaves
+ * alone a channel that has the timetable with no more slow dates. A later stage is held back from one that has moved on
+ * to another timetable, so that it undoes no rollback. */
+typedef enum { NO_STAGE, FIRST_STAGE, LATER_STAGE } Stage;
+
+/* For a snapshot that has been checked. It takes the place of an early snapshot of its timetable in the channel's
+ * history. ULTRA_OUT_OF_RANGE means that it was held back, and the empty array `faults` then has the gates that it
+ * failed. */
+bool publish(const Publisher *publisher, const UltraSnapshot *snapshot, Stage stage, json_t *faults, Error *error);
+
+/* False also if the channel cannot be read. */
+bool channel_serves(const Publisher *publisher, const char *id);
 
 /* Loads what `name` stands for, checks it with sample queries, and publishes it. */
 bool promote(const Publisher *publisher, const char *name, SnapshotId *id, Error *error);

@@ -26,6 +26,7 @@ typedef struct {
     Date built_date;
     char zone[128];
     bool must_retry;
+    SnapshotId unfilled; /* the early snapshot that the last build ended with, if any */
     atomic_uint_fast64_t outcomes[OUTCOME_COUNT], download_failures;
     atomic_int_fast64_t last_published;
 } Region;
@@ -36,6 +37,7 @@ struct Builder {
     Region *regions;
     size_t region_count;
     HttpClient *http;
+    gint64 next_look;
     GThread *thread;
     GAsyncQueue *ended; /* gets one item as the thread ends */
 };
@@ -45,6 +47,7 @@ typedef struct {
     Region *region;
     Job *job;
     ProgressPace stream_pace, log_pace;
+    int stages;
 } Run;
 
 static const char *name_of(const Region *region)
@@ -88,6 +91,40 @@ static bool is_due(Builder *builder, Region *region, Cause *cause)
     return true;
 }
 
+/* Its build has given way to another, or it was held back and has been promoted since. */
+static bool awaits_fill(const Region *region)
+{
+    return *region->unfilled.hex && channel_serves(&region->settings->publisher, region->unfilled.hex);
+}
+
+static void look(Builder *builder)
+{
+    for (size_t r = 0; r < builder->region_count && !jobs_are_closed(builder->jobs); r++) {
+        Job job = {.region = r, .cause = CAUSE_FILL};
+        Region *region = &builder->regions[r];
+        if ((is_watched(region) && is_due(builder, region, &job.cause)) || awaits_fill(region))
+            jobs_add(builder->jobs, &job);
+    }
+    builder->next_look = g_get_monotonic_time() + (gint64)(builder->options.watch_seconds * G_USEC_PER_SEC);
+}
+
+/* Shortcuts give way to new timetables. A fill does one date first, so that it ends whatever else comes. */
+static bool on_stage(void *context, const char *snapshot_id)
+{
+    Run *run = context;
+    Builder *builder = run->builder;
+    g_strlcpy(run->job->snapshot.hex, snapshot_id, sizeof run->job->snapshot.hex);
+    jobs_update(builder->jobs, run->job);
+    if (run->stages++ == 0 && run->job->cause == CAUSE_FILL)
+        return true;
+    if (!jobs_are_urgent(builder->jobs) && g_get_monotonic_time() >= builder->next_look)
+        look(builder);
+    if (!jobs_are_urgent(builder->jobs))
+        return true;
+    builder->next_look = 0; /* which brings the fill as soon as no job waits */
+    return false;
+}
+
 static bool on_progress(void *context, Progress progress)
 {
     Run *run = context;
@@ -120,6 +157,7 @@ static bool build_region(Run *run, json_t *report)
 
     BuildOptions options = region->settings->options;
     options.on_progress = on_progress;
+    options.on_stage = on_stage;
     options.context = run;
     Publisher publisher = region->settings->publisher;
     publisher.force = job->force;
@@ -153,10 +191,14 @@ static void run_job(Builder *builder, Job *job)
     log_write(LOG_INFO, LOG_FIELDS(about, cause), "build %u started", job->id);
     Run run = {builder, region, job, .stream_pace.interval = 0.25, .log_pace.interval = LOG_SECONDS};
     json_auto_t *report = json_object();
+    region->must_retry = false;
+    region->unfilled = (SnapshotId){0};
     bool ok = build_region(&run, report);
     log_feeds_that_end(name_of(region), report);
     end_job(job, ok, report);
     region->must_retry = job->error.status == ULTRA_IO;
+    if (job->state != JOB_STATE(FAILED) && json_integer_value(json_object_get(report, "slow_dates")) > 0)
+        region->unfilled = job->snapshot;
     size_t outcome = job->state - JOB_STATE(PUBLISHED);
     region->outcomes[outcome]++;
     if (ok)
@@ -173,15 +215,11 @@ static void run_job(Builder *builder, Job *job)
 static void *work(void *context)
 {
     Builder *builder = context;
+    builder->next_look = g_get_monotonic_time() + (gint64)(builder->options.watch_seconds * G_USEC_PER_SEC);
     while (!jobs_are_closed(builder->jobs)) {
-        gint64 next_look = g_get_monotonic_time() + (gint64)(builder->options.watch_seconds * G_USEC_PER_SEC);
-        for (Job job = {0}; jobs_take(builder->jobs, next_look, &job); job_fini(&job))
+        for (Job job = {0}; jobs_take(builder->jobs, builder->next_look, &job); job_fini(&job))
             run_job(builder, &job);
-        for (size_t r = 0; r < builder->region_count && !jobs_are_closed(builder->jobs); r++) {
-            Job job = {.region = r};
-            if (is_watched(&builder->regions[r]) && is_due(builder, &builder->regions[r], &job.cause))
-                jobs_add(builder->jobs, &job);
-        }
+        look(builder);
     }
     g_async_queue_push(builder->ended, builder);
     return NULL;

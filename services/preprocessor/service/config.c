@@ -59,6 +59,10 @@ static bool set_item(Settings *settings, const Flag *flag, json_t *value, Error 
 
 static bool set_value(Settings *settings, const Flag *flag, json_t *value, Error *error)
 {
+    if (flag->on) {
+        *flag->on = json_is_true(value);
+        return json_is_boolean(value) || FAIL(error, ULTRA_INVALID, "expected true or false");
+    }
     if (flag->integer) {
         double number = json_number_value(value);
         if (!json_is_integer(value) || number < flag->min || number > flag->max)

@@ -25,7 +25,7 @@ static void copy_job(Job *to, const Job *from)
 
 const char *cause_name(Cause cause)
 {
-    static const char *const names[] = {"start", "sources", "date", "retry", "request"};
+    static const char *const names[] = {"start", "sources", "date", "retry", "request", "fill"};
     return names[cause];
 }
 
@@ -113,6 +113,16 @@ bool jobs_take(Jobs *jobs, gint64 until, Job *job)
     }
     g_mutex_unlock(&jobs->lock);
     return next != NULL;
+}
+
+bool jobs_are_urgent(Jobs *jobs)
+{
+    bool found = false;
+    g_mutex_lock(&jobs->lock);
+    for (size_t i = 0; i < jobs->all.count; i++)
+        found |= jobs->all.at[i].state == JOB_STATE(QUEUED) && jobs->all.at[i].cause != CAUSE_FILL;
+    g_mutex_unlock(&jobs->lock);
+    return found;
 }
 
 void jobs_update(Jobs *jobs, const Job *job)

@@ -7,7 +7,7 @@
 
 #define JOB_STATE(name) ULTRA__V1__BUILD_STATE__BUILD_STATE_##name
 
-typedef enum { CAUSE_START, CAUSE_SOURCES, CAUSE_DATE, CAUSE_RETRY, CAUSE_REQUEST } Cause;
+typedef enum { CAUSE_START, CAUSE_SOURCES, CAUSE_DATE, CAUSE_RETRY, CAUSE_REQUEST, CAUSE_FILL } Cause;
 
 typedef struct {
     uint32_t id;
@@ -43,6 +43,9 @@ void jobs_add(Jobs *jobs, Job *job);
 
 /* Starts the job that has waited longest. False if none comes before `until`, on the monotonic clock. */
 bool jobs_take(Jobs *jobs, gint64 until, Job *job);
+
+/* Whether a job waits that may bring a new timetable, and not just the shortcuts of one. */
+bool jobs_are_urgent(Jobs *jobs);
 void jobs_update(Jobs *jobs, const Job *job);
 
 /* Waits a moment for a later version of the job with this region and id (0 for the region's latest), and copies it.
