@@ -90,14 +90,14 @@ static size_t nth_nearest_day(const Build *build, size_t n)
 static bool plan_jobs(SliceWork *work)
 {
     const Build *build = work->build;
-    g_autofree bool *is_planned = g_new0(bool, build->days.count *TIME_KINDS);
+    bool is_planned[MAX_DAYS][TIME_KINDS] = {0};
     bool ok = true;
     for (size_t n = 0; n < build->days.count; n++)
         for (TimeKind kind = 0; kind < TIME_KINDS; kind++) {
             size_t nearest = nth_nearest_day(build, n), day = build->days.at[nearest].trips[kind].first_alike;
-            for (size_t p = 0; ok && !is_planned[day * TIME_KINDS + kind] && p < build->options->profile_count; p++)
+            for (size_t p = 0; ok && !is_planned[day][kind] && p < build->options->profile_count; p++)
                 ok = plan_job(work, (SliceJob){.day = day, .profile = p, .kind = kind, .nearest_day = nearest});
-            is_planned[day * TIME_KINDS + kind] = true;
+            is_planned[day][kind] = true;
         }
     return ok;
 }

@@ -43,9 +43,9 @@ def test_a_publisher_killed_at_each_step_in_a_folder_harms_no_server_and_is_resu
         report = report_of("--store", store, *flags, "--channel", "resumed")
         assert report["snapshot_id"] == new
         resumed.append((report["counts"]["streets_reused"], report["counts"]["slices_reused"]))
-    # Object and recipe for the streets and each of four slices; then the days and arrive-by timetables that are new,
-    # the catalog, the manifest, the channel.
-    assert resumed == [(0, 0)] * 2 + [(1, 0)] * 2 + [(1, 1)] * 4 + [(1, 2)] * 9
+    # Object and recipe for the streets; the days and arrive-by timetables that are new, and the catalog; object and
+    # recipe for each of four slices; the manifest, the channel.
+    assert resumed == [(0, 0)] * 2 + [(1, 0)] * 7 + [(1, 1)] * 4 + [(1, 2)] * 4
     server.wait_for_snapshot(new)
     assert server.logs(level="warning") + server.logs(level="error") == []
 
