@@ -92,6 +92,11 @@ void lane_network_init(LaneNetwork *network, const Timetable *timetable, const W
     g_autofree bool *served = SCRATCH_NEW(bool, timetable->buffers.count + 1);
     for (RouteStopId at = 0; at < timetable->route_stops.count; at++)
         served[timetable->route_stops.at[at].stop] = true;
+    /* A live timetable keeps the sides of the calls that it has lost. */
+    for (SideId side = 0; side < timetable->rules.alighting.sides.count; side++)
+        served[timetable->rules.alighting.sides.at[side].stop] = true;
+    for (SideId side = 0; side < timetable->rules.boarding.sides.count; side++)
+        served[timetable->rules.boarding.sides.at[side].stop] = true;
     network->walks = timetable->is_mirrored ? walks_reversed(walks) : *walks;
     g_autofree uint32_t *side_rows = lane_rules_count_rows(timetable);
     sweep_init(&network->sweep, &network->walks, served, side_rows, &network->scale, sizes.stops_per_district);

@@ -17,6 +17,7 @@ typedef struct {
 
 typedef struct {
     const Timetable *timetable;
+    RunFilter filter;
     Walks walks; /* reversed for a mirrored timetable */
     Scale scale;
     Sweep sweep;

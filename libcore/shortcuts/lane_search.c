@@ -92,7 +92,9 @@ static void add_departures(LaneSearch *search, RouteStopId at, uint32_t source)
         run.slack = lane_side_at(&network->rules.boarding, &timetable->rules.boarding, timetable, at)->slack;
     for (uint32_t trip = 0; trip < route->trip_count; trip++) {
         run.departure = timetable->departures.at[route_event(route, trip, at - route->first_stop)];
-        ARRAY_PUSH(search->runs, run);
+        if (!network->filter.picks ||
+            network->filter.picks(network->filter.context, search->sources[source], run.departure))
+            ARRAY_PUSH(search->runs, run);
     }
     add_stops_after(search, at);
     if (has_branches(&network->onward, id))

@@ -110,22 +110,23 @@ static UltraStatus search_clusters(const LaneNetwork *network, Share share, Coll
     return (UltraStatus)atomic_load(&status);
 }
 
-bool shortcuts_compute(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
-                       const Work *work, Error *error)
-{
-    return shortcuts_compute_share(shortcuts, timetable, walks, sizes, (Share){0, 1}, work, error);
-}
+/* The runs that one call searches. */
+typedef struct {
+    Share share;
+    RunFilter filter;
+} Scope;
 
-bool shortcuts_compute_share(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
-                             Share share, const Work *work, Error *error)
+static bool compute(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
+                    Scope scope, const Work *work, Error *error)
 {
     *shortcuts = (Shortcuts){0};
     LaneNetwork network;
     lane_network_init(&network, timetable, walks, sizes);
+    network.filter = scope.filter;
     g_autofree uint32_t *heads = g_new0(uint32_t, timetable->arrivals.count + 1);
     Collection collection = {.heads = heads};
     ARRAY_RESIZE(collection.links, 1);
-    UltraStatus status = search_clusters(&network, share, &collection, work);
+    UltraStatus status = search_clusters(&network, scope.share, &collection, work);
     lane_network_fini(&network);
     if (status == ULTRA_OK)
         flatten(shortcuts, &collection, timetable->arrivals.count);
@@ -133,6 +134,24 @@ bool shortcuts_compute_share(Shortcuts *shortcuts, const Timetable *timetable, c
     if (status == ULTRA_TOO_LARGE)
         return FAIL(error, status, TOO_MANY);
     return status == ULTRA_OK || FAIL(error, status, "the search for shortcuts was cancelled");
+}
+
+bool shortcuts_compute(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
+                       const Work *work, Error *error)
+{
+    return compute(shortcuts, timetable, walks, sizes, (Scope){.share = {0, 1}}, work, error);
+}
+
+bool shortcuts_compute_share(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
+                             Share share, const Work *work, Error *error)
+{
+    return compute(shortcuts, timetable, walks, sizes, (Scope){.share = share}, work, error);
+}
+
+bool shortcuts_compute_runs(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
+                            RunFilter filter, const Work *work, Error *error)
+{
+    return compute(shortcuts, timetable, walks, sizes, (Scope){{0, 1}, filter}, work, error);
 }
 
 bool shortcuts_merge(Shortcuts *shortcuts, const Shortcuts *shares, size_t count, Error *error)

@@ -22,6 +22,16 @@ typedef struct {
     uint32_t index, count;
 } Share;
 
+/* Picks the runs to search, by their stop and time. Zeroed, it picks all.
+ *
+ * Live updates mix the shortcuts of some runs on a changed timetable with those of the other runs on the old one. So
+ * a run's shortcuts must not depend on which other runs are searched, and ties must fall by the order of routes, trips,
+ * positions, sides and places alone, whatever else the timetable holds. */
+typedef struct {
+    bool (*picks)(const void *context, StopId stop, Seconds departure);
+    const void *context;
+} RunFilter;
+
 extern const ShortcutSizes usual_shortcut_sizes;
 extern const Schema shortcuts_schema;
 
@@ -30,6 +40,9 @@ bool shortcuts_compute(Shortcuts *shortcuts, const Timetable *timetable, const W
                        const Work *work, Error *error);
 bool shortcuts_compute_share(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
                              Share share, const Work *work, Error *error);
+
+bool shortcuts_compute_runs(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
+                            RunFilter filter, const Work *work, Error *error);
 
 /* Of all shares, it makes what shortcuts_compute gives. Stored ones must have passed their check. */
 bool shortcuts_merge(Shortcuts *shortcuts, const Shortcuts *shares, size_t count, Error *error);

@@ -46,11 +46,10 @@ static void place_stops(Builder *b, const bool *served, uint32_t stops_per_distr
 {
     Sweep *sweep = b->sweep;
     const Walks *walks = b->walks;
-    size_t stop_count = walks->slot_of.count, served_count = 0;
-    for (StopId stop = 0; stop < stop_count; stop++)
-        served_count += served[stop];
+    size_t stop_count = walks->slot_of.count;
+    /* Ties fall by the order of rows, so the districts do not depend on which stops are served. */
     uint32_t depth = 0;
-    while (depth < CELL_BITS && served_count >> depth > stops_per_district)
+    while (depth < CELL_BITS && stop_count >> depth > stops_per_district)
         depth++;
     sweep->first_district = 1U << depth;
     ARRAY_RESIZE(sweep->district_of, stop_count);
