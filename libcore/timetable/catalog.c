@@ -10,7 +10,7 @@ const Schema catalog_schema =
            ARRAY_FIELD(Catalog, lines), ARRAY_FIELD(Catalog, trips), ARRAY_FIELD(Catalog, locations),
            ARRAY_FIELD(Catalog, by_id), ARRAY_FIELD(Catalog, first_platform), ARRAY_FIELD(Catalog, platforms),
            ARRAY_FIELD(Catalog, shape_points), ARRAY_FIELD(Catalog, shape_places),
-           OPTIONAL_FIELD(Catalog, details, details_schema));
+           OPTIONAL_FIELD(Catalog, details, details_schema), OPTIONAL_FIELD(Catalog, operations, operations_schema));
 
 _Static_assert(sizeof(Location) == 32 && sizeof(Line) == 28 && sizeof(CatalogTrip) == 28 && sizeof(ShapePlace) == 12,
                "stored items have no padding");
@@ -197,6 +197,37 @@ static bool details_are_valid(const Catalog *catalog)
     return valid;
 }
 
+static bool is_rule_end(const Catalog *catalog, RuleEnd end)
+{
+    size_t names = end.scope == ONE_TRIP ? catalog->trips.count : end.scope == ONE_LINE ? catalog->lines.count : 1;
+    return end.place < catalog->locations.count && end.scope <= ONE_TRIP && end.name < names;
+}
+
+static bool operations_are_valid(const Catalog *catalog)
+{
+    const Operations *operations = &catalog->operations;
+    size_t trips = catalog->trips.count;
+    if (operations->agency_zones.count == 0)
+        return schema_equal(&operations_schema, operations, &(Operations){0});
+    bool valid = operations->duties.count == trips && catalog->details.trips.count == trips &&
+                 operations->stations.count == catalog->stop_count &&
+                 operations->agency_zones.count == catalog->agencies.count;
+    for (size_t i = 0; i < operations->agency_zones.count; i++)
+        valid &= has_text(catalog, operations->agency_zones.at[i]);
+    for (size_t i = 0; i < operations->block_trips.count; i++)
+        valid &= operations->block_trips.at[i] < trips;
+    for (size_t i = 0; i < operations->handovers.count; i++)
+        valid &= operations->handovers.at[i].from < trips && operations->handovers.at[i].to < trips;
+    for (size_t i = 0; i < operations->stations.count; i++)
+        valid &= operations->stations.at[i] == NO_ID || operations->stations.at[i] < catalog->locations.count;
+    for (size_t i = 0; i < operations->rules.count; i++) {
+        ListedRule rule = operations->rules.at[i];
+        valid &= is_rule_end(catalog, rule.from) && is_rule_end(catalog, rule.to) &&
+                 (rule.seconds == FORBIDDEN_CHANGE || (rule.seconds >= ORDINARY_CHANGE && rule.seconds <= MAX_SECONDS));
+    }
+    return valid;
+}
+
 bool catalog_check(const Catalog *catalog, Error *error)
 {
     const char *part = !texts_are_valid(&catalog->texts) ? "texts"
@@ -204,6 +235,7 @@ bool catalog_check(const Catalog *catalog, Error *error)
                        : !trips_are_valid(catalog)       ? "trips"
                        : !locations_are_valid(catalog)   ? "locations"
                        : !details_are_valid(catalog)     ? "details"
+                       : !operations_are_valid(catalog)  ? "operations"
                                                          : NULL;
     return !part || FAIL(error, ULTRA_CORRUPT, "the catalog's %s are damaged", part);
 }

@@ -13,6 +13,7 @@
 #include "base/schema.h"
 #include "base/text.h"
 #include "timetable/details.h"
+#include "timetable/operations.h"
 
 typedef uint32_t LocationId;
 typedef uint32_t LineId;
@@ -81,6 +82,7 @@ typedef struct {
     ARRAY(Point) shape_points;
     ARRAY(ShapePlace) shape_places;
     Details details;
+    Operations operations;
 } Catalog;
 
 typedef struct {

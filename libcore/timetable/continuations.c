@@ -1,170 +1,138 @@
-/* Which runs go on as which, with their riders on board: by transfer_type 4 and 5, and else by their blocks. */
-#include "import/gtfs/schedule.h"
+#include "timetable/continuations.h"
 
-/* The runs of a day, and the continuations so far. */
+/* One of the list's trips, by its ends. */
 typedef struct {
-    const Schedule *schedule;
-    const Runs *runs;
-    TripList *trips;
+    int32_t service_day;
+    CatalogTripId trip;
+    Seconds departure, arrival;
+    StopId first, last;
+    TripId listed;
+} Run;
+
+typedef struct {
+    const Operations *operations;
+    ARRAY(Run) runs; /* by service day, trip and time */
+    TripList *list;
 } Finder;
-
-static int compare_handovers(const void *one, const void *other)
-{
-    const Handover *a = one, *b = other;
-    return a->from != b->from ? COMPARE(a->from, b->from) : COMPARE(a->to, b->to);
-}
-
-static int compare_block_trips(const void *one, const void *other, void *context)
-{
-    const Schedule *schedule = context;
-    CatalogTripId a = *(const CatalogTripId *)one, b = *(const CatalogTripId *)other;
-    int order = COMPARE(schedule->templates.at[a].block, schedule->templates.at[b].block);
-    order = order ? order : COMPARE(first_call_of(schedule, a)->departure, first_call_of(schedule, b)->departure);
-    return order ? order : COMPARE(last_call_of(schedule, a)->arrival, last_call_of(schedule, b)->arrival);
-}
-
-/* Of two rows about one pair, the one that forbids wins. */
-void continuations_prepare(Schedule *schedule)
-{
-    ARRAY_SORT(schedule->handovers, compare_handovers);
-    Handover *handovers = schedule->handovers.at;
-    size_t kept = 0;
-    for (size_t i = 0; i < schedule->handovers.count; i++) {
-        if (kept && compare_handovers(&handovers[kept - 1], &handovers[i]) == 0)
-            handovers[kept - 1].allowed &= handovers[i].allowed;
-        else
-            handovers[kept++] = handovers[i];
-    }
-    schedule->handovers.count = kept;
-    for (size_t i = 0; i < kept; i++) {
-        schedule->templates.at[handovers[i].from].stated_next += handovers[i].allowed;
-        schedule->templates.at[handovers[i].to].stated_prev += handovers[i].allowed;
-    }
-    g_qsort_with_data(schedule->block_trips.at, (int)schedule->block_trips.count, sizeof(CatalogTripId),
-                      compare_block_trips, schedule);
-}
 
 static int compare_runs(const void *one, const void *other)
 {
     const Run *a = one, *b = other;
     return a->service_day != b->service_day ? COMPARE(a->service_day, b->service_day)
            : a->trip != b->trip             ? COMPARE(a->trip, b->trip)
-                                            : COMPARE(a->shift, b->shift);
+           : a->departure != b->departure   ? COMPARE(a->departure, b->departure)
+                                            : COMPARE(a->listed, b->listed);
 }
 
 /* NULL if it is past the end, or of another trip or service day. */
-static const Run *run_if_of(const Runs *runs, size_t index, Run wanted)
+static const Run *run_if_of(const Finder *finder, size_t index, const Run *wanted)
 {
-    const Run *run = index < runs->count ? &runs->at[index] : NULL;
-    return run && run->service_day == wanted.service_day && run->trip == wanted.trip ? run : NULL;
+    const Run *run = index < finder->runs.count ? &finder->runs.at[index] : NULL;
+    return run && run->service_day == wanted->service_day && run->trip == wanted->trip ? run : NULL;
 }
 
-/* The first run of a trip on a service day with at least so great a shift, or NULL. */
-static const Run *find_run(const Runs *runs, Run wanted)
+/* The first run of a trip on a service day that leaves no sooner than `departure`, or NULL. */
+static const Run *find_run(const Finder *finder, int32_t service_day, CatalogTripId trip, Seconds departure)
 {
+    Run wanted = {.service_day = service_day, .trip = trip, .departure = departure};
     size_t first = 0;
-    for (size_t end = runs->count; first < end;) {
+    for (size_t end = finder->runs.count; first < end;) {
         size_t middle = (first + end) / 2;
-        if (compare_runs(&runs->at[middle], &wanted) < 0)
+        if (compare_runs(&finder->runs.at[middle], &wanted) < 0)
             first = middle + 1;
         else
             end = middle;
     }
-    return run_if_of(runs, first, wanted);
+    return run_if_of(finder, first, &wanted);
 }
 
-static const Run *first_run(const Runs *runs, int32_t service_day, CatalogTripId trip)
+static const Run *first_run(const Finder *finder, int32_t service_day, CatalogTripId trip)
 {
-    return find_run(runs, (Run){service_day, trip, INT32_MIN});
+    return find_run(finder, service_day, trip, INT32_MIN);
 }
 
-static const Run *next_run(const Runs *runs, const Run *run)
+static const Run *next_run(const Finder *finder, const Run *run)
 {
-    return run_if_of(runs, (size_t)(run - runs->at) + 1, *run);
+    return run_if_of(finder, (size_t)(run - finder->runs.at) + 1, run);
 }
 
 static void join(const Finder *finder, const Run *from, const Run *to, Seconds longest_layover)
 {
-    if (!from || !to)
-        return;
-    Seconds layover = first_call_of(finder->schedule, to->trip)->departure + to->shift -
-                      (last_call_of(finder->schedule, from->trip)->arrival + from->shift);
-    if (layover >= 0 && layover <= longest_layover)
-        ARRAY_PUSH(finder->trips->continuations,
-                   (Continuation){(TripId)(from - finder->runs->at), (TripId)(to - finder->runs->at)});
+    if (from && to && to->departure >= from->arrival && to->departure - from->arrival <= longest_layover)
+        ARRAY_PUSH(finder->list->continuations, (Continuation){from->listed, to->listed});
 }
 
-/* Where trips run at a frequency, a vehicle takes the first departure after it arrives. */
-static void join_each_run(const Finder *finder, int32_t service_day, CatalogTripId from, CatalogTripId to)
+/* Where trips run at a frequency, a vehicle takes the first departure of the next trip after it arrives. */
+static const Run *run_after(const Finder *finder, const Run *run, CatalogTripId trip)
 {
-    Seconds gap = last_call_of(finder->schedule, from)->arrival - first_call_of(finder->schedule, to)->departure;
-    for (const Run *run = first_run(finder->runs, service_day, from); run; run = next_run(finder->runs, run)) {
-        const Run *next = find_run(finder->runs, (Run){service_day, to, run->shift + gap});
-        join(finder, run, next == run ? next_run(finder->runs, run) : next, MAX_BLOCK_LAYOVER);
-    }
-}
-
-static bool share_a_station(const Schedule *schedule, StopId one, StopId other)
-{
-    return one == other ||
-           (schedule->stations.at[one] != NO_ID && schedule->stations.at[one] == schedule->stations.at[other]);
+    const Run *next = find_run(finder, run->service_day, trip, run->arrival);
+    return next == run ? next_run(finder, run) : next;
 }
 
 /* transfers.txt outranks the block. */
-static bool block_goes_on(const Schedule *schedule, CatalogTripId from, CatalogTripId to)
+static void join_in_block(const Finder *finder, const Run *from, const Run *to)
 {
-    const Template *before = &schedule->templates.at[from], *after = &schedule->templates.at[to];
-    return before->block == after->block && !before->stated_next && !after->stated_prev &&
-           share_a_station(schedule, last_call_of(schedule, from)->stop, first_call_of(schedule, to)->stop) &&
-           !(schedule->handovers.count && bsearch(&(Handover){.from = from, .to = to}, schedule->handovers.at,
-                                                  schedule->handovers.count, sizeof(Handover), compare_handovers));
+    if (!from || !to)
+        return;
+    const Operations *operations = finder->operations;
+    Duty before = operations->duties.at[from->trip], after = operations->duties.at[to->trip];
+    if (before.block == after.block && !(before.flags & NAMES_ITS_NEXT) && !(after.flags & NAMES_ITS_PREVIOUS) &&
+        operations_share_a_station(operations, from->last, to->first) &&
+        !(operations->handovers.count &&
+          bsearch(&(Handover){.from = from->trip, .to = to->trip}, operations->handovers.at,
+                  operations->handovers.count, sizeof(Handover), compare_handovers)))
+        join(finder, from, to, MAX_BLOCK_LAYOVER);
 }
 
 /* The runs of a frequency are many vehicles, so their block says only that a ring goes round again. */
 static void join_blocks(const Finder *finder, int32_t service_day)
 {
-    const Schedule *schedule = finder->schedule;
+    const Operations *operations = finder->operations;
     const Run *previous = NULL;
-    for (size_t i = 0; i < schedule->block_trips.count; i++) {
-        CatalogTripId trip = schedule->block_trips.at[i];
-        if (schedule->templates.at[trip].frequency_count) {
-            if (block_goes_on(schedule, trip, trip))
-                join_each_run(finder, service_day, trip, trip);
-            continue;
+    for (size_t i = 0; i < operations->block_trips.count; i++) {
+        CatalogTripId trip = operations->block_trips.at[i];
+        const Run *run = first_run(finder, service_day, trip);
+        if (operations->duties.at[trip].flags & RUNS_BY_HEADWAY) {
+            for (; run; run = next_run(finder, run))
+                join_in_block(finder, run, run_after(finder, run, trip));
+        } else if (run) {
+            join_in_block(finder, previous, run);
+            previous = run;
         }
-        const Run *run = first_run(finder->runs, service_day, trip);
-        if (previous && run && block_goes_on(schedule, previous->trip, trip))
-            join(finder, previous, run, MAX_BLOCK_LAYOVER);
-        previous = run ? run : previous;
     }
 }
 
 static void join_handovers(const Finder *finder, int32_t service_day)
 {
-    const Schedule *schedule = finder->schedule;
-    for (size_t i = 0; i < schedule->handovers.count; i++) {
-        Handover handover = schedule->handovers.at[i];
-        if (!handover.allowed)
-            continue;
-        /* A next trip that leaves before this one arrives is that of the next service day. */
-        bool is_overnight =
-            first_call_of(schedule, handover.to)->departure < last_call_of(schedule, handover.from)->arrival;
-        if (schedule->templates.at[handover.from].frequency_count ||
-            schedule->templates.at[handover.to].frequency_count)
-            join_each_run(finder, service_day, handover.from, handover.to);
+    const Operations *operations = finder->operations;
+    for (size_t i = 0; i < operations->handovers.count; i++) {
+        Handover handover = operations->handovers.at[i];
+        const Run *run = handover.allowed ? first_run(finder, service_day, handover.from) : NULL;
+        if ((operations->duties.at[handover.from].flags | operations->duties.at[handover.to].flags) & RUNS_BY_HEADWAY)
+            for (; run; run = next_run(finder, run))
+                join(finder, run, run_after(finder, run, handover.to), MAX_BLOCK_LAYOVER);
         else
-            join(finder, first_run(finder->runs, service_day, handover.from),
-                 first_run(finder->runs, service_day + is_overnight, handover.to), NEVER);
+            join(finder, run, first_run(finder, service_day + (handover.is_overnight != 0), handover.to), NEVER);
     }
 }
 
-void continuations_find(const Schedule *schedule, Runs *runs, TripList *trips)
+void continuations_find(const Operations *operations, const DayTrip *runs, const bool *is_gone, TripList *list)
 {
-    ARRAY_SORT(*runs, compare_runs);
-    Finder finder = {schedule, runs, trips};
-    for (size_t i = 0; i < runs->count; i++)
-        if (i == 0 || runs->at[i].service_day != runs->at[i - 1].service_day) {
-            join_blocks(&finder, runs->at[i].service_day);
-            join_handovers(&finder, runs->at[i].service_day);
+    if (operations->block_trips.count == 0 && operations->handovers.count == 0)
+        return;
+    Finder finder = {.operations = operations, .list = list};
+    for (TripId trip = 0; trip < list->names.count; trip++) {
+        Call first = list->calls.at[list->first_call.at[trip]],
+             last = list->calls.at[list->first_call.at[trip + 1] - 1];
+        if (!is_gone || !is_gone[trip])
+            ARRAY_PUSH(finder.runs, (Run){runs[trip].service_day, list->names.at[trip].trip, first.departure,
+                                          last.arrival, first.stop, last.stop, trip});
+    }
+    ARRAY_SORT(finder.runs, compare_runs);
+    for (size_t i = 0; i < finder.runs.count; i++)
+        if (i == 0 || finder.runs.at[i].service_day != finder.runs.at[i - 1].service_day) {
+            join_blocks(&finder, finder.runs.at[i].service_day);
+            join_handovers(&finder, finder.runs.at[i].service_day);
         }
+    ARRAY_FREE(finder.runs);
 }

@@ -44,7 +44,8 @@ def test_a_window_lasts_a_day_and_lists_the_walk_once(town_server):
 
 def test_arrive_by_without_shortcuts_gives_the_same_from_mr(town_server, serve, tmp_path):
     build(tmp_path, *town_flags(), "--arrive-by", "mr")
-    fast, slow = (PlacePair(server.client.router, route_request(WEST, EAST)) for server in (town_server, serve(tmp_path)))
+    servers = town_server, serve(tmp_path)
+    fast, slow = (PlacePair(server.client.router, route_request(WEST, EAST)) for server in servers)
     assert slow.ask("depart_at", EIGHT).engine == "tb"
     for time in EIGHT, MIDNIGHT + 300:
         one, other = (pair.ask("arrive_by", time, HOUR) for pair in (fast, slow))

@@ -40,6 +40,8 @@ static bool add_zone(Loader *loader, const char *name)
         g_ptr_array_add(zones, zone);
     }
     ARRAY_PUSH(loader->agency_zones, index);
+    TextId text = loader_text(loader, name);
+    ARRAY_PUSH(loader->catalog->operations.agency_zones, text);
     return true;
 }
 

@@ -148,6 +148,15 @@ static void count_runs(Schedule *schedule, const Template *template, Seconds dep
     schedule->services.at[template->service].events += runs * template->call_count;
 }
 
+static Duty duty_of(const Schedule *schedule, const Template *template)
+{
+    Duty duty = {.block = NO_ID};
+    for (uint32_t i = 0; i < template->frequency_count; i++)
+        duty.flags |=
+            RUNS_BY_HEADWAY | (schedule->frequencies.at[template->first_frequency + i].is_exact ? 0 : RUNS_INEXACTLY);
+    return duty;
+}
+
 static void keep_details(const Calls *calls, TextId trip_headsign)
 {
     Loader *loader = calls->loader;
@@ -179,11 +188,11 @@ static void keep(const Calls *calls)
                          .call_count = (uint32_t)calls->count,
                          .first_frequency = trip->first_frequency,
                          .frequency_count = trip->frequency_count,
-                         .block = NO_ID,
                          .bars_bikes = trip->bikes == BIKES_NO};
     for (size_t i = 0; i < calls->count; i++)
         ARRAY_PUSH(loader->schedule->calls, calls->rows[i].call);
     ARRAY_PUSH(loader->schedule->templates, template);
+    ARRAY_PUSH(catalog->operations.duties, duty_of(loader->schedule, &template));
     count_runs(loader->schedule, &template, first->departure, last->arrival);
     CatalogTrip named = {.id = loader_id(loader, trip->key.id),
                          .line = trip->line,

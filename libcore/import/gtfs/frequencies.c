@@ -2,7 +2,7 @@
 #include "import/gtfs/loader.h"
 #include "import/limits.h"
 
-enum { TRIP, START, END, HEADWAY };
+enum { TRIP, START, END, HEADWAY, EXACT };
 /* A row of many runs, closer together than this, is more often a mistake than a cable car. */
 enum { LEAST_USUAL_HEADWAY = 60, MANY_RUNS = 100 };
 
@@ -30,6 +30,7 @@ static bool read_frequency(void *context, const Row *row)
         !field_time(row, END, &read.frequency.end) ||
         !field_integer(row, HEADWAY, 0, MAX_SECONDS, &read.frequency.headway))
         return false;
+    read.frequency.is_exact = field_code(row, EXACT, 1) == 1;
     if (read.trip == NO_ID) {
         ROW_WARN(row, "unknown_trip", "trip_id \"%s\" is not in trips.txt; the row is not used", row->fields[TRIP]);
         return true;
@@ -78,8 +79,11 @@ static bool add_frequencies(Loader *loader, const FrequencyRow *rows, size_t cou
 
 bool load_frequencies(Loader *loader)
 {
-    static const Table table = {
-        "frequencies.txt", {"trip_id", "start_time", "end_time", "headway_secs"}, 4, true, read_frequency};
+    static const Table table = {"frequencies.txt",
+                                {"trip_id", "start_time", "end_time", "headway_secs", "exact_times"},
+                                4,
+                                true,
+                                read_frequency};
     Frequencies frequencies = {.loader = loader};
     bool loaded = loader_read(loader, &table, &frequencies);
     ARRAY_SORT(frequencies.rows, compare_rows);

@@ -163,10 +163,6 @@ static void schedule_free(Schedule *schedule)
     ARRAY_FREE(schedule->templates);
     ARRAY_FREE(schedule->calls);
     ARRAY_FREE(schedule->frequencies);
-    ARRAY_FREE(schedule->rules);
-    ARRAY_FREE(schedule->handovers);
-    ARRAY_FREE(schedule->block_trips);
-    ARRAY_FREE(schedule->stations);
     g_free(schedule);
 }
 

@@ -1,10 +1,7 @@
-/* What is kept of the feeds to unroll any date: when each trip runs, and how trips hand riders on to each other. */
+/* What is kept of the feeds to unroll any date: when each trip runs, and its calls. */
 #pragma once
 
 #include "import/gtfs/gtfs.h"
-
-/* Past this layover a block's next trip is a new ride, as riders are seldom left in a parked vehicle. */
-enum { MAX_BLOCK_LAYOVER = 20 * 60 };
 
 typedef struct {
     uint32_t service;
@@ -23,6 +20,7 @@ typedef struct {
 
 typedef struct {
     Seconds start, end, headway;
+    bool is_exact;
 } Frequency;
 
 /* The times of the catalog's trip with the same index. */
@@ -30,16 +28,8 @@ typedef struct {
     uint32_t service, zone;
     uint32_t first_call, call_count;
     uint32_t first_frequency, frequency_count;
-    uint32_t block;                    /* NO_ID for none */
-    uint32_t stated_next, stated_prev; /* how many trips transfers.txt lets riders stay on to, and from */
     bool bars_bikes;
 } Template;
-
-/* transfer_type 4, or 5 if not `allowed`. */
-typedef struct {
-    CatalogTripId from, to;
-    bool allowed;
-} Handover;
 
 struct Schedule {
     GPtrArray *zones; /* of GTimeZone; the first is the region's */
@@ -49,21 +39,8 @@ struct Schedule {
     ARRAY(Call) calls; /* times count from the start of the service day */
     ARRAY(Frequency) frequencies;
     Seconds change_time;
-    ARRAY(ListedRule) rules;    /* their names are the catalog's lines and trips, and their places its locations */
-    ARRAY(LocationId) stations; /* per stop, or NO_ID */
-    ARRAY(Handover) handovers;  /* sorted */
-    ARRAY(CatalogTripId) block_trips; /* by block and time */
-    Seconds latest;                   /* no run ends later in its service day */
+    Seconds latest; /* no run ends later in its service day */
 };
-
-/* One vehicle's journey along a template. */
-typedef struct {
-    int32_t service_day; /* relative to the date that is unrolled */
-    CatalogTripId trip;
-    Seconds shift; /* from the template's times to the day's */
-} Run;
-
-typedef ARRAY(Run) Runs; /* by service day, trip and time */
 
 bool service_runs_on(const Schedule *schedule, const Service *service, Date date);
 
@@ -71,10 +48,7 @@ bool service_runs_on(const Schedule *schedule, const Service *service, Date date
 DateRange schedule_dates(const Schedule *schedule, uint32_t feed, bool with_trips_only);
 
 /* After all feeds: puts the blocks and the handovers in order. */
-void continuations_prepare(Schedule *schedule);
-
-/* Sorts the runs, and lists those that go on as another. */
-void continuations_find(const Schedule *schedule, Runs *runs, TripList *trips);
+void blocks_finish(Feed *feed);
 
 static inline const Call *first_call_of(const Schedule *schedule, CatalogTripId trip)
 {

@@ -74,7 +74,7 @@ static void add_rule(Loader *loader, const Row *row, int32_t type, Seconds time)
 {
     ListedRule rule = {.seconds = type == FORBIDDEN ? FORBIDDEN_CHANGE : type == TIMED ? 0 : time};
     if (read_end(loader, row, ARRIVAL, &rule.from) && read_end(loader, row, DEPARTURE, &rule.to))
-        ARRAY_PUSH(loader->schedule->rules, rule);
+        ARRAY_PUSH(loader->catalog->operations.rules, rule);
 }
 
 /* The end of a trip, unless the row names a place that the trip only passes. */
@@ -103,9 +103,9 @@ static void add_handover(Loader *loader, const Row *row, bool allowed, Seconds t
             "the row does not join the end of trip \"%s\" to the start of trip \"%s\"; it is used as a timed transfer",
             row->fields[FROM_TRIP], row->fields[TO_TRIP]);
     else
-        ARRAY_PUSH(schedule->handovers, handover);
+        ARRAY_PUSH(loader->catalog->operations.handovers, handover);
     if (allowed ? is_midway : time != ORDINARY_CHANGE)
-        ARRAY_PUSH(schedule->rules, rule);
+        ARRAY_PUSH(loader->catalog->operations.rules, rule);
 }
 
 /* Leaves the value as it was if the field is blank. */
@@ -150,14 +150,14 @@ bool load_transfers(Loader *loader)
 void changes_finish(Region *region)
 {
     Catalog *catalog = &region->feed->catalog;
-    Schedule *schedule = region->feed->schedule;
+    Operations *operations = &catalog->operations;
     catalog->first_seat = catalog->stop_count = (uint32_t)catalog->locations.count;
     for (StopId stop = 0; stop < catalog->stop_count; stop++)
-        ARRAY_PUSH(schedule->stations, final_location(catalog, catalog->locations.at[stop].parent));
-    for (size_t r = 0; r < schedule->rules.count; r++) {
-        ListedRule *rule = &schedule->rules.at[r];
+        ARRAY_PUSH(operations->stations, final_location(catalog, catalog->locations.at[stop].parent));
+    for (size_t r = 0; r < operations->rules.count; r++) {
+        ListedRule *rule = &operations->rules.at[r];
         rule->from.place = final_location(catalog, rule->from.place);
         rule->to.place = final_location(catalog, rule->to.place);
     }
-    continuations_prepare(schedule);
+    blocks_finish(region->feed);
 }

@@ -3,6 +3,16 @@
 #include "base/zone.h"
 #include "import/gtfs/schedule.h"
 #include "import/limits.h"
+#include "timetable/continuations.h"
+
+/* One vehicle's journey along a template. */
+typedef struct {
+    int32_t service_day; /* relative to the date that is unrolled */
+    CatalogTripId trip;
+    Seconds shift; /* from the template's times to the day's */
+} Run;
+
+typedef ARRAY(Run) Runs;
 
 typedef struct {
     const Schedule *schedule;
@@ -82,17 +92,6 @@ static void write_run(const Feed *feed, const Run *run, bool has_bikes, TripList
     ARRAY_PUSH(day->trips, (DayTrip){.trip = run->trip, .service_day = (int16_t)run->service_day});
 }
 
-static void write_changes(const Schedule *schedule, TripList *trips)
-{
-    for (StopId stop = 0; stop < schedule->stations.count; stop++) {
-        ARRAY_PUSH(trips->buffers, schedule->change_time);
-        ARRAY_PUSH(trips->stations, schedule->stations.at[stop]);
-    }
-    ARRAY_RESERVE(trips->rules, schedule->rules.count);
-    for (size_t r = 0; r < schedule->rules.count; r++)
-        ARRAY_PUSH(trips->rules, schedule->rules.at[r]);
-}
-
 bool feed_unroll(const Feed *feed, DayWindow window, TripList *trips, Day *day, Error *error)
 {
     enum { MAX_REACH = 7 * SECONDS_PER_DAY };
@@ -117,13 +116,13 @@ bool feed_unroll(const Feed *feed, DayWindow window, TripList *trips, Day *day, 
     Runs runs = {0};
     unrolling.runs = &runs;
     add_service_days(&unrolling);
-    continuations_find(schedule, &runs, trips);
 
     ARRAY_RESERVE(trips->calls, unrolling.events);
     ARRAY_RESIZE(trips->first_call, 1);
     for (size_t i = 0; i < runs.count; i++)
         write_run(feed, &runs.at[i], window.has_bikes, trips, day);
-    write_changes(schedule, trips);
+    continuations_find(&feed->catalog.operations, day->trips.at, NULL, trips);
+    operations_add_changes(&feed->catalog.operations, schedule->change_time, trips);
     ARRAY_FREE(runs);
     return true;
 }
