@@ -218,10 +218,21 @@ UltraSnapshot *ultra_snapshot_open(const char *folder, const char *region, const
     return manifest ? snapshot_load(manifest, id, &(ObjectSource){open_in_folder, objects, NULL}, error) : NULL;
 }
 
+UltraSnapshot *snapshot_share(const UltraSnapshot *snapshot)
+{
+    UltraSnapshot *shared = (UltraSnapshot *)snapshot;
+    g_atomic_int_inc(&shared->sharers);
+    return shared;
+}
+
 void ultra_snapshot_close(UltraSnapshot *snapshot)
 {
-    if (!snapshot)
+    if (!snapshot || g_atomic_int_add(&snapshot->sharers, -1) > 0)
         return;
+    if (snapshot->live) {
+        snapshot->free_live(snapshot->live);
+        return;
+    }
     g_clear_pointer(&snapshot->manifest, manifest_free);
     g_clear_pointer(&snapshot->zone, g_time_zone_unref);
     g_hash_table_unref(snapshot->objects);

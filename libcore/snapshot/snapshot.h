@@ -31,7 +31,20 @@ typedef struct {
     Timetable timetable;   /* never mirrored: `day`, filters and the rides that a search gives are in its numbering */
     const Slice *slices;   /* one for each profile; any may lack shortcuts, and for arrive-by they are mirrored */
     bool awaits_shortcuts; /* set on the day for depart-at, if the date lacks any that its build is yet to find */
+    /* Live data has changed its trips. Its shortcuts then fit only the searches from this time on. */
+    bool is_live;
+    Seconds shortcuts_from;
 } SnapshotDay;
+
+/* One URL or file of live data, as an overlay has it. */
+typedef struct {
+    const char *name;
+    int64_t made_at;   /* of its last good message, by the feed's clock; 0 if there is none */
+    int64_t aged_from; /* the same by the wall clock, which differs in a replay */
+    bool is_stale;
+} SourceAge;
+
+typedef struct Live Live;
 
 struct UltraSnapshot {
     char id[ID_DIGITS + 1];
@@ -49,6 +62,12 @@ struct UltraSnapshot {
     ARRAY(Slice) slices;
     GHashTable *objects; /* digest to Object */
     GHashTable *checked; /* the pairs of objects that have been checked together */
+    int sharers;         /* holders besides the first */
+    /* With an overlay, it is a view of the snapshot `scheduled`, and all that differs belongs to `live`. */
+    UltraSnapshot *scheduled;
+    Live *live;
+    void (*free_live)(Live *live);
+    ARRAY(SourceAge) live_sources;
 };
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(UltraSnapshot, ultra_snapshot_close)
@@ -62,6 +81,15 @@ typedef struct {
 
 /* Free the snapshot with ultra_snapshot_close. */
 UltraSnapshot *snapshot_load(GBytes *manifest, SnapshotId id, const ObjectSource *source, Error *error);
+
+/* One more holder, who closes it too. */
+UltraSnapshot *snapshot_share(const UltraSnapshot *snapshot);
+
+/* The one that answers a request: with its live data, or without. */
+static inline const UltraSnapshot *snapshot_for(const UltraSnapshot *snapshot, bool schedule_only)
+{
+    return schedule_only && snapshot->scheduled ? snapshot->scheduled : snapshot;
+}
 
 /* The day that answers for a Unix time. Fails with ULTRA_OUT_OF_RANGE, and names the dates that are covered. */
 const SnapshotDay *snapshot_day_at(const UltraSnapshot *snapshot, int64_t instant, TimeKind kind, Error *error);

@@ -88,7 +88,7 @@ DescribeResponse *answerer_describe(Answerer *answerer, Error *error)
     const ProtobufCMessageDescriptor *type = &ultra__v1__describe_response__descriptor;
     if (!answerer->client) {
         Wire wire = {0};
-        reply_region(&wire, answerer->snapshot);
+        reply_region(&wire, answerer->snapshot, time(NULL));
         reply_version(&wire);
         return response_of_wire(&wire, type);
     }

@@ -88,6 +88,7 @@ GBytes *pack_manifest(const Build *build, const char *region)
     g_autoptr(GPtrArray) pool = g_ptr_array_new_with_free_func(g_free);
     Manifest manifest = ULTRA__V1__MANIFEST__INIT;
     manifest.format_version = FORMAT_VERSION;
+    manifest.preprocessing_revision = PREPROCESSING_REVISION;
     manifest.region = (char *)region;
     manifest.catalog = stored_object(pool, &build->catalog_object);
     manifest.first_date = build->first_date;

@@ -10,7 +10,7 @@ void serve_describe(RpcCall *call, G_GNUC_UNUSED const ProtobufCMessage *receive
     for (size_t i = 0; i < router->holders.count; i++) {
         const UltraSnapshot *snapshot = holder_borrow(&router->holders.at[i]);
         if (snapshot) {
-            reply_region(reply, snapshot);
+            reply_region(reply, snapshot, time(NULL));
             holder_give_back(&router->holders.at[i], snapshot);
         }
     }

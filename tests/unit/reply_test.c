@@ -9,7 +9,19 @@
 
 static const UltraStopCall passed[] = {{{"s2", "Mill", "2b", {3.5, -4.5}}, 30, 40}};
 
+static const UltraLiveCall live_calls[] = {
+    {1, 2, &(UltraLocation){"s1", "Gate", "1", {1.5, 2.5}}, "101", .departure_is_live = true},
+    {3, 4, .arrival_is_live = true, .is_skipped = true},
+    {5, 6, &(UltraLocation){"s4", "Dock", "4", {5.5, 7.5}}, "104", .arrival_is_live = true}};
+
+static const UltraAlert alert = {"a1", "Works", "Go round", "https://example.org", "en", 10, 4, 3};
+
 static const UltraRide ride = {.trip_id = "t",
+                               .live_calls = live_calls,
+                               .alerts = &alert,
+                               .alert_count = 1,
+                               .is_updated = true,
+                               .is_added = true,
                                .headsign = "Dock",
                                .agency_id = "a",
                                .agency_name = "Buses",
@@ -80,6 +92,7 @@ static const UltraAnswer answer = {.journeys = &journey,
 static const UltraSnapshot snapshot = {
     .id = "0123456789abcdef",
     .region = "town",
+    .live_sources = {&(SourceAge){"bus/1", 60, 100, true}, 1},
     .catalog = {.texts = {"\0Europe/Oslo", sizeof "\0Europe/Oslo"}, .zone = 1, .first_seat = 3},
     .south_west = {UNITS_PER_DEGREE, 2 * UNITS_PER_DEGREE},
     .north_east = {3 * UNITS_PER_DEGREE, 4 * UNITS_PER_DEGREE},
@@ -97,20 +110,28 @@ static const char expected_batch[] =
     "'journeys':[{'departure':'1969-12-31T23:59:50Z','arrival':'1970-01-01T00:00:50Z','trips':1,'walking':'25s','legs':"
     "["
     "{'departure':'1969-12-31T23:59:50Z','arrival':'1970-01-01T00:00:15Z','polyline':'BB','reachesVia':2,"
+    "'departureIsLive':false,'arrivalIsLive':false,'alerts':[],"
     "'transfer':{'metres':300,'profile':'bike','steps':[{'street':'Mill Lane','metres':300,'turn':'TURN_LEAVE_STATION',"
     "'way':'WAY_UNMAPPED','position':{'lat':0.5,'lon':0.25},'bearing':90,'entrance':'North','signpostedAs':'Trains',"
     "'stairCount':-12}]},"
     "'origin':{'position':{'lat':0.5,'lon':0.25}},'destination':" GATE "},"
     "{'departure':'1970-01-01T00:00:20Z','arrival':'1970-01-01T00:00:50Z','polyline':'AA','reachesVia':0,"
-    "'origin':" GATE ","
+    "'origin':" GATE ",'scheduledOrigin':" GATE ","
+    "'scheduledDestination':{'stopId':'s4','stopCode':'104','name':'Dock','platform':'4',"
+    "'position':{'lat':5.5,'lon':7.5}},'departureIsLive':true,'arrivalIsLive':true,"
+    "'scheduledDeparture':'1970-01-01T00:00:02Z','scheduledArrival':'1970-01-01T00:00:05Z',"
+    "'alerts':[{'id':'a1','header':'Works','description':'Go round','url':'https://example.org','language':'en',"
+    "'cause':'ALERT_CAUSE_CONSTRUCTION','effect':'ALERT_EFFECT_DETOUR','severity':'ALERT_SEVERITY_WARNING'}],"
     "'destination':{'stopId':'s3','stopCode':'103','name':'Dock','platform':'3','position':{'lat':5.5,'lon':6.5}},"
     "'ride':{'tripId':'t','serviceDate':'1970-01-01','headsign':'Dock','agencyId':'a','agencyName':'Buses',"
     "'staysOnBoard':true,'tripShortName':'IC 5','directionId':0,'bikesAllowed':'BIKES_ALLOWED_NO',"
     "'pickup':'ARRANGEMENT_PHONE_AGENCY','dropOff':'ARRANGEMENT_TELL_DRIVER',"
-    "'originStopSequence':0,'destinationStopSequence':900,"
+    "'isAdded':true,'originStopSequence':0,'destinationStopSequence':900,"
     "'line':{'id':'l','name':'7','longName':'Ring','routeType':700,'color':'112233','textColor':'445566',"
     "'mode':'MODE_BUS'},"
     "'stopsPassed':[{'stopSequence':7,'arrival':'1970-01-01T00:00:30Z','departure':'1970-01-01T00:00:40Z',"
+    "'scheduledArrival':'1970-01-01T00:00:03Z','scheduledDeparture':'1970-01-01T00:00:04Z',"
+    "'isLive':true,'isSkipped':true,"
     "'location':{'stopId':'s2','stopCode':'102','name':'Mill','platform':'2b','position':{'lat':3.5,'lon':-4.5}}}]}}]}]"
     "}},"
     "{'failure':{'code':5,'message':'no such stop'}}]}";
@@ -118,6 +139,7 @@ static const char expected_batch[] =
 static const char expected_description[] =
     "{'serverVersion':'" ULTRA_VERSION "','regions':[{'name':'town','snapshotId':'0123456789abcdef',"
     "'timeZone':'Europe/Oslo','firstDate':'1970-01-02','lastDate':'1970-01-03','profiles':['walk','bike'],"
+    "'liveSources':[{'name':'bus/1','madeAt':'1970-01-01T00:01:00Z','age':'30s','isStale':true}],"
     "'fastDates':['1970-01-03'],"
     "'stopCount':3,'bounds':{'southWest':{'lat':1.0,'lon':2.0},'northEast':{'lat':3.0,'lon':4.0}}}]}";
 
@@ -207,7 +229,7 @@ static void writes_every_field_of_a_batch(G_GNUC_UNUSED void **state)
 static void writes_every_field_of_a_description(G_GNUC_UNUSED void **state)
 {
     Wire wire = {0};
-    reply_region(&wire, &snapshot);
+    reply_region(&wire, &snapshot, 130);
     reply_version(&wire);
     assert_whole(&ultra__v1__describe_response__descriptor, &wire, expected_description);
 }
@@ -252,6 +274,7 @@ static void numbers_notices_as_the_library_does(G_GNUC_UNUSED void **state)
     ASSERT_SAME(NO_CONNECTION);
     ASSERT_SAME(HORIZON);
     ASSERT_SAME(PLACE_MOVED);
+    ASSERT_SAME(LIVE_DATA_STALE);
 }
 
 int main(void)

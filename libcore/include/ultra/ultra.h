@@ -92,7 +92,8 @@ typedef struct {
     bool directions;                          /* gives each transfer its steps */
     double speed_kmh;                         /* 0 for the profile's */
     const char *first_profile, *last_profile; /* for the transfer before the first ride, and after the last; or NULL */
-    uint64_t reserved[1];
+    bool schedule_only;                       /* leaves out all live data */
+    uint8_t reserved[7];
 } UltraOptions;
 
 /* A place to pass through. */
@@ -112,7 +113,8 @@ typedef struct {
     UltraOptions options;
     const UltraVia *via; /* in the order of travel */
     size_t via_count;
-    uint64_t reserved[4];
+    const char *language; /* for the texts of alerts, such as "pt-BR"; or NULL */
+    uint64_t reserved[3];
 } UltraRequest;
 
 /* Where a leg starts or ends. The texts are empty for a bare position. */
@@ -135,6 +137,24 @@ typedef enum { ULTRA_BIKES_UNKNOWN, ULTRA_BIKES_YES, ULTRA_BIKES_NO } UltraBikes
 /* What a rider must do for the vehicle to stop, numbered as GTFS's pickup_type and drop_off_type. */
 typedef enum { ULTRA_ARRANGE_NOTHING, ULTRA_ARRANGE_BY_PHONE = 2, ULTRA_ARRANGE_WITH_DRIVER } UltraArrangement;
 
+/* An agency's message to riders, as plain text. The three codes are GTFS-Realtime's, or 0 if it gives none. */
+typedef struct {
+    const char *id, *header, *description, *url;
+    const char *language; /* may be empty */
+    uint32_t cause, effect, severity;
+    uint64_t reserved[2];
+} UltraAlert;
+
+/* What live data says of a vehicle's halt. */
+typedef struct {
+    int64_t scheduled_arrival, scheduled_departure;
+    const UltraLocation *scheduled_location; /* NULL unless the halt has moved, as to another platform */
+    const char *scheduled_stop_code;         /* with that */
+    bool arrival_is_live, departure_is_live; /* the time is a prediction */
+    bool is_skipped;
+    uint64_t reserved[2];
+} UltraLiveCall;
+
 typedef struct {
     const char *trip_id, *headsign; /* what the vehicle shows at the leg's origin */
     const char *agency_id, *agency_name;
@@ -152,6 +172,11 @@ typedef struct {
     UltraArrangement pickup, drop_off; /* at the leg's origin, and at its destination */
     /* The feed's stop_sequence at the origin, each stop passed and the destination. NULL if the snapshot has none. */
     const uint32_t *stop_sequences;
+    const UltraLiveCall *live_calls; /* for the same halts; NULL if there is no live data in force */
+    const UltraAlert *alerts;
+    size_t alert_count;
+    bool is_updated; /* live data covers the run */
+    bool is_added;   /* the trip is not in the timetable */
 } UltraRide;
 
 typedef struct {
@@ -238,6 +263,7 @@ typedef enum {
     ULTRA_NOTICE_NO_CONNECTION,      /* trips run, but none joins the ends */
     ULTRA_NOTICE_HORIZON,            /* trips that were too far from the date to be searched might do better */
     ULTRA_NOTICE_PLACE_MOVED,        /* a place is far from the nearest street */
+    ULTRA_NOTICE_LIVE_DATA_STALE,    /* a source has no recent message, so its trips follow the timetable */
 } UltraNoticeCode;
 
 /* Why an answer may not be what the rider expects. The message is for people, whatever the code. */

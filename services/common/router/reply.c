@@ -45,6 +45,13 @@ static void write_stop_call(Wire *wire, unsigned field, const UltraLeg *leg, siz
     write_time(wire, STOP_CALL__DEPARTURE, call->departure);
     if (leg->ride->stop_sequences)
         wire_any_integer(wire, STOP_CALL__STOP_SEQUENCE, leg->ride->stop_sequences[passed + 1]);
+    if (leg->ride->is_updated) {
+        const UltraLiveCall *live = &leg->ride->live_calls[passed + 1];
+        write_time(wire, STOP_CALL__SCHEDULED_ARRIVAL, live->scheduled_arrival);
+        write_time(wire, STOP_CALL__SCHEDULED_DEPARTURE, live->scheduled_departure);
+        wire_integer(wire, STOP_CALL__IS_LIVE, live->arrival_is_live);
+        wire_integer(wire, STOP_CALL__IS_SKIPPED, live->is_skipped);
+    }
     wire_close(wire, start);
 }
 
@@ -84,6 +91,7 @@ static void write_ride(Wire *wire, unsigned field, const UltraLeg *leg)
         wire_any_integer(wire, RIDE__ORIGIN_STOP_SEQUENCE, ride->stop_sequences[0]);
         wire_any_integer(wire, RIDE__DESTINATION_STOP_SEQUENCE, ride->stop_sequences[ride->stops_passed_count + 1]);
     }
+    wire_integer(wire, RIDE__IS_ADDED, ride->is_added);
     wire_close(wire, start);
 }
 
@@ -113,6 +121,36 @@ static void write_transfer(Wire *wire, unsigned field, const UltraLeg *leg, Ultr
     wire_close(wire, start);
 }
 
+void reply_alert(Wire *wire, unsigned field, const UltraAlert *alert)
+{
+    size_t start = wire_open(wire, field);
+    wire_text(wire, ALERT__ID, alert->id);
+    wire_text(wire, ALERT__HEADER, alert->header);
+    wire_text(wire, ALERT__DESCRIPTION, alert->description);
+    wire_text(wire, ALERT__URL, alert->url);
+    wire_text(wire, ALERT__LANGUAGE, alert->language);
+    wire_integer(wire, ALERT__CAUSE, alert->cause);
+    wire_integer(wire, ALERT__EFFECT, alert->effect);
+    wire_integer(wire, ALERT__SEVERITY, alert->severity);
+    wire_close(wire, start);
+}
+
+/* The fields of a Leg that live data gives it. */
+static void write_live_ends(Wire *wire, const UltraRide *ride)
+{
+    const UltraLiveCall *first = ride->live_calls, *last = first + ride->stops_passed_count + 1;
+    write_time(wire, LEG__SCHEDULED_DEPARTURE, first->scheduled_departure);
+    write_time(wire, LEG__SCHEDULED_ARRIVAL, last->scheduled_arrival);
+    wire_integer(wire, LEG__DEPARTURE_IS_LIVE, first->departure_is_live);
+    wire_integer(wire, LEG__ARRIVAL_IS_LIVE, last->arrival_is_live);
+    if (first->scheduled_location)
+        write_location(wire, LEG__SCHEDULED_ORIGIN, first->scheduled_location, first->scheduled_stop_code);
+    if (last->scheduled_location)
+        write_location(wire, LEG__SCHEDULED_DESTINATION, last->scheduled_location, last->scheduled_stop_code);
+    for (size_t i = 0; i < ride->alert_count; i++)
+        reply_alert(wire, LEG__ALERTS, &ride->alerts[i]);
+}
+
 static void write_leg(Wire *wire, unsigned field, const UltraLeg *leg, UltraSteps steps)
 {
     size_t start = wire_open(wire, field);
@@ -127,6 +165,8 @@ static void write_leg(Wire *wire, unsigned field, const UltraLeg *leg, UltraStep
         write_transfer(wire, LEG__TRANSFER, leg, steps);
     wire_text(wire, LEG__POLYLINE, leg->polyline);
     wire_integer(wire, LEG__REACHES_VIA, leg->reaches_via);
+    if (leg->ride && leg->ride->live_calls)
+        write_live_ends(wire, leg->ride);
     wire_close(wire, start);
 }
 
@@ -181,7 +221,19 @@ static void write_bounds(Wire *wire, unsigned field, const UltraSnapshot *snapsh
     wire_close(wire, start);
 }
 
-void reply_region(Wire *wire, const UltraSnapshot *snapshot)
+static void write_live_source(Wire *wire, unsigned field, const SourceAge *source, int64_t now)
+{
+    size_t start = wire_open(wire, field);
+    wire_text(wire, LIVE_SOURCE__NAME, source->name);
+    if (source->made_at) {
+        write_time(wire, LIVE_SOURCE__MADE_AT, source->made_at);
+        write_duration(wire, LIVE_SOURCE__AGE, (uint32_t)CLAMP(now - source->aged_from, 0, UINT32_MAX));
+    }
+    wire_integer(wire, LIVE_SOURCE__IS_STALE, source->is_stale);
+    wire_close(wire, start);
+}
+
+void reply_region(Wire *wire, const UltraSnapshot *snapshot, int64_t now)
 {
     size_t start = wire_open(wire, DESCRIBE_RESPONSE__REGIONS);
     wire_text(wire, REGION__NAME, snapshot->region);
@@ -196,6 +248,8 @@ void reply_region(Wire *wire, const UltraSnapshot *snapshot)
     for (Date date = snapshot->first_date; date <= snapshot->last_date; date++)
         if (!snapshot_day(snapshot, date)->awaits_shortcuts)
             wire_text(wire, REGION__FAST_DATES, date_text(date).text);
+    for (size_t i = 0; i < snapshot->live_sources.count; i++)
+        write_live_source(wire, REGION__LIVE_SOURCES, &snapshot->live_sources.at[i], now);
     wire_close(wire, start);
 }
 

@@ -10,6 +10,8 @@ void reply_route(Wire *wire, const UltraSnapshot *snapshot, const UltraAnswer *a
 /* A whole RouteResult is this, or a RouteResponse in the field ROUTE_RESULT__RESPONSE. */
 void reply_failure(Wire *wire, int code, const char *message);
 
+void reply_alert(Wire *wire, unsigned field, const UltraAlert *alert);
+
 /* A DescribeResponse is its regions, and then the version. */
-void reply_region(Wire *wire, const UltraSnapshot *snapshot);
+void reply_region(Wire *wire, const UltraSnapshot *snapshot, int64_t now);
 void reply_version(Wire *wire);

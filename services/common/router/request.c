@@ -88,6 +88,7 @@ bool request_read_options(const Ultra__V1__Options *message, UltraOptions *optio
     options->avoid_agencies = (UltraIds){(const char *const *)message->avoid_agencies, message->n_avoid_agencies};
     options->avoid_lines = (UltraIds){(const char *const *)message->avoid_lines, message->n_avoid_lines};
     options->wheelchair = message->wheelchair;
+    options->schedule_only = message->schedule_only;
     for (size_t i = 0; i < message->n_avoid_modes; i++) {
         int mode = (int)message->avoid_modes[i];
         if (mode < ULTRA_TRAM || mode > ULTRA_OTHER_MODE)
@@ -134,6 +135,7 @@ bool request_read(const Ultra__V1__RouteRequest *message, UltraRequest *request,
                               .profile = text_or_null(message->profile),
                               .arrive_by = message->time_case == ULTRA__V1__ROUTE_REQUEST__TIME_ARRIVE_BY,
                               .cursor = text_or_null(message->cursor),
+                              .language = text_or_null(message->language),
                               .via = via,
                               .via_count = message->n_via};
     return request_read_place(message->origin, "origin", &request->origin, error) &&
@@ -182,6 +184,7 @@ Ultra__V1__Options *request_write_options(OptionsMessage *out, const UltraOption
     message->avoid_lines = (char **)options->avoid_lines.at;
     message->n_avoid_lines = options->avoid_lines.count;
     message->wheelchair = options->wheelchair;
+    message->schedule_only = options->schedule_only;
     message->min_change_time =
         write_duration(&out->min_change_time, options->min_change_seconds > 0, options->min_change_seconds);
     message->less_walking = options->less_walking;
@@ -224,6 +227,8 @@ void request_write(RouteMessage *out, const UltraRequest *request, const char *r
     if (request->cursor)
         out->message.cursor = (char *)request->cursor;
     out->message.options = request_write_options(&out->options, &request->options);
+    if (request->language)
+        out->message.language = (char *)request->language;
     if (request->profile)
         out->message.profile = (char *)request->profile;
     if (region)
