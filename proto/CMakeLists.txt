@@ -47,7 +47,7 @@ target_sources(service_protos PRIVATE ${schemas}.c)
 
 # The numbers of the fields that are written without protobuf-c.
 set(numbers ${CMAKE_BINARY_DIR}/generated/field_numbers.h)
-set(numbered ultra/v1/router ultra/v1/live google/protobuf/timestamp google/protobuf/duration)
+set(numbered ultra/v1/router ultra/v1/live ultra/v1/stops google/protobuf/timestamp google/protobuf/duration)
 list(TRANSFORM numbered REPLACE ".+" "${CMAKE_BINARY_DIR}/generated/\\0.pb-c.c")
 add_custom_command(
   OUTPUT ${numbers}

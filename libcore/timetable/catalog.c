@@ -71,6 +71,14 @@ LocationId catalog_find(const Catalog *catalog, const char *id)
     return NO_ID;
 }
 
+CatalogTripId catalog_find_trip(const Catalog *catalog, const char *id)
+{
+    for (CatalogTripId trip = 0; trip < catalog->trips.count; trip++)
+        if (g_str_equal(catalog_text(catalog, catalog->trips.at[trip].id), id))
+            return trip;
+    return NO_ID;
+}
+
 Platforms catalog_platforms(const Catalog *catalog, LocationId location)
 {
     const Location *place = &catalog->locations.at[location];

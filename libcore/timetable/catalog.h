@@ -128,6 +128,9 @@ static inline StopId catalog_real_stop(const Catalog *catalog, StopId stop)
 /* NO_ID if there is none with this id. */
 LocationId catalog_find(const Catalog *catalog, const char *id);
 
+/* The same for a trip. It reads all their ids. */
+CatalogTripId catalog_find_trip(const Catalog *catalog, const char *id);
+
 /* The stops that a location stands for: a stop itself, a boarding area's platform, and all platforms for a station,
  * its entrances and its nodes. There may be none. */
 Platforms catalog_platforms(const Catalog *catalog, LocationId location);

@@ -3,6 +3,7 @@
 
 #include "common/analysis/queries.h"
 #include "common/router/request.h"
+#include "common/stops/requests.h"
 #include "google/protobuf/empty.pb-c.h"
 
 const RpcMethod query_methods[] = {
@@ -12,6 +13,9 @@ const RpcMethod query_methods[] = {
      .listens = true},
     {DESCRIBE_PATH, &ultra__v1__describe_request__descriptor, .handler = serve_describe},
     {SEARCH_STOPS_PATH, &ultra__v1__search_stops_request__descriptor, .handler = serve_search_stops},
+    {DEPARTURES_PATH, &ultra__v1__departures_request__descriptor, .handler = serve_departures},
+    {TRIP_PATH, &ultra__v1__trip_request__descriptor, .handler = serve_trip},
+    {LINES_PATH, &ultra__v1__lines_request__descriptor, .handler = serve_lines},
     {ISOCHRONE_PATH, &ultra__v1__isochrone_request__descriptor, .handler = serve_isochrone},
     {MATRIX_PATH, &ultra__v1__matrix_request__descriptor, serve_matrix, .streams = true, .takes_turns = true},
     {0},

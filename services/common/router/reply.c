@@ -2,39 +2,7 @@
 #include "common/router/reply.h"
 
 #include "base/geo.h"
-
-static void write_time(Wire *wire, unsigned field, int64_t seconds)
-{
-    size_t start = wire_open(wire, field);
-    wire_integer(wire, TIMESTAMP__SECONDS, seconds);
-    wire_close(wire, start);
-}
-
-static void write_duration(Wire *wire, unsigned field, uint32_t seconds)
-{
-    size_t start = wire_open(wire, field);
-    wire_integer(wire, DURATION__SECONDS, seconds);
-    wire_close(wire, start);
-}
-
-static void write_position(Wire *wire, unsigned field, UltraPosition position)
-{
-    size_t start = wire_open(wire, field);
-    wire_double(wire, POSITION__LAT, position.lat);
-    wire_double(wire, POSITION__LON, position.lon);
-    wire_close(wire, start);
-}
-
-static void write_location(Wire *wire, unsigned field, const UltraLocation *location, const char *stop_code)
-{
-    size_t start = wire_open(wire, field);
-    wire_text(wire, LOCATION__STOP_ID, location->stop_id);
-    wire_text(wire, LOCATION__NAME, location->name);
-    wire_text(wire, LOCATION__PLATFORM, location->platform);
-    write_position(wire, LOCATION__POSITION, location->position);
-    wire_text(wire, LOCATION__STOP_CODE, stop_code);
-    wire_close(wire, start);
-}
+#include "common/router/parts.h"
 
 static void write_stop_call(Wire *wire, unsigned field, const UltraLeg *leg, size_t passed)
 {
@@ -55,26 +23,15 @@ static void write_stop_call(Wire *wire, unsigned field, const UltraLeg *leg, siz
     wire_close(wire, start);
 }
 
-static void write_line(Wire *wire, unsigned field, const UltraRide *ride)
-{
-    size_t start = wire_open(wire, field);
-    wire_text(wire, LINE__ID, ride->line_id);
-    wire_text(wire, LINE__NAME, ride->line_name);
-    wire_text(wire, LINE__LONG_NAME, ride->line_long_name);
-    wire_integer(wire, LINE__ROUTE_TYPE, ride->route_type);
-    wire_text(wire, LINE__COLOR, ride->color);
-    wire_text(wire, LINE__TEXT_COLOR, ride->text_color);
-    wire_integer(wire, LINE__MODE, ride->mode);
-    wire_close(wire, start);
-}
-
 static void write_ride(Wire *wire, unsigned field, const UltraLeg *leg)
 {
     const UltraRide *ride = leg->ride;
     size_t start = wire_open(wire, field);
     wire_text(wire, RIDE__TRIP_ID, ride->trip_id);
     wire_text(wire, RIDE__SERVICE_DATE, ride->service_date);
-    write_line(wire, RIDE__LINE, ride);
+    write_line(wire, RIDE__LINE,
+               &(UltraLine){ride->line_id, ride->line_name, ride->line_long_name, ride->color, ride->text_color,
+                            .route_type = ride->route_type, .mode = ride->mode});
     wire_text(wire, RIDE__HEADSIGN, ride->headsign);
     wire_text(wire, RIDE__AGENCY_NAME, ride->agency_name);
     for (size_t i = 0; i < ride->stops_passed_count; i++)
@@ -179,14 +136,6 @@ static void write_journey(Wire *wire, unsigned field, const UltraJourney *journe
     for (size_t i = 0; i < journey->leg_count; i++)
         write_leg(wire, JOURNEY__LEGS, &journey->legs[i], journey->steps ? journey->steps[i] : (UltraSteps){0});
     write_duration(wire, JOURNEY__WALKING, journey->walking_seconds);
-    wire_close(wire, start);
-}
-
-static void write_notice(Wire *wire, unsigned field, const UltraNotice *notice)
-{
-    size_t start = wire_open(wire, field);
-    wire_integer(wire, NOTICE__CODE, notice->code);
-    wire_text(wire, NOTICE__MESSAGE, notice->message);
     wire_close(wire, start);
 }
 
