@@ -181,6 +181,7 @@ static void offer_rules(CoreWalk *walk, const RuledRider *rider)
         }
 }
 
+/* Also where a rule asks for no more than the buffer: if riders close this node, its direct offer is turned away. */
 static void board_if_allowed(CoreWalk *walk, const RuledRider *rider, NodeId node, Seconds time)
 {
     const Search *search = walk->search;
@@ -189,9 +190,11 @@ static void board_if_allowed(CoreWalk *walk, const RuledRider *rider, NodeId nod
     uint32_t slot = search->walks.node_slots.at[node];
     for (uint32_t b = stops->first_boardable.at[slot]; b < stops->first_boardable.at[slot + 1]; b++) {
         RouteStopId at = stops->boardable.at[b];
-        if (rules_find(&timetable->rules, rider->side, side_at(&timetable->rules.boarding, at)) == ORDINARY_CHANGE)
+        StopId stop = timetable->route_stops.at[at].stop;
+        if (rules_find(&timetable->rules, rider->side, side_at(&timetable->rules.boarding, at)) <=
+            timetable->buffers.at[stop])
             ARRAY_PUSH(walk->ready, (Ready){stops->boardable.at + b, stops->boardable.at + b + 1,
-                                            time + search->buffers[timetable->route_stops.at[at].stop], rider->trace});
+                                            time + search->buffers[stop], rider->trace});
     }
 }
 

@@ -33,6 +33,13 @@ def test_a_row_for_two_trips_outranks_the_stops_row_for_those_trips_only(tmp_pat
     assert rides(server, "D") == [(["other", "late"], 2)]
 
 
+def test_two_riders_whom_different_rows_hold_back_do_not_shut_each_other_out(tmp_path, serve):
+    trips = ("twin: A 8:00, B 8:30", "soon: B 8:33, C 9:00", "late: B 9:33, C 10:00")
+    rows = "B,B,2,60,in,soon\nB,B,3,,in,late\nB,B,3,,twin,soon\n"
+    server = serve(Published(tmp_path, FEEDER, *trips, transfers=rows).store, "--engine", "mr")
+    assert rides(server) == [(["in", "soon"], 2)]
+
+
 def test_a_timed_transfer_holds_the_connection_in_its_own_direction(tmp_path, serve):
     onward = ("soon: Q 8:30:10, C 9:00", "late: Q 9:30, C 10:00")
     for name, row, trip in (("held", "P,Q,1\n", "soon"), ("reverse", "Q,P,1\n", "late")):
