@@ -27,6 +27,20 @@ void transfers_build(TripTransfers *transfers, const Shortcuts *shortcuts, const
     }
 }
 
+void transfers_unpack(Shortcuts *shortcuts, const TripTransfers *transfers, const Timetable *timetable)
+{
+    *shortcuts = (Shortcuts){0};
+    ARRAY_RESIZE(shortcuts->first_boarding, transfers->first.count);
+    memcpy(shortcuts->first_boarding.at, transfers->first.at, transfers->first.count * sizeof *transfers->first.at);
+    ARRAY_RESIZE(shortcuts->boardings, transfers->targets.count);
+    for (size_t t = 0; t < transfers->targets.count; t++) {
+        RouteStopId target = transfers->targets.at[t];
+        const Route *route = &timetable->routes.at[timetable->route_stops.at[target].route];
+        shortcuts->boardings.at[t] =
+            route_event(route, transfers->trips.at[t] & LOW_HALF, target - 1 - route->first_stop);
+    }
+}
+
 bool transfers_are_valid(const TripTransfers *transfers, const Timetable *timetable)
 {
     size_t count = transfers->targets.count;

@@ -22,4 +22,8 @@ typedef struct {
 extern const Schema transfers_schema;
 
 void transfers_build(TripTransfers *transfers, const Shortcuts *shortcuts, const Timetable *timetable);
+
+/* The shortcuts that they were built from. */
+void transfers_unpack(Shortcuts *shortcuts, const TripTransfers *transfers, const Timetable *timetable);
+
 bool transfers_are_valid(const TripTransfers *transfers, const Timetable *timetable);

@@ -97,11 +97,62 @@ static void add_pattern(Timetable *timetable, Trip *trips, uint32_t count, uint3
         add_route(timetable, trips, chains[c], sources);
 }
 
+static void add_patterns(Timetable *timetable, Trip *trips, uint32_t count, uint32_t *sources)
+{
+    qsort(trips, count, sizeof *trips, by_pattern_and_time);
+    for (uint32_t begin = 0, end = 1; begin < count; begin = end++) {
+        while (end < count && compare_patterns(&trips[begin], &trips[end]) == 0)
+            end++;
+        add_pattern(timetable, trips + begin, end - begin, sources);
+    }
+}
+
+/* Adds an earlier route again, with its unchanged trips and those of the changed ones that still fit between them.
+ * Flags each trip that it takes. */
+static void add_route_again(Timetable *timetable, Trip *trips, const Route *route, const uint32_t *successors,
+                            bool *is_settled, uint32_t *sources)
+{
+    const Trip *pattern = &trips[route->first_trip];
+    TripId end = route->first_trip + route->trip_count;
+    Chain chain = {0};
+    for (TripId trip = route->first_trip, fixed = trip; trip < end; trip++) {
+        while (fixed < end && (fixed <= trip || successors[fixed] != fixed))
+            fixed++;
+        uint32_t form = successors[trip];
+        if (form == NO_ID || compare_patterns(pattern, &trips[form]) != 0 ||
+            (chain.count > 0 && !stays_behind(&trips[form], &trips[chain.last])) ||
+            (fixed < end && !stays_behind(&trips[fixed], &trips[form])))
+            continue;
+        *(chain.count++ > 0 ? &trips[chain.last].next : &chain.first) = form;
+        chain.last = form;
+        is_settled[form] = true;
+    }
+    if (chain.count > 0)
+        add_route(timetable, trips, chain, sources);
+}
+
+/* Returns how many trips are left for new routes, which it moves to the front. */
+static uint32_t add_routes_again(Timetable *timetable, Trip *trips, uint32_t count, Succession succession,
+                                 uint32_t *sources)
+{
+    const Timetable *earlier = succession.earlier;
+    g_autofree bool *is_settled = SCRATCH_NEW(bool, count);
+    for (TripId trip = 0; trip < earlier->trip_count; trip++)
+        is_settled[trip] = succession.successors[trip] != trip;
+    for (RouteId route = 0; route < earlier->routes.count; route++)
+        add_route_again(timetable, trips, &earlier->routes.at[route], succession.successors, is_settled, sources);
+    uint32_t left = 0;
+    for (uint32_t t = 0; t < count; t++)
+        if (!is_settled[t])
+            trips[left++] = trips[t];
+    return left;
+}
+
 static void add_continuations(Timetable *timetable, const TripList *list, const uint32_t *sources)
 {
     if (list->continuations.count == 0)
         return;
-    g_autofree TripId *trip_of = SCRATCH_NEW(TripId, timetable->trip_count);
+    g_autofree TripId *trip_of = SCRATCH_NEW(TripId, list->first_call.count);
     for (TripId trip = 0; trip < timetable->trip_count; trip++)
         trip_of[sources[trip]] = trip;
     IdPairs pairs = {0};
@@ -110,7 +161,7 @@ static void add_continuations(Timetable *timetable, const TripList *list, const 
     lists_from_pairs(&timetable->next_trips, timetable->trip_count, &pairs);
 }
 
-void timetable_build(Timetable *timetable, const TripList *list, uint32_t *sources)
+void timetable_rebuild(Timetable *timetable, const TripList *list, Succession succession, uint32_t *sources)
 {
     *timetable = (Timetable){.first_boarding_is_free = list->first_boarding_is_free};
     for (size_t stop = 0; stop < list->buffers.count; stop++)
@@ -130,13 +181,15 @@ void timetable_build(Timetable *timetable, const TripList *list, uint32_t *sourc
                           .source = t,
                           .bars_bikes = list->names.count > 0 && list->names.at[t].bars_bikes,
                           .next = NO_ID};
-    qsort(trips, count, sizeof *trips, by_pattern_and_time);
-    for (uint32_t begin = 0, end = 1; begin < count; begin = end++) {
-        while (end < count && compare_patterns(&trips[begin], &trips[end]) == 0)
-            end++;
-        add_pattern(timetable, trips + begin, end - begin, sources);
-    }
+    if (succession.earlier)
+        count = add_routes_again(timetable, trips, count, succession, sources);
+    add_patterns(timetable, trips, count, sources);
     sides_index(&timetable->rules.alighting);
     sides_index(&timetable->rules.boarding);
     add_continuations(timetable, list, sources);
+}
+
+void timetable_build(Timetable *timetable, const TripList *list, uint32_t *sources)
+{
+    timetable_rebuild(timetable, list, (Succession){0}, sources);
 }

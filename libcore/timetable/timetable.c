@@ -58,6 +58,18 @@ Hop timetable_hop_to(const Timetable *timetable, RouteStopId at)
     return hop;
 }
 
+void timetable_list_calls(const Timetable *timetable, TripList *list)
+{
+    ARRAY_RESIZE(list->first_call, 1);
+    ARRAY_RESERVE(list->calls, timetable->arrivals.count);
+    for (const Route *route = timetable->routes.at; route < timetable->routes.at + timetable->routes.count; route++)
+        for (uint32_t trip = 0; trip < route->trip_count; trip++) {
+            for (uint32_t position = 0; position < route->stop_count; position++)
+                ARRAY_PUSH(list->calls, timetable_call(timetable, route, trip, position));
+            ARRAY_PUSH(list->first_call, (uint32_t)list->calls.count);
+        }
+}
+
 void timetable_keep_to_bikes(Timetable *timetable)
 {
     g_autofree bool *bars_bikes = SCRATCH_NEW(bool, timetable->trip_count);

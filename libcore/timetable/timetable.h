@@ -46,6 +46,20 @@ extern const Schema timetable_schema;
  * gets the place in the list of each of the timetable's trips. */
 void timetable_build(Timetable *timetable, const TripList *trips, uint32_t *sources);
 
+/* How a list of trips follows from an earlier timetable. It starts with that timetable's trips, in their order. */
+typedef struct {
+    const Timetable *earlier;
+    /* For each of those: its own number if it stays, the place in the list of its new form, or NO_ID if it is gone. */
+    const uint32_t *successors;
+} Succession;
+
+/* The trips that stay keep their order, and so do their routes. A new form stays in its route if it fits there. The old
+ * forms keep their rules in force, though nobody rides them, and no continuation may name one. */
+void timetable_rebuild(Timetable *timetable, const TripList *trips, Succession succession, uint32_t *sources);
+
+/* Appends the calls of the timetable's trips, in their order, to a list that has none. */
+void timetable_list_calls(const Timetable *timetable, TripList *list);
+
 bool timetable_check(const Timetable *timetable, size_t stop_count, Error *error);
 
 /* Makes it the timetable of riders with a bike: the trips that take none stay, but nobody can get on them. */
@@ -63,6 +77,13 @@ static inline bool has_continuations(const Timetable *timetable)
 static inline EventId route_event(const Route *route, uint32_t trip, uint32_t position)
 {
     return route->first_event + trip * route->stop_count + position;
+}
+
+static inline Call timetable_call(const Timetable *timetable, const Route *route, uint32_t trip, uint32_t position)
+{
+    RouteStop at = timetable->route_stops.at[route->first_stop + position];
+    EventId event = route_event(route, trip, position);
+    return (Call){at.stop, timetable->arrivals.at[event], timetable->departures.at[event], at.allows};
 }
 
 static inline Seconds timetable_first_buffer(const Timetable *timetable, StopId stop)

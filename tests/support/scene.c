@@ -14,6 +14,13 @@ bool use_cpu_path(CpuPath path)
     return cpu_path_choose(cpu_path_name(path), &(Error){0});
 }
 
+ShortcutSizes scene_shortcut_sizes(const Scene *scene)
+{
+    return (ShortcutSizes){scene->seed % 3 ? usual_shortcut_sizes.most_tag_bits : 2,
+                           scene->seed % 4 ? 2 : usual_shortcut_sizes.stops_per_district,
+                           scene->seed % 5 == 1 ? 2 : usual_shortcut_sizes.most_rule_steps};
+}
+
 void scene_build_slice(const Scene *scene, Slice *slice, bool is_mirrored, int threads)
 {
     *slice = (Slice){0};
@@ -21,9 +28,7 @@ void scene_build_slice(const Scene *scene, Slice *slice, bool is_mirrored, int t
         timetable_mirror(&slice->timetable, &scene->slice.timetable, &scene->network.graph);
     else
         timetable_build(&slice->timetable, &scene->network.trips, scene->sources);
-    ShortcutSizes sizes = {scene->seed % 3 ? usual_shortcut_sizes.most_tag_bits : 2,
-                           scene->seed % 4 ? 2 : usual_shortcut_sizes.stops_per_district,
-                           scene->seed % 5 == 1 ? 2 : usual_shortcut_sizes.most_rule_steps};
+    ShortcutSizes sizes = scene_shortcut_sizes(scene);
     Error error;
     Shortcuts shortcuts;
     assert_succeeded(shortcuts_compute(&shortcuts, &slice->timetable, &scene->walks, sizes, &(Work){threads}, &error),

@@ -34,6 +34,8 @@ void scene_init_as_feed(Scene *scene, uint32_t seed);
 
 void scene_fini(Scene *scene);
 
+ShortcutSizes scene_shortcut_sizes(const Scene *scene);
+
 /* Builds one of the scene's slices again. */
 void scene_build_slice(const Scene *scene, Slice *slice, bool is_mirrored, int threads);
 
