@@ -22,6 +22,7 @@ from typing import NamedTuple
 COLUMNS, ROWS = 20, 10  # blocks of 200 m
 RIVER_COLUMN = 10  # the river runs just east of it
 BRIDGE_ROWS = (2, 8)
+STREETS = ("Quay", "Rope", "Market", "Baker", "Chapel", "Mill", "School", "Orchard", "Garden", "Meadow", "Hill")
 FIRST_DEPARTURE, LAST_DEPARTURE = 5 * 3600, 24 * 3600 + 1800
 
 Corner = tuple[float, float]  # column and row
@@ -136,14 +137,15 @@ def write_gtfs(path: Path, lines: Sequence[Line], shift: int) -> None:
 
 def town_ways() -> Iterator[Way]:
     for row in range(ROWS + 1):
-        tags = {"highway": "secondary" if row in BRIDGE_ROWS else "residential"}
+        tags = {"highway": "secondary" if row in BRIDGE_ROWS else "residential", "name": f"{STREETS[row]} Street"}
         yield [(column, row) for column in range(RIVER_COLUMN + 1)], tags
         yield [(column, row) for column in range(RIVER_COLUMN + 1, COLUMNS + 1)], tags
         if row in BRIDGE_ROWS:
             yield [(RIVER_COLUMN, row), (RIVER_COLUMN + 1, row)], {**tags, "bridge": "yes"}
     for column in range(COLUMNS + 1):
         one_way = {6: "yes", 7: "-1"}.get(column, "no")
-        yield [(column, row) for row in range(ROWS + 1)], {"highway": "residential", "oneway": one_way}
+        tags = {"highway": "residential", "oneway": one_way, "name": f"Avenue {column + 1}"}
+        yield [(column, row) for row in range(ROWS + 1)], tags
     yield [(RIVER_COLUMN + 0.5 + 0.1 * (row % 2), row - 0.5) for row in range(ROWS + 2)], {"waterway": "river"}
     yield [(1, 3), (1.6, 3.3), (2, 4), (2.4, 4.7), (3, 5)], {"highway": "footway", "name": "Park Walk"}
     yield [(2, 0), (2, -0.5), (1.5, -1)], {"man_made": "pier"}

@@ -3,6 +3,8 @@
 
 #include "base/array.h"
 #include "base/point.h"
+#include "base/text.h"
+#include "ultra/ultra.h"
 
 typedef enum {
     SITE_OUTDOORS, /* to be linked to the streets: most stops, and entrances */
@@ -16,6 +18,7 @@ typedef struct {
     /* These two tell an island from a slip of the map, where no water is mapped. */
     uint16_t has_ferry;
     uint16_t shuttle_metres; /* to the one stop that all its rides go to or come from, if that is near; else 0 */
+    TextId entrance;         /* its name, if it is one */
 } Site;
 
 typedef enum {
@@ -32,6 +35,9 @@ typedef struct {
     Seconds seconds;    /* on foot; NEVER if the feed gives none, so that the length decides */
     uint32_t has_steps; /* or is closed to wheelchairs for another reason */
     PassageKind kind;
+    UltraWay way;
+    int32_t stair_count;
+    TextId signposted_as;
 } Passage;
 
 /* Site i is the catalog's location i, so the first `stop_count` are the stops. */
@@ -40,6 +46,7 @@ typedef struct {
     ARRAY(Site) sites;
     ARRAY(Passage) passages;
     ARRAY(char) stop_ids; /* for warnings: each stop's, with its NUL; or empty */
+    Texts texts;
 } Sites;
 
 static inline void sites_fini(Sites *sites)
@@ -47,4 +54,5 @@ static inline void sites_fini(Sites *sites)
     ARRAY_FREE(sites->sites);
     ARRAY_FREE(sites->passages);
     ARRAY_FREE(sites->stop_ids);
+    ARRAY_FREE(sites->texts);
 }

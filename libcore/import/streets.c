@@ -73,6 +73,8 @@ bool streets_import(Streets *streets, const char *osm_path, Profile profile, con
 {
     *streets = (Streets){0};
     g_auto(Sketch) sketch = {.speed_on_foot = profile_speed_on_foot(profile)};
+    g_auto(SignWriter) sign_writer = {0};
+    sign_writer_init(sketch.sign_writer = &sign_writer, &sketch.signs);
     for (size_t site = 0; site < sites->sites.count; site++)
         sketch_add_node(&sketch, sites->sites.at[site].point);
     g_autofree SiteLink *links = NULL;
@@ -80,6 +82,7 @@ bool streets_import(Streets *streets, const char *osm_path, Profile profile, con
         if (!osm_read(&sketch, osm_path, sites, profile, report, error))
             return false;
         fragments_drop(&sketch, sites, report);
+        pavements_name(&sketch);
         links = sites_link(&sketch, sites);
         report_links(sites, links, profile, report);
         stations_add(&sketch, sites, links, profile);
@@ -94,6 +97,7 @@ bool streets_import(Streets *streets, const char *osm_path, Profile profile, con
     g_autofree Seconds *turn_seconds = zones_settle(&sketch, sites->stop_count);
     sketch_simplify(&sketch, sites->stop_count, turn_seconds, streets);
     add_lone_stops(streets, sites);
+    ARRAY_RESIZE(streets->signs.of_bends, streets->bends.count);
     ARRAY_RESIZE(streets->footings, streets->bends.count);
     if (!count_marks(streets->footings.at, streets->footings.count))
         ARRAY_FREE(streets->footings);

@@ -7,7 +7,7 @@
 #include "street/streets.h"
 
 /* Raised whenever the same input would give other bytes, so that a builder does not take older streets from a store. */
-enum { STREETS_REVISION = 4 };
+enum { STREETS_REVISION = 5 };
 
 /* With no `osm_path` (NULL), the stops are joined by straight lines, and the report says so. Stop s is vertex s.
  * On failure the streets are left empty. */

@@ -23,6 +23,7 @@ void itinerary_fini(Itinerary *itinerary)
     passage_fini(&itinerary->last);
     path_finder_free(itinerary->finder);
     ARRAY_FREE(itinerary->text);
+    directions_fini(&itinerary->directions);
 }
 
 static bool check_via(const UltraRequest *request, Error *error)
@@ -99,15 +100,17 @@ static bool resolve_places(Itinerary *itinerary, const Sources *sources, Error *
 static Passage *begin_passage(Itinerary *itinerary, Passage *passage, const SnapshotProfile *profile, Pace pace,
                               const Search *search)
 {
-    walk_legs_begin(&passage->walks, (WalkScope){.profile = profile->name,
-                                                 .streets = &profile->streets,
-                                                 .walks = &profile->walks,
-                                                 .pace = pace,
-                                                 .origin = &passage->origin,
-                                                 .destination = &passage->destination,
-                                                 .search = search,
-                                                 .finder = itinerary->finder,
-                                                 .text = &itinerary->text});
+    walk_legs_begin(&passage->walks,
+                    (WalkScope){.profile = profile->name,
+                                .streets = &profile->streets,
+                                .walks = &profile->walks,
+                                .pace = pace,
+                                .origin = &passage->origin,
+                                .destination = &passage->destination,
+                                .search = search,
+                                .finder = itinerary->finder,
+                                .text = &itinerary->text,
+                                .directions = itinerary->has_directions ? &itinerary->directions : NULL});
     return passage;
 }
 
@@ -142,7 +145,8 @@ bool itinerary_resolve(Itinerary *itinerary, const UltraSnapshot *snapshot, cons
     itinerary->rider.first_walks = sources.first == profile ? NULL : &sources.first->walks;
     itinerary->rider.last_walks = sources.last == profile ? NULL : &sources.last->walks;
     itinerary->stage_count = request->via_count + 1;
-    itinerary->text.count = 0;
+    itinerary->text.count = itinerary->directions.steps.count = 0;
+    itinerary->has_directions = options->directions;
     bool search_keeps_climbs = !request->via_count && sources.first == profile && sources.last == profile;
     for (size_t s = 0; s < itinerary->stage_count; s++)
         begin_stage(itinerary, s, &sources, search_keeps_climbs ? search : NULL);

@@ -27,6 +27,8 @@ typedef struct {
     Criteria rider;      /* the pace and the streets; what to search for is left zeroed */
     PathFinder *finder;
     PolylineText text; /* of all legs */
+    Directions directions;
+    bool has_directions;
 } Itinerary;
 
 void itinerary_init(Itinerary *itinerary);

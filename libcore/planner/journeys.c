@@ -16,6 +16,7 @@ void journeys_fini(Journeys *journeys)
     ARRAY_FREE(journeys->rides);
     ARRAY_FREE(journeys->calls);
     ARRAY_FREE(journeys->stop_codes);
+    ARRAY_FREE(journeys->steps);
     ARRAY_FREE(journeys->points);
 }
 
@@ -112,7 +113,7 @@ static int64_t add_ride(Journeys *journeys, Ride ride, const Ride *before)
                                           .departure = first.departure,
                                           .arrival = last.arrival,
                                           .profile = ""});
-    ARRAY_PUSH(journeys->links, (LegLinks){draw_ride(journeys, ride, run.trip), first_code, true});
+    ARRAY_PUSH(journeys->links, (LegLinks){draw_ride(journeys, ride, run.trip), first_code, .is_ride = true});
     return last.arrival;
 }
 
@@ -135,7 +136,7 @@ static void add_walk(Journeys *journeys, const Passage *passage, const WalkLeg *
         .metres = walk->metres,
         .profile = passage->walks.scope.profile};
     ARRAY_PUSH(journeys->legs, leg);
-    ARRAY_PUSH(journeys->links, (LegLinks){walk->polyline, journeys->stop_codes.count, false});
+    ARRAY_PUSH(journeys->links, (LegLinks){walk->polyline, journeys->stop_codes.count, .steps = walk->steps});
     ARRAY_PUSH(journeys->stop_codes, stop_code_at(scope->catalog, ends.from, &leg.origin));
     ARRAY_PUSH(journeys->stop_codes, stop_code_at(scope->catalog, ends.to, &leg.destination));
 }
@@ -224,8 +225,22 @@ bool journeys_add(Journeys *journeys, const Draft *draft)
     return true;
 }
 
+static void link_steps(Journeys *journeys)
+{
+    const UltraStep *steps = journeys->scope.itinerary->directions.steps.at;
+    ARRAY_RESIZE(journeys->steps, journeys->legs.count);
+    for (size_t i = 0; i < journeys->legs.count; i++) {
+        StepRange range = journeys->links.at[i].steps;
+        journeys->steps.at[i] = (UltraSteps){range.count ? steps + range.first : NULL, range.count};
+    }
+    for (size_t i = 0, leg = 0; i < journeys->journeys.count; leg += journeys->journeys.at[i++].leg_count)
+        journeys->journeys.at[i].steps = &journeys->steps.at[leg];
+}
+
 UltraAnswer journeys_finish(Journeys *journeys)
 {
+    if (journeys->scope.itinerary->has_directions)
+        link_steps(journeys);
     for (size_t i = 0, leg = 0; i < journeys->journeys.count; leg += journeys->journeys.at[i++].leg_count)
         journeys->journeys.at[i].legs = &journeys->legs.at[leg];
     for (size_t i = 0, call = 0; i < journeys->rides.count; call += journeys->rides.at[i++].stops_passed_count)

@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
     size_t polyline, first_stop_code;
     bool is_ride;
+    StepRange steps;
 } LegLinks;
 
 typedef struct {
@@ -26,6 +27,7 @@ typedef struct {
     ARRAY(UltraRide) rides;
     ARRAY(UltraStopCall) calls;
     ARRAY(const char *) stop_codes;
+    ARRAY(UltraSteps) steps; /* per leg, if there are directions */
     Points points;
 } Journeys;
 

@@ -50,10 +50,10 @@ bool options_check_for_many(const UltraOptions *options, Error *error)
     const struct {
         bool is_set;
         const char *name;
-    } fields[] = {{options->less_walking, "less_walking"},        {options->has_slack, "slack"},
-                  {options->has_max_walking, "max_walking"},      {options->max_journeys > 0, "max_journeys"},
-                  {options->speed_kmh != 0, "speed_kmh"},         {options->first_profile != NULL, "first_profile"},
-                  {options->last_profile != NULL, "last_profile"}};
+    } fields[] = {{options->less_walking, "less_walking"},         {options->has_slack, "slack"},
+                  {options->has_max_walking, "max_walking"},       {options->max_journeys > 0, "max_journeys"},
+                  {options->speed_kmh != 0, "speed_kmh"},          {options->first_profile != NULL, "first_profile"},
+                  {options->last_profile != NULL, "last_profile"}, {options->directions, "directions"}};
     for (size_t f = 0; f < G_N_ELEMENTS(fields); f++)
         if (fields[f].is_set)
             return FAIL(error, ULTRA_INVALID, "options.%s: it is for routes, not for a matrix or an isochrone",

@@ -96,6 +96,39 @@ static double draw_path(WalkLegs *walk_legs, Polyline *line, const Path *path, W
     return metres + (found.to == REQUEST_END ? draw_approach(walk_legs, line, ARRIVING, path->to_anchor) : 0);
 }
 
+static Point point_at_end(const WalkScope *scope, const End *end, StopId found, VertexId vertex)
+{
+    return found == REQUEST_END ? end->snap.position : scope->streets->graph.points.at[vertex];
+}
+
+static void trace_path(const WalkScope *scope, const Path *path, VertexId tail, WalkEnds found)
+{
+    Course *course = &scope->directions->course;
+    const End *origin = scope->origin, *destination = scope->destination;
+    if (found.from == REQUEST_END)
+        course_add_approach(course, scope->streets, &origin->snap, LEAVING, origin->gates.bends[path->from_anchor]);
+    for (size_t i = 0; i < path->edge_count; tail = scope->streets->graph.edges.at[path->edges[i++]].head)
+        course_add_edge(course, scope->streets, tail, path->edges[i]);
+    if (found.to == REQUEST_END)
+        course_add_approach(course, scope->streets, &destination->snap, ARRIVING,
+                            destination->gates.bends[path->to_anchor]);
+}
+
+/* `path` is NULL for the way that passes no vertex. Streets with no signs can tell nothing but the length. */
+static StepRange find_steps(const WalkScope *scope, const Path *path, WalkEnds vertices, const WalkLeg *walk)
+{
+    const Streets *streets = scope->streets;
+    Point from = point_at_end(scope, scope->origin, walk->found.from, vertices.from);
+    Point to = point_at_end(scope, scope->destination, walk->found.to, vertices.to);
+    if (!streets->signs.signs.count)
+        return directions_add_single(scope->directions, ULTRA_WAY_UNKNOWN, from, to, walk->metres);
+    if (path)
+        trace_path(scope, path, vertices.from, walk->found);
+    else
+        course_add_direct(&scope->directions->course, streets, &scope->origin->snap, &scope->destination->snap);
+    return directions_add_course(scope->directions, &streets->signs, from, walk->metres);
+}
+
 const Climb *walk_legs_origin_climb(const WalkLegs *walk_legs)
 {
     return walk_legs->scope.search ? search_origin_climb(walk_legs->scope.search) : &walk_legs->up;
@@ -120,9 +153,11 @@ static bool work_out(WalkLegs *walk_legs, WalkEnds ends, WalkLeg *walk)
                                                : path_climb_to(scope->finder, scope->walks, ends.to);
     Path path;
     double metres;
-    if (path_find(scope->finder, scope->walks, up, down, &path) && path.seconds < direct) {
-        WalkEnds vertices = {ends.from == REQUEST_END ? scope->origin->anchors.at[path.from_anchor].vertex : start,
-                             ends.to == REQUEST_END ? scope->destination->anchors.at[path.to_anchor].vertex : ends.to};
+    WalkEnds vertices = {NO_ID, NO_ID};
+    bool has_path = path_find(scope->finder, scope->walks, up, down, &path) && path.seconds < direct;
+    if (has_path) {
+        vertices = (WalkEnds){ends.from == REQUEST_END ? scope->origin->anchors.at[path.from_anchor].vertex : start,
+                              ends.to == REQUEST_END ? scope->destination->anchors.at[path.to_anchor].vertex : ends.to};
         if (ends.from == REQUEST_END && !scope->origin->is_snapped)
             walk->found.from = scope->origin->stops.at[path.from_anchor];
         if (ends.to == REQUEST_END && !scope->destination->is_snapped)
@@ -137,6 +172,8 @@ static bool work_out(WalkLegs *walk_legs, WalkEnds ends, WalkLeg *walk)
     polyline_end(&line, walk->polyline);
     walk->seconds = pace_seconds(scope->pace, walk->seconds);
     walk->metres = (uint32_t)MIN(metres + 0.5, UINT32_MAX);
+    if (scope->directions)
+        walk->steps = find_steps(scope, has_path ? &path : NULL, vertices, walk);
     return true;
 }
 
@@ -171,5 +208,8 @@ WalkLeg walk_legs_straight(WalkLegs *walk_legs, const Catalog *catalog, WalkEnds
         walk.metres = (uint32_t)(geo_metres(from->point, to->point) + 0.5);
     }
     polyline_end(&line, walk.polyline);
+    if (walk_legs->scope.directions)
+        walk.steps =
+            directions_add_single(walk_legs->scope.directions, ULTRA_WAY_UNMAPPED, from->point, to->point, walk.metres);
     return walk;
 }

@@ -1,6 +1,7 @@
 /* Finds and draws the walks of one answer. Journeys often share one, which is then worked out once. */
 #pragma once
 
+#include "planner/directions.h"
 #include "planner/end.h"
 #include "query/criteria.h"
 #include "street/path.h"
@@ -18,6 +19,7 @@ typedef struct {
     Seconds seconds;
     uint32_t metres;
     size_t polyline; /* where it starts in the text */
+    StepRange steps; /* none unless the scope has directions */
 } WalkLeg;
 
 typedef struct {
@@ -29,6 +31,7 @@ typedef struct {
     const Search *search; /* NULL, or one whose last query was about these ends whenever a walk is wanted */
     PathFinder *finder;
     PolylineText *text;
+    Directions *directions; /* NULL if none are wanted */
 } WalkScope;
 
 /* Zeroed, it is ready. */

@@ -83,8 +83,9 @@ typedef struct {
     const Streets *streets;
     Foothold foothold;
     double seconds, metres;
-    Points *trail;   /* may be NULL */
-    Heading heading; /* one who is ARRIVING retraces the steps */
+    Points *trail;    /* may be NULL */
+    Heading heading;  /* one who is ARRIVING retraces the steps */
+    Strides *strides; /* may be NULL */
 } Walker;
 
 static void mark(Walker *walker, Point point)
@@ -96,7 +97,8 @@ static void mark(Walker *walker, Point point)
 static Walker set_out(const Streets *streets, const Snap *snap, Heading heading, Points *trail)
 {
     Walker walker = {streets,      snap->foothold, snap->metres * 3600 / streets->approach_metres_per_hour,
-                     snap->metres, trail,          heading};
+                     snap->metres, trail,          heading,
+                     NULL};
     mark(&walker, snap->position);
     mark(&walker, snap->foothold.at.point);
     return walker;
@@ -123,6 +125,8 @@ static void walk_to(Walker *walker, Foothold goal)
     walker->seconds += pushes ? fabs(metres) * 3600 / walker->streets->approach_metres_per_hour
                               : fabs((double)goal.at.seconds - walker->foothold.at.seconds);
     walker->metres += fabs(metres);
+    if (walker->strides)
+        ARRAY_PUSH(*walker->strides, (Stride){walker->foothold, goal});
     walker->foothold = goal;
 }
 
@@ -222,12 +226,16 @@ static void trace_to_foothold(const Streets *streets, const Snap *snap, Foothold
     walk_to(&walker, goal);
 }
 
+/* Each position has a circle around it with no street. Where the two overlap, no street is of any help. */
+static bool goes_straight(const Streets *streets, const Snap *from, const Snap *to, double metres)
+{
+    return metres <= from->metres + to->metres && !obstacles_crossed(&streets->obstacles, from->position, to->position);
+}
+
 Span snap_direct(const Streets *streets, const Snap *from, const Snap *to, Points *points)
 {
-    /* Each position has a circle around it with no street. Where the two overlap, no street is of any help. */
     double straight = geo_metres(from->position, to->position);
-    if (straight <= from->metres + to->metres &&
-        !obstacles_crossed(&streets->obstacles, from->position, to->position)) {
+    if (goes_straight(streets, from, to, straight)) {
         if (points) {
             ARRAY_PUSH(*points, from->position);
             ARRAY_PUSH(*points, to->position);
@@ -245,4 +253,29 @@ Span snap_direct(const Streets *streets, const Snap *from, const Snap *to, Point
         points_reverse_from(points, middle);
     }
     return span_of(one.seconds + other.seconds, one.metres + other.metres);
+}
+
+static Walker set_out_listing(const Streets *streets, const Snap *snap, Strides *strides)
+{
+    Walker walker = set_out(streets, snap, LEAVING, NULL);
+    walker.strides = strides;
+    strides->count = 0;
+    return walker;
+}
+
+void snap_list_strides(const Streets *streets, const Snap *snap, BendId gate, Strides *strides)
+{
+    Walker walker = set_out_listing(streets, snap, strides);
+    while (walk_to_parent(&walker))
+        continue;
+    walk_to_bend(&walker, gate);
+}
+
+bool snap_list_direct_strides(const Streets *streets, const Snap *from, const Snap *to, Strides *out, Strides *back)
+{
+    Walker one = set_out_listing(streets, from, out), other = set_out_listing(streets, to, back);
+    if (goes_straight(streets, from, to, geo_metres(from->position, to->position)) || !meet(&one, &other))
+        return false;
+    walk_to(&one, other.foothold);
+    return true;
 }

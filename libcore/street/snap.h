@@ -54,4 +54,15 @@ Span snap_trace(const Streets *streets, const Snap *snap, Heading heading, BendI
 /* The way between two positions that passes no vertex. Its points are appended unless `points` is NULL. */
 Span snap_direct(const Streets *streets, const Snap *from, const Snap *to, Points *points);
 
+/* Along one street. */
+typedef struct {
+    Foothold from, to;
+} Stride;
+
+typedef ARRAY(Stride) Strides;
+
+/* The same two ways as strides, from the positions outwards. The second is false where the way is a straight line. */
+void snap_list_strides(const Streets *streets, const Snap *snap, BendId gate, Strides *strides);
+bool snap_list_direct_strides(const Streets *streets, const Snap *from, const Snap *to, Strides *out, Strides *back);
+
 void points_reverse_from(Points *points, size_t first);

@@ -7,7 +7,7 @@ const Schema streets_schema =
            ARRAY_FIELD(Streets, edge_shapes), ARRAY_FIELD(Streets, polylines), ARRAY_FIELD(Streets, streets),
            ARRAY_FIELD(Streets, bends), ARRAY_FIELD(Streets, pieces), NESTED_FIELD(Streets, tree, box_tree_schema),
            OPTIONAL_ARRAY(Streets, footings), OPTIONAL_ARRAY(Streets, ways_out), OPTIONAL_ARRAY(Streets, cut_off),
-           NESTED_FIELD(Streets, obstacles, obstacles_schema));
+           NESTED_FIELD(Streets, obstacles, obstacles_schema), OPTIONAL_FIELD(Streets, signs, signs_schema));
 
 void streets_index(Streets *streets)
 {
@@ -106,7 +106,8 @@ static bool additions_are_valid(const Streets *streets)
     size_t vertex_count = streets->graph.points.count;
     bool valid = (!streets->footings.count || streets->footings.count == streets->bends.count) &&
                  (!streets->cut_off.count || streets->cut_off.count == streets->graph.stop_count) &&
-                 obstacles_are_valid(&streets->obstacles);
+                 obstacles_are_valid(&streets->obstacles) &&
+                 signs_are_valid(&streets->signs, streets->bends.count, streets->graph.edges.count);
     for (size_t bend = 0; bend < streets->footings.count; bend++)
         valid &= streets->footings.at[bend] < FOOTING_COUNT;
     for (size_t i = 0; valid && i < streets->ways_out.count; i++) {

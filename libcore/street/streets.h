@@ -17,9 +17,9 @@
 #include "base/polyline.h"
 #include "street/graph.h"
 #include "street/obstacles.h"
+#include "street/signs.h"
 
 typedef uint32_t StreetId;
-typedef uint32_t BendId;
 
 enum { SEGMENTS_PER_PIECE = 4 };
 enum { BRIDGE_HALF_WIDTH = 10 }; /* in metres; a place that is farther from a bridge is not on it */
@@ -84,6 +84,7 @@ typedef struct {
     ARRAY(WayOut) ways_out;  /* by street */
     ARRAY(uint8_t) cut_off;  /* per stop: CANNOT_ENTER and CANNOT_LEAVE */
     Obstacles obstacles;
+    Signs signs;
 } Streets;
 
 extern const Schema streets_schema;

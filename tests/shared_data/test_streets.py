@@ -5,12 +5,15 @@ import random
 import re
 import subprocess
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pytest
+from api import router_pb2
+from gtfs_rules import Feed
 from query_server import QueryServer
 from test_feeds import REGIONS, SHARED, build, polyline_metres, polyline_points, store_of
 
@@ -48,13 +51,16 @@ def pairs_with_rules(feed: Path) -> set[tuple[str, str]]:
     return {(row["from_stop_id"], row["to_stop_id"]) for row in rows}
 
 
-def random_walks(name: str, south_west: tuple[float, float], north_east: tuple[float, float]) -> Iterator[Any]:
+def random_walks(
+    name: str, south_west: tuple[float, float], north_east: tuple[float, float], **fields: object
+) -> Iterator[Any]:
     chance = random.Random(name)
     with QueryServer(store_of(name)) as server:
         server.wait_until_ready()
         for _ in range(QUESTIONS):
             ends = [tuple(map(chance.uniform, south_west, north_east)) for _ in range(2)]
-            journeys = server.client.route(*ends, f"{REGIONS[name].date}T{chance.randrange(1, 22):02}:00:00Z").journeys
+            time = f"{REGIONS[name].date}T{chance.randrange(1, 22):02}:00:00Z"
+            journeys = server.client.route(*ends, time, **fields).journeys
             assert journeys[0].trips == 0, f"there is no way on foot between {ends}"
             yield from (leg for journey in journeys for leg in journey.legs if leg.HasField("transfer"))
 
@@ -76,6 +82,50 @@ def test_walks_in_porto_keep_to_open_ways_and_take_as_long_as_their_paths() -> N
         drawn += len(between)
         on_ways += sum(point in maybe_open for point in between)
     assert on_ways > 0.8 * drawn > 10000  # the others are stops, and where those meet their streets
+
+
+def names_by_node(path: Path) -> dict[Point, set[str]]:
+    """The names and numbers of the ways through each node."""
+    command = ["osmium", "add-locations-to-ways", "--ignore-missing-nodes", "-f", "opl,add_metadata=false", str(path)]
+    names = defaultdict(set)
+    for line in subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines():
+        if line.startswith("w"):
+            _, tags, nodes = line.split(" ")
+            for escaped in re.findall(r"[T,](?:name|ref)=([^,]*)", tags):
+                name = re.sub(r"%(\w+)%", lambda code: chr(int(code[1], 16)), escaped)
+                for lon, lat in re.findall(r"x(-?[\d.]+)y(-?[\d.]+)", nodes):
+                    names[rounded(lat), rounded(lon)].add(name)
+    return names
+
+
+def test_nine_in_ten_long_walks_in_porto_name_a_street_that_the_map_has_there() -> None:
+    names = names_by_node(SHARED / "cities/porto/streets.osm.pbf")
+    walks = list(random_walks("porto", (41.12, -8.66), (41.19, -8.56), options={"directions": True}))
+    assert all(sum(step.metres for step in walk.transfer.steps) == walk.transfer.metres for walk in walks)
+    long_walks = [walk for walk in walks if walk.transfer.metres > 500]
+    named = [walk for walk in long_walks if any(step.street for step in walk.transfer.steps)]
+    assert len(named) >= 0.9 * len(long_walks) > 300
+    steps = [step for walk in walks for step in walk.transfer.steps[1:] if step.street]
+    starts = [(rounded(str(step.position.lat)), rounded(str(step.position.lon))) for step in steps]
+    on_map = sum(step.street in names.get(start, ()) for step, start in zip(steps, starts, strict=True))
+    assert on_map > 0.9 * len(steps)  # the others are pavements, squares, and ways that start between two nodes
+
+
+def test_walks_to_washingtons_platforms_enter_by_an_entrance_and_follow_the_signs() -> None:
+    feed = Feed(SHARED / "feeds/wmata-pathways.zip")
+    entrances = {row["stop_name"] for row in feed.stops.values() if row["location_type"] == "2"}
+    signs = {row[column] for row in feed.rows("pathways") for column in ("signposted_as", "reversed_signposted_as")}
+    walks = list(random_walks("wmata-pathways", (38.89, -77.04), (38.905, -77.0), options={"directions": True}))
+    to_platforms = [walk for walk in walks if walk.destination.stop_id and not walk.origin.stop_id]
+    assert len(to_platforms) > 50
+    for walk in to_platforms:
+        steps = walk.transfer.steps
+        assert sum(step.metres for step in steps) == walk.transfer.metres
+        last_door = [step for step in steps if step.entrance][-1]
+        assert last_door.turn == router_pb2.TURN_ENTER_STATION and last_door.entrance in entrances, walk
+        assert router_pb2.WAY_FARE_GATE in [step.way for step in steps], walk
+        assert {step.signposted_as for step in steps} <= signs | {""}
+    assert any(step.signposted_as for walk in to_platforms for step in walk.transfer.steps)
 
 
 def test_an_unsorted_file_gives_the_streets_of_its_sorted_copy(tmp_path: Path) -> None:

@@ -14,7 +14,7 @@ from stores import ctl, history
 KINDS = ("catalog", "streets", "day", "slice", "arrive-by timetable", "mirrored slice")
 OPTIONAL_SECTIONS = re.compile(
     rb"(details|operations)\.|\b(rules|next_trips|onward|head_starts|exits|exit_nodes|exit_slots"
-    rb"|footings|ways_out|cut_off|obstacles|core_bounds)\b"
+    rb"|footings|ways_out|cut_off|obstacles|signs|core_bounds)\b"
 )
 
 

@@ -31,8 +31,9 @@ static const struct {
     {"transfers.txt",
      {"from_stop_id to_stop_id from_route_id to_route_id from_trip_id to_trip_id transfer_type min_transfer_time", ""}},
     {"pathways.txt",
-     {"from_stop_id to_stop_id pathway_mode is_bidirectional length traversal_time stair_count",
-      "pathway_id max_slope min_width signposted_as reversed_signposted_as"}},
+     {"from_stop_id to_stop_id pathway_mode is_bidirectional length traversal_time stair_count signposted_as "
+      "reversed_signposted_as",
+      "pathway_id max_slope min_width"}},
     /* The last two are of the table's older form. */
     {"translations.txt",
      {"", "table_name field_name language translation record_id record_sub_id field_value trans_id lang"}},

@@ -143,10 +143,13 @@ bool gtfs_read(Feed *feed, const GtfsOptions *options, Report *report, Error *er
     feed->schedule->change_time = options->change_time;
     Region region = {.feed = feed};
     text_writer_init(&region.texts, &feed->catalog.texts);
+    text_writer_init(&region.signpost_writer, &region.signposts);
     details_writer_init(&region.details, &feed->catalog);
     bool read = read_feeds(&region, options, report, error);
     text_writer_fini(&region.texts);
     details_writer_fini(&region.details);
+    text_writer_fini(&region.signpost_writer);
+    ARRAY_FREE(region.signposts);
     ARRAY_FREE(region.others);
     ARRAY_FREE(region.pathways);
     ARRAY_FREE(region.street_access);

@@ -42,7 +42,9 @@ typedef struct {
     TextWriter texts;
     DetailsWriter details;
     ARRAY(Location) others;
-    Passages pathways;                 /* with seconds NEVER or metres NO_ID where the feed gives none */
+    Passages pathways; /* with seconds NEVER or metres NO_ID where the feed gives none */
+    Texts signposts;   /* the pathways', in the order of their rows */
+    TextWriter signpost_writer;
     ARRAY(StreetAccess) street_access; /* per stop */
     uint32_t block_count;
     size_t text_bytes;

@@ -53,8 +53,9 @@ static void join_to_parent(Feed *feed, LocationId part, PassageKind kind)
     LocationId parent = feed->catalog.locations.at[part].parent;
     if (!is_near_parent(feed, part))
         return;
-    add_passage(&feed->sites, (Passage){part, parent, NO_ID, NEVER, false, kind});
-    add_passage(&feed->sites, (Passage){parent, part, NO_ID, NEVER, false, kind});
+    UltraWay way = kind == PASSAGE_PATHWAY ? ULTRA_WAY_PLATFORM : ULTRA_WAY_UNMAPPED;
+    add_passage(&feed->sites, (Passage){part, parent, NO_ID, NEVER, .kind = kind, .way = way});
+    add_passage(&feed->sites, (Passage){parent, part, NO_ID, NEVER, .kind = kind, .way = way});
 }
 
 /* Marks the sites that passages lead to from an entrance, or from which they lead to one. */
@@ -182,15 +183,41 @@ static Passage with_final_ids(const Catalog *catalog, Passage passage)
     return passage;
 }
 
-static int compare_passages(const void *one, const void *other)
+static int compare_signs(const Passage *a, const Passage *b, const char *signposts)
+{
+    int order = a->way != b->way ? COMPARE(a->way, b->way) : COMPARE(a->stair_count, b->stair_count);
+    return order ? order : strcmp(signposts + a->signposted_as, signposts + b->signposted_as);
+}
+
+static int compare_passages(const void *one, const void *other, void *signposts)
 {
     const Passage *a = one, *b = other;
-    return a->from != b->from         ? COMPARE(a->from, b->from)
-           : a->to != b->to           ? COMPARE(a->to, b->to)
-           : a->seconds != b->seconds ? COMPARE(a->seconds, b->seconds)
-           : a->metres != b->metres   ? COMPARE(a->metres, b->metres)
-           : a->kind != b->kind       ? COMPARE(a->kind, b->kind)
-                                      : COMPARE(a->has_steps, b->has_steps);
+    return a->from != b->from             ? COMPARE(a->from, b->from)
+           : a->to != b->to               ? COMPARE(a->to, b->to)
+           : a->seconds != b->seconds     ? COMPARE(a->seconds, b->seconds)
+           : a->metres != b->metres       ? COMPARE(a->metres, b->metres)
+           : a->kind != b->kind           ? COMPARE(a->kind, b->kind)
+           : a->has_steps != b->has_steps ? COMPARE(a->has_steps, b->has_steps)
+                                          : compare_signs(a, b, signposts);
+}
+
+/* An entrance with no name is called by its id. */
+static void add_texts(const Region *region)
+{
+    const Catalog *catalog = &region->feed->catalog;
+    Sites *sites = &region->feed->sites;
+    g_auto(TextWriter) writer = {0};
+    text_writer_init(&writer, &sites->texts);
+    for (size_t i = 0; i < catalog->locations.count; i++) {
+        const Location *location = &catalog->locations.at[i];
+        if (location->kind == LOCATION_ENTRANCE)
+            sites->sites.at[i].entrance =
+                text_add(&writer, catalog_text(catalog, location->name ? location->name : location->id));
+    }
+    for (size_t i = 0; i < sites->passages.count; i++) {
+        TextId *signpost = &sites->passages.at[i].signposted_as;
+        *signpost = text_add(&writer, region->signposts.at + *signpost);
+    }
 }
 
 static bool bars_wheelchairs(const Catalog *catalog, LocationId site)
@@ -233,5 +260,7 @@ void sites_build(Region *region)
         Passage *passage = &feed->sites.passages.at[i];
         passage->has_steps |= bars_wheelchairs(catalog, passage->from) || bars_wheelchairs(catalog, passage->to);
     }
-    ARRAY_SORT(feed->sites.passages, compare_passages);
+    g_qsort_with_data(feed->sites.passages.at, (int)feed->sites.passages.count, sizeof(Passage), compare_passages,
+                      region->signposts.at);
+    add_texts(region);
 }

@@ -14,8 +14,9 @@ static const char *const key_names[KEY_COUNT] = {
     "cycleway:oneway", "cycleway:left:oneway", "cycleway:right:oneway", "cycleway:both:oneway",
     "maxspeed", "bridge", "tunnel", "location", "level", "wheelchair", "ramp:wheelchair", "kerb", "sac_scale",
     "entrance", "crossing", "waterway", "natural", "landuse", "layer", "covered",
-    "disused", "disused:highway", "operational_status"};
+    "disused", "disused:highway", "operational_status", "name", "ref", "footway", "indoor"};
 // clang-format on
+G_STATIC_ASSERT(KEY_COUNT <= 64);
 
 /* Who may use a kind of way unless its tags say otherwise. */
 typedef struct {
@@ -330,6 +331,39 @@ WayRule relation_rule(const Tags *tags, Profile profile)
     WayRule rule = is(tags, KEY_TYPE, "multipolygon") ? way_rule(tags, profile) : (WayRule){0};
     rule.direction = BOTH_WAYS;
     return rule.is_area ? rule : (WayRule){0};
+}
+
+static UltraWay way_of(const Tags *tags)
+{
+    bool is_steps = is(tags, KEY_HIGHWAY, "steps");
+    if (is_set(tags, KEY_CONVEYING))
+        return is_steps ? ULTRA_WAY_ESCALATOR : ULTRA_WAY_MOVING_WALKWAY;
+    if (changes_level(tags))
+        return is_steps ? ULTRA_WAY_STAIRS : ULTRA_WAY_LIFT;
+    if (is_platform(tags))
+        return ULTRA_WAY_PLATFORM;
+    if (kind_of(tags)->car_kmh || is(tags, KEY_HIGHWAY, "busway bus_guideway"))
+        return is(tags, KEY_JUNCTION, "roundabout circular") ? ULTRA_WAY_ROUNDABOUT : ULTRA_WAY_STREET;
+    if (is(tags, KEY_FOOTWAY, "crossing") || is(tags, KEY_CYCLEWAY, "crossing") || is(tags, KEY_HIGHWAY, "crossing"))
+        return ULTRA_WAY_CROSSING;
+    if (is(tags, KEY_HIGHWAY, "corridor") || is_set(tags, KEY_INDOOR))
+        return ULTRA_WAY_CORRIDOR;
+    return is(tags, KEY_FOOTWAY, "sidewalk") ? ULTRA_WAY_STREET : ULTRA_WAY_PATH;
+}
+
+/* A road with no name is known by its number. */
+SignId way_sign(const Tags *tags, SignWriter *writer)
+{
+    enum { MAX_NAME_BYTES = 1024 }; /* OSM allows 255 characters */
+    SignText sign = {.way = way_of(tags), .is_pavement = is(tags, KEY_FOOTWAY, "sidewalk")};
+    sign.is_pavement &= sign.way == ULTRA_WAY_STREET;
+    Key key = has(tags, KEY_NAME) || sign.way != ULTRA_WAY_STREET ? KEY_NAME : KEY_REF;
+    g_autofree char *name = NULL;
+    if (has(tags, key) && wire_size(tags->values[key]))
+        name = g_utf8_make_valid((const char *)tags->values[key].at,
+                                 (gssize)MIN(wire_size(tags->values[key]), MAX_NAME_BYTES));
+    sign.street = name;
+    return sign_add(writer, sign);
 }
 
 static bool is_crossing(const Tags *tags)

@@ -61,6 +61,10 @@ typedef enum {
     KEY_DISUSED,
     KEY_DISUSED_HIGHWAY,
     KEY_OPERATIONAL_STATUS,
+    KEY_NAME,
+    KEY_REF,
+    KEY_FOOTWAY,
+    KEY_INDOOR,
     KEY_COUNT
 } Key;
 
@@ -88,6 +92,7 @@ typedef struct {
     bool is_area;             /* if it is a ring, it can be crossed */
     bool is_pushed_back;      /* a bike may be pushed against its direction */
     bool changes_level;
+    SignId sign; /* left for the reader to set */
 } WayRule;
 
 typedef struct {
@@ -104,6 +109,9 @@ WayRule way_rule(const Tags *tags, Profile profile);
 
 /* The rule for the member ways of a square or platform that is mapped as a multipolygon. */
 WayRule relation_rule(const Tags *tags, Profile profile);
+
+/* What directions call a way that has a rule. */
+SignId way_sign(const Tags *tags, SignWriter *writer);
 
 NodeRule node_rule(const Tags *tags, Profile profile);
 

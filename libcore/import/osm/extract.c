@@ -27,6 +27,7 @@ typedef struct {
     Pbf pbf;
     Profile profile;
     Extract *extract;
+    SignWriter *signs;
     Members outlines, obstacles; /* by way */
     uint32_t area_count;
     size_t counted_refs;
@@ -88,6 +89,12 @@ static int compare_ways(const void *one, const void *other)
     return a->id != b->id ? COMPARE(a->id, b->id) : COMPARE(a->first_ref, b->first_ref);
 }
 
+static bool check_names(const Reader *reader, Error *error)
+{
+    return reader->signs->signs->texts.count <= (size_t)MAX_NAMES_MIB << 20 ||
+           FAIL(error, ULTRA_TOO_LARGE, "the streets' names are past the limit of %d MiB", MAX_NAMES_MIB);
+}
+
 static bool visit_relation(void *context, ElementKind kind G_GNUC_UNUSED, Wire element, Error *error)
 {
     Reader *reader = context;
@@ -99,6 +106,8 @@ static bool visit_relation(void *context, ElementKind kind G_GNUC_UNUSED, Wire e
         return true;
     Members *members = member.rule.metres_per_hour ? &reader->outlines : &reader->obstacles;
     reader->area_count++;
+    if (member.rule.metres_per_hour)
+        member.rule.sign = way_sign(&tags, reader->signs);
     while (wire_size(fields[MEMBER_IDS].bytes)) {
         if (reader->outlines.count + reader->obstacles.count == MAX_AREA_MEMBERS)
             return FAIL(error, ULTRA_TOO_LARGE, "squares and waters are past the limit of %d outlines",
@@ -107,7 +116,7 @@ static bool visit_relation(void *context, ElementKind kind G_GNUC_UNUSED, Wire e
         if (wire_varint(&fields[MEMBER_TYPES].bytes) == MEMBER_IS_WAY)
             ARRAY_PUSH(*members, member);
     }
-    return true;
+    return check_names(reader, error);
 }
 
 static const Member *find_member(const Members *members, int64_t way)
@@ -128,6 +137,8 @@ static Way read_way(Reader *reader, Wire element, WireField fields[ELEMENT_FIELD
     read_element(&reader->pbf, element, fields, &tags);
     Way way = {(int64_t)fields[ID].value, (uint32_t)reader->ref_ids.count, 0, way_rule(&tags, reader->profile), NO_ID,
                obstacle_kind(&tags)};
+    if (way.rule.metres_per_hour)
+        way.rule.sign = way_sign(&tags, reader->signs);
     if (find_member(&reader->obstacles, way.id))
         way.obstacle = OBSTACLE_SHORE;
     const Member *member = find_member(&reader->outlines, way.id);
@@ -144,8 +155,9 @@ static bool count_way(void *context, ElementKind kind G_GNUC_UNUSED, Wire elemen
     WireField fields[ELEMENT_FIELDS];
     if (is_kept(read_way(reader, element, fields)))
         reader->counted_refs += wire_count_varints(fields[WAY_REFS].bytes);
-    return reader->counted_refs <= MAX_WAY_NODES ||
-           FAIL(error, ULTRA_TOO_LARGE, "the streets are past the limit of %d nodes on all ways", MAX_WAY_NODES);
+    if (reader->counted_refs > MAX_WAY_NODES)
+        return FAIL(error, ULTRA_TOO_LARGE, "the streets are past the limit of %d nodes on all ways", MAX_WAY_NODES);
+    return check_names(reader, error);
 }
 
 static bool visit_way(void *context, ElementKind kind G_GNUC_UNUSED, Wire element, Error *error)
@@ -170,7 +182,7 @@ static bool visit_way(void *context, ElementKind kind G_GNUC_UNUSED, Wire elemen
     }
     if (way.ref_count >= 2)
         ARRAY_PUSH(reader->extract->ways, way);
-    return true;
+    return check_names(reader, error);
 }
 
 static void number_nodes(Reader *reader)
@@ -261,10 +273,10 @@ static bool read_passes(Reader *reader, Error *error)
     return pbf_visit(&reader->pbf, 1 << OSM_NODE | 1 << OSM_DENSE_NODES, visit_nodes, reader, error);
 }
 
-bool extract_read(Extract *extract, const char *path, Profile profile, Error *error)
+bool extract_read(Extract *extract, const char *path, Profile profile, SignWriter *signs, Error *error)
 {
     *extract = (Extract){0};
-    Reader reader = {.profile = profile, .extract = extract};
+    Reader reader = {.profile = profile, .extract = extract, .signs = signs};
     bool succeeded = pbf_open(&reader.pbf, path, error) && read_passes(&reader, error);
     pbf_close(&reader.pbf);
     ARRAY_FREE(reader.outlines);

@@ -7,6 +7,7 @@
 #include "import/osm/access.h"
 
 enum { MAX_WAY_NODES = 200 * 1000 * 1000 }; /* over all ways that are kept */
+enum { MAX_NAMES_MIB = 1024 };              /* of their distinct names */
 
 typedef struct {
     int64_t id;
@@ -29,6 +30,6 @@ typedef struct {
 } Extract;
 
 /* Call extract_fini even if it fails. */
-bool extract_read(Extract *extract, const char *path, Profile profile, Error *error);
+bool extract_read(Extract *extract, const char *path, Profile profile, SignWriter *signs, Error *error);
 void extract_fini(Extract *extract);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Extract, extract_fini)

@@ -9,6 +9,7 @@ Link osm_link(const Sketch *sketch, NodeId from, NodeId to, WayRule rule)
     Link link = sketch_straight_link(sketch, from, to, rule.metres_per_hour);
     link.setting = rule.setting;
     link.footing = rule.footing;
+    link.sign = rule.sign;
     link.zone = rule.pass == PASS_PRIVATE ? ZONE_PRIVATE : ZONE_PUBLIC;
     link.is_barred = rule.pass == PASS_BARRED;
     return link;
@@ -75,13 +76,16 @@ static bool add_way(const Tracing *tracing, const Way *way)
 bool osm_read(Sketch *sketch, const char *path, const Sites *sites, Profile profile, Report *report, Error *error)
 {
     g_auto(Extract) extract = {0};
-    if (!extract_read(&extract, path, profile, error))
+    if (!extract_read(&extract, path, profile, sketch->sign_writer, error))
         return FAIL_IN(error, "%s", path);
     g_autofree char *file = g_path_get_basename(path);
     g_autofree LinkId *links = SCRATCH_NEW(LinkId, extract.refs.count);
     Tracing tracing = {sketch, &extract, (NodeId)sketch->nodes.count, links, profile.mode};
-    for (size_t node = 0; node < extract.nodes.count; node++)
-        sketch_add_node(sketch, extract.nodes.at[node].point);
+    for (size_t node = 0; node < extract.nodes.count; node++) {
+        NodeId added = sketch_add_node(sketch, extract.nodes.at[node].point);
+        if (extract.nodes.at[node].rule.is_lift)
+            ARRAY_PUSH(sketch->lifts, added);
+    }
     for (size_t i = 0; i < extract.ways.count; i++)
         if (!add_way(&tracing, &extract.ways.at[i]) && extract.ways.at[i].rule.metres_per_hour)
             report_warn(report, "way_clipped", file, 0, "way %" PRId64 " lacks some nodes; the rest of it is used",

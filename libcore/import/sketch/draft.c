@@ -29,6 +29,9 @@ void streets_set_edges(Streets *streets, DraftEdges *drafts)
         ARRAY_PUSH(graph->edges, draft->edge);
         ARRAY_PUSH(streets->edge_shapes, (EdgeShape){(uint32_t)streets->polylines.count, draft->centimetres});
         draw_edge(streets, draft);
+        if (streets->signs.signs.count)
+            ARRAY_PUSH(streets->signs.of_edges, draft->is_passage ? (EdgeCourse){NO_ID, draft->sign}
+                                                                  : (EdgeCourse){draft->first_bend, draft->last_bend});
     }
     ARRAY_PUSH(streets->edge_shapes, (EdgeShape){(uint32_t)streets->polylines.count, 0});
     ARRAY_FREE(*drafts);

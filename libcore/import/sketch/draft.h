@@ -9,6 +9,8 @@ typedef struct {
     uint32_t centimetres;
     BendId first_bend, last_bend; /* in the direction of travel; equal for a straight line */
     Zone zone;
+    bool is_passage;
+    SignId sign; /* of a passage */
 } DraftEdge;
 
 typedef ARRAY(DraftEdge) DraftEdges;
@@ -27,7 +29,8 @@ typedef struct {
 /* Adds the twins and their edges, drops the edges that only lead through a zone, and fills the exits and ways out. */
 void streets_add_twins(Streets *streets, const Zoning *zoning, DraftEdges *drafts);
 
-/* Needs the graph's points and the bends. Edges with one tail keep their order. Frees the drafts. */
+/* Needs the graph's points and the bends. Edges with one tail keep their order. They get courses if
+ * the streets have signs. Frees the drafts. */
 void streets_set_edges(Streets *streets, DraftEdges *drafts);
 
 /* Adds a street of one segment between two vertices. */

@@ -1,5 +1,6 @@
 /* Turns a sketch into Streets. Dead ends are peeled off leaf by leaf, and what remains is cut into chains between
  * vertices. Both stay as geometry, so no distance changes. */
+#include "base/scratch.h"
 #include "import/sketch/draft.h"
 #include "import/sketch/sketch.h"
 
@@ -28,7 +29,24 @@ typedef struct {
     ARRAY(Branch) branches;
     DraftEdges edges;
     Streets *streets;
+    const bool *is_lift; /* per node */
+    SignWriter sign_writer;
+    SignId *signs; /* per sign of the sketch: that of the streets, or 0 until it is used */
 } Simplifier;
+
+/* Signs are numbered as they are used, so that the order of a map's ways leaves no trace. */
+static SignId sign_of(Simplifier *s, const Link *link)
+{
+    if (link->sign && !s->signs[link->sign])
+        s->signs[link->sign] = sign_add(&s->sign_writer, sign_text(&s->sketch->signs, link->sign));
+    return s->signs[link->sign];
+}
+
+static void add_bend(Simplifier *s, NodeId node, double seconds, double metres)
+{
+    ARRAY_PUSH(s->streets->bends, (Bend){s->sketch->nodes.at[node], (float)seconds, (float)metres});
+    ARRAY_PUSH(s->streets->signs.of_bends, s->is_lift[node] ? BEND_HAS_LIFT : 0);
+}
 
 /* The first of a node's links in that state, other than `except`; or NO_ID. */
 static LinkId link_at(const Simplifier *s, NodeId node, LinkState state, LinkId except)
@@ -132,7 +150,7 @@ static Street trace_street(Simplifier *s, Branch start)
                      .flow = first->flow};
     NodeId node = start.node;
     double seconds = 0, metres = 0;
-    ARRAY_PUSH(streets->bends, (Bend){s->sketch->nodes.at[node], 0, 0});
+    add_bend(s, node, 0, 0);
     for (LinkId id = start.link; id != NO_ID;) {
         const Link *link = &s->sketch->links.at[id];
         s->states[id] = LINK_DONE;
@@ -142,7 +160,8 @@ static Street trace_street(Simplifier *s, Branch start)
         street.last_bend = (BendId)streets->bends.count;
         ARRAY_RESIZE(streets->footings, streets->bends.count);
         streets->footings.at[street.last_bend - 1] = link->footing;
-        ARRAY_PUSH(streets->bends, (Bend){s->sketch->nodes.at[node], (float)seconds, (float)metres});
+        streets->signs.of_bends.at[street.last_bend - 1] |= sign_of(s, link);
+        add_bend(s, node, seconds, metres);
         if (s->vertex[node] != NO_ID)
             break;
         id = is_dead_end ? s->deepest[node] : link_at(s, node, LINK_IN_GRAPH, NO_ID);
@@ -167,12 +186,20 @@ static void add_edges(Simplifier *s, Street street, Zone zone, double seconds, d
         return;
     uint32_t length = centimetres_of(metres);
     ARRAY_PUSH(s->edges, (DraftEdge){street.from, edge_to(street.to, seconds), length, street.first_bend,
-                                     street.last_bend, zone});
+                                     street.last_bend, .zone = zone});
     if (street.flow == PUSHED_BACK)
         seconds = metres * 3600 / s->sketch->speed_on_foot;
     if (street.flow != ONE_WAY)
         ARRAY_PUSH(s->edges, (DraftEdge){street.to, edge_to(street.from, seconds), length, street.last_bend,
-                                         street.first_bend, zone});
+                                         street.first_bend, .zone = zone});
+}
+
+static void add_passage(Simplifier *s, const Link *link)
+{
+    if (link->from != link->to)
+        ARRAY_PUSH(s->edges, (DraftEdge){s->vertex[link->from], edge_to(s->vertex[link->to], link->seconds),
+                                         centimetres_of(link->metres), .zone = link->zone, .is_passage = true,
+                                         .sign = sign_of(s, link)});
 }
 
 static void trace_from_vertex(Simplifier *s, NodeId node)
@@ -183,8 +210,7 @@ static void trace_from_vertex(Simplifier *s, NodeId node)
         if (s->states[id] != LINK_IN_GRAPH || (link->flow != TWO_WAY && link->from != node))
             continue;
         if (link->is_passage) {
-            Street passage = {.from = s->vertex[link->from], .to = s->vertex[link->to], .flow = ONE_WAY};
-            add_edges(s, passage, link->zone, link->seconds, link->metres);
+            add_passage(s, link);
         } else {
             Street street = trace_street(s, (Branch){node, id, NO_ID, NO_ID});
             Bend end = s->streets->bends.at[street.last_bend];
@@ -203,6 +229,10 @@ void sketch_simplify(const Sketch *sketch, uint32_t stop_count, const Seconds *t
     g_autofree uint32_t *degrees = g_new0(uint32_t, sketch->nodes.count + 1);
     g_autofree LinkId *deepest = g_new0(LinkId, sketch->nodes.count + 1);
     g_autofree VertexId *vertex = g_new0(VertexId, sketch->nodes.count + 1);
+    g_autofree SignId *signs = SCRATCH_NEW(SignId, sketch->signs.signs.count + 1);
+    g_autofree bool *is_lift = SCRATCH_NEW(bool, sketch->nodes.count);
+    for (size_t i = 0; i < sketch->lifts.count; i++)
+        is_lift[sketch->lifts.at[i]] = true;
     Simplifier s = {.sketch = sketch,
                     .stop_count = stop_count,
                     .states = states,
@@ -210,7 +240,10 @@ void sketch_simplify(const Sketch *sketch, uint32_t stop_count, const Seconds *t
                     .deepest = deepest,
                     .vertex = vertex,
                     .zones = zones,
-                    .streets = streets};
+                    .streets = streets,
+                    .is_lift = is_lift,
+                    .signs = signs};
+    sign_writer_init(&s.sign_writer, &streets->signs);
     incidence_init(&s.incidence, sketch);
     streets->graph.stop_count = stop_count;
     peel_dead_ends(&s);
@@ -227,6 +260,7 @@ void sketch_simplify(const Sketch *sketch, uint32_t stop_count, const Seconds *t
     streets_add_twins(streets, &(Zoning){s.vertex_zones.at, s.is_site_link.at, turn_seconds}, &s.edges);
     streets_set_edges(streets, &s.edges);
     incidence_fini(&s.incidence);
+    sign_writer_fini(&s.sign_writer);
     ARRAY_FREE(s.vertex_nodes);
     ARRAY_FREE(s.vertex_zones);
     ARRAY_FREE(s.is_site_link);

@@ -8,6 +8,8 @@ void sketch_fini(Sketch *sketch)
     ARRAY_FREE(sketch->nodes);
     ARRAY_FREE(sketch->links);
     schema_free(&obstacles_schema, &sketch->obstacles);
+    schema_free(&signs_schema, &sketch->signs);
+    ARRAY_FREE(sketch->lifts);
 }
 
 NodeId sketch_add_node(Sketch *sketch, Point point)

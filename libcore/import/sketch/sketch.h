@@ -1,6 +1,7 @@
 /* Streets while they are being imported: every node, and straight links between them. */
 #pragma once
 
+#include "base/lists.h"
 #include "base/report.h"
 #include "import/sites.h"
 #include "street/profile.h"
@@ -31,6 +32,7 @@ typedef struct {
     bool is_site_link; /* between a site and its street */
     bool is_gate;      /* it has no length, and leads from the end of a link to the node that bars the way */
     bool is_barred;    /* a walker's, until the wheelchair's stops are linked */
+    SignId sign;
 } Link;
 
 typedef ARRAY(Link) Links;
@@ -40,6 +42,9 @@ typedef struct {
     Links links;
     Obstacles obstacles;
     uint32_t speed_on_foot; /* in metres per hour */
+    Signs signs;            /* those that links name, in any order; it has nothing on bends or edges */
+    SignWriter *sign_writer;
+    Indexes lifts; /* the nodes that are one */
 } Sketch;
 
 void sketch_fini(Sketch *sketch);

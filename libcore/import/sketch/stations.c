@@ -60,6 +60,16 @@ static bool is_usable(const Sketch *sketch, const Sites *sites, const SiteLink *
                               sketch->nodes.at[MAX(passage.from, passage.to)]);
 }
 
+static SignId add_sign(Sketch *sketch, const Sites *sites, Passage passage)
+{
+    const char *texts = sites->texts.count ? sites->texts.at : "";
+    return sign_add(sketch->sign_writer, (SignText){.signposted_as = texts + passage.signposted_as,
+                                                    .from_entrance = texts + sites->sites.at[passage.from].entrance,
+                                                    .to_entrance = texts + sites->sites.at[passage.to].entrance,
+                                                    .stair_count = passage.stair_count,
+                                                    .way = passage.way});
+}
+
 void stations_add(Sketch *sketch, const Sites *sites, const SiteLink *links, Profile profile)
 {
     g_autofree uint8_t *zones = find_zones(sites, links);
@@ -71,8 +81,9 @@ void stations_add(Sketch *sketch, const Sites *sites, const SiteLink *links, Pro
         double seconds = passage.seconds != NEVER ? passage.seconds : passage.metres * 3600.0 / sketch->speed_on_foot;
         uint8_t zone = passage.kind == PASSAGE_FARE_GATE ? ZONE_RIDERS : zones[passage.from];
         if (is_usable(sketch, sites, links, passage, profile.mode))
-            ARRAY_PUSH(sketch->links, (Link){passage.from, passage.to, (float)seconds, (float)passage.metres,
-                                             .flow = ONE_WAY, .zone = zone, .is_passage = true});
+            ARRAY_PUSH(sketch->links,
+                       (Link){passage.from, passage.to, (float)seconds, (float)passage.metres, .flow = ONE_WAY,
+                              .zone = zone, .is_passage = true, .sign = add_sign(sketch, sites, passage)});
     }
 }
 

@@ -9,6 +9,9 @@ enum { CHANNEL_METRES = 150 }; /* a narrower gap between streets may be a fault 
 /* Drops the parts that are neither mainland nor island. */
 void fragments_drop(Sketch *sketch, const Sites *sites, Report *report);
 
+/* Gives the pavements that have no name their roads'. */
+void pavements_name(Sketch *sketch);
+
 /* Puts into the private zone what lies behind private ways and gates, and marks the footing of that and of what a
  * wheelchair cannot leave. `parts` are the sketch's. Returns a mark per link for the latter; free it with g_free. */
 bool *enclaves_mark(Sketch *sketch, const Parts *parts);

@@ -35,6 +35,7 @@ static bool refuse_route_options(const UltraOptions *options, Error *error)
                         : options->speed_kmh != 0  ? "speed_kmh"
                         : options->first_profile   ? "first_profile"
                         : options->last_profile    ? "last_profile"
+                        : options->directions      ? "directions"
                                                    : NULL;
     return !field || FAIL(error, ULTRA_INVALID, "options.%s: it is for routes, not for isochrones or matrices", field);
 }
