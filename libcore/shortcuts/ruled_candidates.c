@@ -90,7 +90,7 @@ static const Label *walks_to(RuledCandidates *candidates, StopId stop)
             forget_walks(candidates);
         if (candidates->from_places.first_block.count == 0)
             buckets_build(&candidates->from_places, &walks->forward, walks->hierarchy.core_count, candidates->exits.at,
-                          candidates->exits.count);
+                          candidates->exits.count, 1);
         climb_from_node(&candidates->climb, &walks->backward, walks->slot_nodes.at[walks->slot_of.at[stop]]);
         KERNEL_PICK(buckets_scan)
         (&candidates->from_places, &candidates->climb, NEVER, candidates->bucket.at, candidates->exits.count);

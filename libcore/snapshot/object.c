@@ -91,17 +91,9 @@ static uint64_t lay_out(const Schema *schema, const void *structure, Members *me
     return end;
 }
 
-uint64_t object_size_of(const Schema *schema, const void *structure)
-{
-    Members members = {0};
-    uint64_t size = lay_out(schema, structure, &members);
-    ARRAY_FREE(members);
-    return size;
-}
-
 typedef struct {
-    Hasher *hasher;
-    int file; /* -1 to hash only */
+    Hasher *hasher; /* if NULL, the bytes go to the file */
+    int file;
     Error *error;
     bool failed;
 } Output;
@@ -110,45 +102,36 @@ static void put(Output *output, const void *bytes, size_t size)
 {
     if (size == 0 || output->failed)
         return;
-    hasher_add(output->hasher, bytes, size);
-    output->failed = output->file >= 0 && !file_append(output->file, bytes, size, output->error);
+    if (output->hasher)
+        hasher_add(output->hasher, bytes, size);
+    else
+        output->failed = !file_append(output->file, bytes, size, output->error);
 }
 
-static bool stream(const Schema *schema, const void *structure, int file, ObjectName *name, Error *error)
+/* Returns the object's size. */
+static uint64_t stream(const Schema *schema, const void *structure, Output *output)
 {
     Members members = {0};
     uint64_t end = lay_out(schema, structure, &members);
-    Output output = {.hasher = hasher_new(), .file = file, .error = error};
     Header header = {.magic = MAGIC, .version = FORMAT_VERSION, .section_count = (uint32_t)members.count};
-    put(&output, &header, sizeof header);
+    put(output, &header, sizeof header);
     for (size_t i = 0; i < members.count; i++)
-        put(&output, &members.at[i].section, sizeof(Section));
+        put(output, &members.at[i].section, sizeof(Section));
     for (size_t i = 0; i < members.count; i++) {
         static const char zeros[SECTION_ALIGNMENT];
         size_t size = members.at[i].section.count * members.at[i].section.item_size;
-        put(&output, items_of(&members.at[i], structure).at, size);
-        put(&output, zeros, padding_after(size));
+        put(output, items_of(&members.at[i], structure).at, size);
+        put(output, zeros, padding_after(size));
     }
     ARRAY_FREE(members);
-    *name = (ObjectName){hasher_finish(output.hasher), end};
-    return !output.failed;
+    return end;
 }
 
 ObjectName object_name_of(const Schema *schema, const void *structure)
 {
-    ObjectName name;
-    stream(schema, structure, -1, &name, NULL);
-    return name;
-}
-
-bool object_write(const Schema *schema, const void *structure, const char *folder, ObjectName *name, Error *error)
-{
-    g_auto(Draft) draft = {0};
-    if (!draft_open(&draft, folder, error))
-        return false;
-    if (!stream(schema, structure, draft.file, name, error))
-        return FAIL_IN(error, "%s", folder);
-    return draft_commit(&draft, name->digest.hex, error);
+    Output output = {.hasher = hasher_new()};
+    uint64_t size = stream(schema, structure, &output);
+    return (ObjectName){hasher_finish(output.hasher), size};
 }
 
 static void *map_file(const char *path, uint64_t wanted_size, Error *error)
@@ -167,9 +150,8 @@ static void *map_file(const char *path, uint64_t wanted_size, Error *error)
     return bytes == MAP_FAILED ? NULL : bytes;
 }
 
-Object *object_open(const char *folder, const ObjectName *name, Error *error)
+static Object *map_object(const char *path, const ObjectName *name, Error *error)
 {
-    g_autofree char *path = g_build_filename(folder, name->digest.hex, NULL);
     void *bytes = map_file(path, name->size, error);
     if (!bytes)
         return NULL;
@@ -177,8 +159,31 @@ Object *object_open(const char *folder, const ObjectName *name, Error *error)
     madvise(bytes, name->size, MADV_HUGEPAGE);
     Object *object = g_atomic_rc_box_new(Object);
     *object = (Object){*name, bytes};
+    return object;
+}
+
+Object *object_write(const Schema *schema, const void *structure, const char *folder, const ObjectName *name,
+                     Error *error)
+{
+    g_auto(Draft) draft = {0};
+    if (!draft_open(&draft, folder, error))
+        return NULL;
+    Output output = {.file = draft.file, .error = error};
+    stream(schema, structure, &output);
+    if (output.failed) {
+        error_prefix(error, "%s", folder);
+        return NULL;
+    }
+    g_autoptr(Object) object = map_object(draft.path, name, error);
+    return object && draft_commit(&draft, name->digest.hex, error) ? g_steal_pointer(&object) : NULL;
+}
+
+Object *object_open(const char *folder, const ObjectName *name, Error *error)
+{
+    g_autofree char *path = g_build_filename(folder, name->digest.hex, NULL);
+    Object *object = map_object(path, name, error);
     /* Hashing also faults every page in, so that no query has to. */
-    if (strcmp(digest_of(bytes, name->size).hex, name->digest.hex) != 0) {
+    if (object && strcmp(digest_of(object->bytes, name->size).hex, name->digest.hex) != 0) {
         error_set(error, ULTRA_CORRUPT, "%s is damaged: its SHA-256 checksum is not its name", path);
         object_release(object);
         return NULL;

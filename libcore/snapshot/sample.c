@@ -1,9 +1,10 @@
 #include "snapshot/sample.h"
 
+#include "base/scratch.h"
 #include "query/reference.h"
 #include "query/search.h"
 
-enum { LONGEST_LEAD = 1800, LEAST_SAMPLES = 256, MOST_SAMPLES = 2048 };
+enum { LONGEST_LEAD = 1800, LEAST_SAMPLES = 256, MOST_SAMPLES = 2048, LEAST_SAMPLES_PER_THREAD = 32 };
 
 /* In route stops and nodes of the core, all of which MR may visit. */
 enum { SAMPLE_BUDGET = 4000000 };
@@ -14,7 +15,7 @@ enum { SAMPLES_PER_REFERENCE = 64 };
 /* The reference searches the streets once for each side. */
 enum { MOST_SIDES_FOR_REFERENCE = 4096 };
 
-/* In the slice's own time and direction. */
+/* As it is drawn, it is in the slice's own time and direction. */
 typedef struct {
     VertexId from, to;
     Seconds time;
@@ -95,39 +96,77 @@ static bool pareto_equal(Pareto one, Pareto other)
            (one.count == 0 || memcmp(one.outcomes, other.outcomes, one.count * sizeof(Outcome)) == 0);
 }
 
-bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, Error *error)
+/* One thread's searches. */
+typedef struct {
+    Search *checked, *mr;
+    Reference *reference; /* NULL if the slice has none */
+} Checker;
+
+static bool has_reference(const Timetable *timetable)
 {
-    if (queries == USUAL_SAMPLES)
-        queries = usual_samples(walks, &slice->timetable);
-    bool is_mirrored = slice->timetable.is_mirrored;
-    g_autoptr(GRand) random = g_rand_new_with_seed((guint32)slice->timetable.departures.count);
-    bool has_reference = !is_mirrored && slice->timetable.rules.alighting.sides.count <= MOST_SIDES_FOR_REFERENCE;
-    if (!slice->has_shortcuts && !has_reference)
+    return !timetable->is_mirrored && timetable->rules.alighting.sides.count <= MOST_SIDES_FOR_REFERENCE;
+}
+
+static Checker checker_new(const Graph *graph, const Walks *walks, const Slice *slice)
+{
+    const Timetable *timetable = &slice->timetable;
+    Checker checker = {search_new(), search_new(), has_reference(timetable) ? reference_new(graph, timetable) : NULL};
+    search_bind(checker.checked, slice->has_shortcuts ? &tb_engine : &mr_engine, walks, slice, NULL);
+    search_bind(checker.mr, &mr_engine, walks, slice, NULL);
+    return checker;
+}
+
+static void checker_fini(Checker *checker)
+{
+    search_free(checker->checked);
+    search_free(checker->mr);
+    g_clear_pointer(&checker->reference, reference_free);
+}
+
+static Sample in_real_time(Sample sample, const Timetable *timetable)
+{
+    if (timetable->is_mirrored)
+        sample = (Sample){sample.to, sample.from, -sample.time};
+    sample.time = CLAMP(sample.time, 0, MAX_SECONDS);
+    return sample;
+}
+
+static bool sample_passes(const Checker *checker, const Slice *slice, Sample sample, int number)
+{
+    bool asks_reference = checker->reference && number % SAMPLES_PER_REFERENCE == 0;
+    if (!slice->has_shortcuts && !asks_reference)
         return true;
-    Reference *reference = has_reference ? reference_new(graph, &slice->timetable) : NULL;
-    Search *search = search_new(), *mr = search_new();
-    search_bind(mr, &mr_engine, walks, slice, NULL);
-    search_bind(search, slice->has_shortcuts ? &tb_engine : &mr_engine, walks, slice, NULL);
-    bool ok = true;
-    for (int i = 0; ok && i < queries && graph->points.count > 0; i++) {
-        Sample sample = draw_sample(random, graph, slice, i);
-        bool asks_reference = reference && i % SAMPLES_PER_REFERENCE == 0;
-        if (!slice->has_shortcuts && !asks_reference)
-            continue;
-        Anchor origin = {is_mirrored ? sample.to : sample.from, 0};
-        Anchor destination = {is_mirrored ? sample.from : sample.to, 0};
-        Seconds time = CLAMP(is_mirrored ? -sample.time : sample.time, 0, MAX_SECONDS);
-        Query query = {{&origin, 1}, {&destination, 1}, time, NEVER};
-        Pareto expected = asks_reference ? reference_search(reference, &query) : search_route(mr, &query);
-        if (!pareto_equal(search_route(search, &query), expected))
-            ok = FAIL(error, ULTRA_CORRUPT,
-                      "from vertex %u to vertex %u %s second %d, the answer differs from a search without shortcuts",
-                      origin.vertex, destination.vertex, is_mirrored ? "by" : "at", query.time);
+    Query query = {{&(Anchor){sample.from, 0}, 1}, {&(Anchor){sample.to, 0}, 1}, sample.time, NEVER};
+    Pareto expected = asks_reference ? reference_search(checker->reference, &query) : search_route(checker->mr, &query);
+    return pareto_equal(search_route(checker->checked, &query), expected);
+}
+
+bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, int threads,
+                          Error *error)
+{
+    const Timetable *timetable = &slice->timetable;
+    if (graph->points.count == 0 || (!slice->has_shortcuts && !has_reference(timetable)))
+        return true;
+    if (queries == USUAL_SAMPLES)
+        queries = usual_samples(walks, timetable);
+    g_autoptr(GRand) random = g_rand_new_with_seed((guint32)timetable->departures.count);
+    g_autofree Sample *samples = SCRATCH_NEW(Sample, (size_t)queries);
+    for (int i = 0; i < queries; i++)
+        samples[i] = in_real_time(draw_sample(random, graph, slice, i), timetable);
+    int failed = queries; /* the first that does */
+#pragma omp parallel num_threads(CLAMP(queries / LEAST_SAMPLES_PER_THREAD, 1, threads)) reduction(min : failed)
+    {
+        Checker checker = checker_new(graph, walks, slice);
+#pragma omp for schedule(dynamic) nowait
+        for (int i = 0; i < queries; i++)
+            if (i < failed && !sample_passes(&checker, slice, samples[i], i))
+                failed = i;
+        checker_fini(&checker);
     }
-    search_free(search);
-    search_free(mr);
-    g_clear_pointer(&reference, reference_free);
-    return ok;
+    return failed == queries ||
+           FAIL(error, ULTRA_CORRUPT,
+                "from vertex %u to vertex %u %s second %d, the answer differs from a search without shortcuts",
+                samples[failed].from, samples[failed].to, timetable->is_mirrored ? "by" : "at", samples[failed].time);
 }
 
 bool snapshot_passes_samples(const UltraSnapshot *snapshot, int queries_per_slice, Error *error)
@@ -142,7 +181,7 @@ bool snapshot_passes_samples(const UltraSnapshot *snapshot, int queries_per_slic
             for (TimeKind kind = 0; kind < TIME_KINDS; kind++)
                 if (g_hash_table_add(seen, stored[kind]->sha256) &&
                     !slice_passes_samples(&profile->streets.graph, &profile->walks, &slices[kind][p], queries_per_slice,
-                                          error))
+                                          1, error))
                     return FAIL_IN(error, "snapshot %s, %s, %s", snapshot->id,
                                    date_text(snapshot->first_date + (Date)d).text, profile->name);
         }

@@ -9,7 +9,8 @@ enum { USUAL_SAMPLES = -1 };
 
 /* The queries depend on the slice alone, and favour journeys with several rides. On a slice with no shortcuts, a
  * few are asked of MR and of the reference. */
-bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, Error *error);
+bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, int threads,
+                          Error *error);
 
 /* Each distinct slice once. */
 bool snapshot_passes_samples(const UltraSnapshot *snapshot, int queries_per_slice, Error *error);

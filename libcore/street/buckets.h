@@ -29,7 +29,7 @@ extern const Schema buckets_schema;
 
 /* `stop_nodes` has the node of the stop in each slot. */
 void buckets_build(Buckets *buckets, const Labels *labels, uint32_t core_count, const NodeId *stop_nodes,
-                   size_t stop_count);
+                   size_t stop_count, int threads);
 bool buckets_are_valid(const Buckets *buckets, uint32_t core_count, size_t stop_count);
 
 /* Sets each slot to the time between its stop and the climb's place, or to `ceiling` if that is less. */

@@ -1,4 +1,5 @@
-/* Contracts the vertices of a graph one by one: first those that the core can do without, then the core. */
+/* Contracts the vertices of a graph in batches that hold no two neighbours: first those that the core can do
+ * without, then the core. */
 #pragma once
 
 #include "street/hierarchy.h"
@@ -27,5 +28,5 @@ typedef struct {
     ARRAY(Halves) halves;
 } Contraction;
 
-void contraction_init(Contraction *contraction, const Graph *graph, uint32_t core_degree);
+void contraction_init(Contraction *contraction, const Graph *graph, uint32_t core_degree, Team *team);
 void contraction_fini(Contraction *contraction);

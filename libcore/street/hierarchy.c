@@ -62,10 +62,10 @@ static void build_core(Core *core, const Hierarchy *hierarchy, const Contraction
     }
 }
 
-void hierarchy_build(Hierarchy *hierarchy, const Graph *graph, uint32_t core_degree)
+void hierarchy_build(Hierarchy *hierarchy, const Graph *graph, uint32_t core_degree, Team *team)
 {
     Contraction contraction;
-    contraction_init(&contraction, graph, core_degree);
+    contraction_init(&contraction, graph, core_degree, team);
     *hierarchy = (Hierarchy){.core_count = contraction.core_count, .edge_count = (uint32_t)graph->edges.count};
     size_t count = contraction.order.count;
     ARRAY_RESIZE(hierarchy->node_of, count);

@@ -2,15 +2,33 @@
 
 #include "base/scratch.h"
 
+/* Bounds the labels that are made past the budget. */
+enum { MOST_NODES_PER_BATCH = 4096 };
+
 const Schema labels_schema =
     SCHEMA(ARRAY_FIELD(Labels, first_hub), ARRAY_FIELD(Labels, hubs), ARRAY_FIELD(Labels, next_arcs));
 
-/* The label being made. */
+/* One thread's: the label being made, and those that it has made in this batch. */
 typedef struct {
     Seconds *seconds; /* per node; NEVER unless listed */
     uint32_t *next_arcs;
-    ARRAY(NodeId) listed;
-} Draft;
+    ARRAY(NodeId) listed, kept;
+    Labels made; /* with no `first_hub` */
+} __attribute__((aligned(128))) Draft;
+
+/* Where a label waits to be stored. */
+typedef struct {
+    const Labels *made;
+    size_t first, count;
+} Made;
+
+typedef struct {
+    Labels *labels[2]; /* forward and backward, as are the next */
+    const Ascent *ascents[2];
+    Draft *drafts;    /* per thread */
+    NodeId first;     /* of the batch */
+    ARRAY(Made) made; /* two for each node of the batch */
+} Labeller;
 
 static void merge_labels_above(Draft *draft, const Labels *labels, const Ascent *ascent, NodeId node)
 {
@@ -40,42 +58,123 @@ static bool is_bypassed(const Draft *draft, const Labels *opposite, NodeId hub)
     return false;
 }
 
-static void add_label(Labels *labels, const Labels *opposite, const Ascent *ascent, NodeId node, Draft *draft)
+static Made make_label(const Labels *labels, const Labels *opposite, const Ascent *ascent, NodeId node, Draft *draft)
 {
     merge_labels_above(draft, labels, ascent, node);
-    ARRAY_SORT(draft->listed, compare_uint32);
-    for (size_t i = 0; i < draft->listed.count; i++) {
-        NodeId hub = draft->listed.at[i];
-        if (!is_bypassed(draft, opposite, hub)) {
-            ARRAY_PUSH(labels->hubs, (Hub){hub, draft->seconds[hub]});
-            ARRAY_PUSH(labels->next_arcs, draft->next_arcs[hub]);
-        }
+    draft->kept.count = 0;
+    for (size_t i = 0; i < draft->listed.count; i++)
+        if (!is_bypassed(draft, opposite, draft->listed.at[i]))
+            ARRAY_PUSH(draft->kept, draft->listed.at[i]);
+    ARRAY_SORT(draft->kept, compare_uint32);
+    Made made = {&draft->made, draft->made.hubs.count, draft->kept.count + 1};
+    for (size_t i = 0; i < draft->kept.count; i++) {
+        NodeId hub = draft->kept.at[i];
+        ARRAY_PUSH(draft->made.hubs, (Hub){hub, draft->seconds[hub]});
+        ARRAY_PUSH(draft->made.next_arcs, draft->next_arcs[hub]);
     }
-    ARRAY_PUSH(labels->hubs, (Hub){node, 0});
-    ARRAY_PUSH(labels->next_arcs, NO_ID);
-    if (labels->hubs.count >= NO_ID)
-        g_error("the street graph needs more than 2^32 hubs");
-    ARRAY_PUSH(labels->first_hub, (uint32_t)labels->hubs.count);
+    ARRAY_PUSH(draft->made.hubs, (Hub){node, 0});
+    ARRAY_PUSH(draft->made.next_arcs, NO_ID);
     while (draft->listed.count > 0)
         draft->seconds[draft->listed.at[--draft->listed.count]] = NEVER;
+    return made;
 }
 
-void labels_build(Labels *forward, Labels *backward, const Hierarchy *hierarchy, size_t hub_budget)
+static bool climbs_to(const Ascent *ascent, NodeId node, NodeId first)
 {
-    size_t count = hierarchy->node_of.count;
-    g_autofree Seconds *seconds = SCRATCH_NEW(Seconds, count);
-    g_autofree uint32_t *next_arcs = SCRATCH_NEW(uint32_t, count);
-    for (NodeId node = 0; node < count; node++)
-        seconds[node] = NEVER;
-    Draft draft = {.seconds = seconds, .next_arcs = next_arcs};
+    for (uint32_t a = ascent->first_arc.at[node]; a < ascent->first_arc.at[node + 1]; a++)
+        if (ascent->arcs.at[a].higher >= first)
+            return true;
+    return false;
+}
+
+/* The nodes from `first` on whose labels need none of each other's, as those of one batch of the contraction. */
+static NodeId end_of_batch(const Hierarchy *hierarchy, NodeId first)
+{
+    NodeId end = first + 1;
+    while (end < hierarchy->node_of.count && end - first < MOST_NODES_PER_BATCH &&
+           !climbs_to(&hierarchy->forward, end, first) && !climbs_to(&hierarchy->backward, end, first))
+        end++;
+    return end;
+}
+
+static void make_one(void *context, size_t m, int thread)
+{
+    const Labeller *labeller = context;
+    labeller->made.at[m] = make_label(labeller->labels[m % 2], labeller->labels[1 - m % 2], labeller->ascents[m % 2],
+                                      labeller->first + (NodeId)(m / 2), &labeller->drafts[thread]);
+}
+
+static void make_room(Labels *labels, Made made)
+{
+    size_t count = labels->hubs.count + made.count;
+    if (count >= NO_ID)
+        g_error("the street graph needs more than 2^32 hubs");
+    ARRAY_RESERVE(labels->hubs, count);
+    ARRAY_RESERVE(labels->next_arcs, count);
+    labels->hubs.count = labels->next_arcs.count = count;
+    ARRAY_PUSH(labels->first_hub, (uint32_t)count);
+}
+
+static void store_one(void *context, size_t m, G_GNUC_UNUSED int thread)
+{
+    const Labeller *labeller = context;
+    Labels *labels = labeller->labels[m % 2];
+    Made made = labeller->made.at[m];
+    uint32_t place = labels->first_hub.at[labeller->first + m / 2];
+    memcpy(labels->hubs.at + place, made.made->hubs.at + made.first, made.count * sizeof(Hub));
+    memcpy(labels->next_arcs.at + place, made.made->next_arcs.at + made.first, made.count * sizeof(uint32_t));
+}
+
+static void draft_init(Draft *draft, size_t node_count)
+{
+    *draft = (Draft){.seconds = SCRATCH_NEW(Seconds, node_count), .next_arcs = SCRATCH_NEW(uint32_t, node_count)};
+    for (NodeId node = 0; node < node_count; node++)
+        draft->seconds[node] = NEVER;
+}
+
+static void draft_fini(Draft *draft)
+{
+    g_free(draft->seconds);
+    g_free(draft->next_arcs);
+    ARRAY_FREE(draft->listed);
+    ARRAY_FREE(draft->kept);
+    schema_free(&labels_schema, &draft->made);
+}
+
+static bool gets_label(const Hierarchy *hierarchy, NodeId node, const Labels *forward, size_t hub_budget)
+{
+    return node < hierarchy->node_of.count && (node < hierarchy->core_count || forward->hubs.count < hub_budget);
+}
+
+void labels_build(Labels *forward, Labels *backward, const Hierarchy *hierarchy, size_t hub_budget, Team *team)
+{
+    int threads = team_size(team);
+    Labeller labeller = {{forward, backward},
+                         {&hierarchy->forward, &hierarchy->backward},
+                         .drafts = g_aligned_alloc((size_t)threads, sizeof(Draft), _Alignof(Draft))};
+    for (int thread = 0; thread < threads; thread++)
+        draft_init(&labeller.drafts[thread], hierarchy->node_of.count);
     *forward = *backward = (Labels){0};
     ARRAY_PUSH(forward->first_hub, 0);
     ARRAY_PUSH(backward->first_hub, 0);
-    for (NodeId node = 0; node < count && (node < hierarchy->core_count || forward->hubs.count < hub_budget); node++) {
-        add_label(forward, backward, &hierarchy->forward, node, &draft);
-        add_label(backward, forward, &hierarchy->backward, node, &draft);
+    for (NodeId node = 0; gets_label(hierarchy, node, forward, hub_budget);) {
+        NodeId end = end_of_batch(hierarchy, node);
+        labeller.first = node;
+        ARRAY_RESIZE(labeller.made, 2 * (size_t)(end - node));
+        for (Draft *draft = labeller.drafts; draft < labeller.drafts + threads; draft++)
+            draft->made.hubs.count = draft->made.next_arcs.count = 0;
+        team_run(team, labeller.made.count, make_one, &labeller);
+        for (const Made *made = labeller.made.at; node < end && gets_label(hierarchy, node, forward, hub_budget);
+             node++) {
+            make_room(forward, *made++);
+            make_room(backward, *made++);
+        }
+        team_run(team, 2 * (size_t)(node - labeller.first), store_one, &labeller);
     }
-    ARRAY_FREE(draft.listed);
+    for (int thread = 0; thread < threads; thread++)
+        draft_fini(&labeller.drafts[thread]);
+    g_aligned_free(labeller.drafts);
+    ARRAY_FREE(labeller.made);
 }
 
 bool labels_are_valid(const Labels *labels, const Hierarchy *hierarchy, const Ascent *ascent)

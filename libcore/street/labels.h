@@ -19,7 +19,7 @@ typedef struct {
 extern const Schema labels_schema;
 
 /* Outside the core, labelling stops once the forward labels hold `hub_budget` hubs. */
-void labels_build(Labels *forward, Labels *backward, const Hierarchy *hierarchy, size_t hub_budget);
+void labels_build(Labels *forward, Labels *backward, const Hierarchy *hierarchy, size_t hub_budget, Team *team);
 bool labels_are_valid(const Labels *labels, const Hierarchy *hierarchy, const Ascent *ascent);
 
 /* The index in `hubs` of a hub of a node, or NO_ID. */

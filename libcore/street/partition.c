@@ -2,6 +2,9 @@
 
 #include "base/array.h"
 
+/* Inside a parallel region, the halves of more points than this are tasks for its threads. */
+enum { FEW_POINTS = 1024 };
+
 typedef struct {
     const Point *points;
     bool by_lat;
@@ -36,6 +39,8 @@ void partition_by_place(const Point *points, uint32_t *ids, size_t count, size_t
     Axis axis = {points, is_taller_than_wide(points, ids, count)};
     qsort_r(ids, count, sizeof *ids, along_axis, &axis);
     size_t first_parts = part_count / 2, first_count = MIN(count, first_parts * part_size);
+#pragma omp task if (count > FEW_POINTS)
     partition_by_place(points, ids, first_count, first_parts, part_size);
     partition_by_place(points, ids + first_count, count - first_count, part_count - first_parts, part_size);
+#pragma omp taskwait
 }

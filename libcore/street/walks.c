@@ -36,7 +36,7 @@ static void index_slots(const Walks *walks, const VertexId *vertices, Indexes *n
     }
 }
 
-static void build_buckets(Walks *walks, const Graph *graph)
+static void build_buckets(Walks *walks, const Graph *graph, int threads)
 {
     size_t count = graph->stop_count;
     g_autofree StopId *stops = vertices_by_place(graph, count, (count + LANES - 1) / LANES, LANES);
@@ -47,8 +47,9 @@ static void build_buckets(Walks *walks, const Graph *graph)
     if (graph->exits.count > 0)
         index_slots(walks, graph->exits.at, &walks->exit_nodes, &walks->exit_slots);
     const NodeId *exits = graph->exits.count > 0 ? walks->exit_nodes.at : walks->slot_nodes.at;
-    buckets_build(&walks->to_stops, &walks->backward, walks->hierarchy.core_count, walks->slot_nodes.at, count);
-    buckets_build(&walks->from_stops, &walks->forward, walks->hierarchy.core_count, exits, count);
+    buckets_build(&walks->to_stops, &walks->backward, walks->hierarchy.core_count, walks->slot_nodes.at, count,
+                  threads);
+    buckets_build(&walks->from_stops, &walks->forward, walks->hierarchy.core_count, exits, count, threads);
 }
 
 static void build_cells(Walks *walks, const Graph *graph)
@@ -60,18 +61,22 @@ static void build_cells(Walks *walks, const Graph *graph)
         walks->cell_of.at[vertices[i]] = (uint16_t)(i / cell_size);
 }
 
-void walks_build_within(Walks *walks, const Graph *graph, WalkSizes sizes)
+void walks_build_within(Walks *walks, const Graph *graph, WalkSizes sizes, int threads)
 {
     *walks = (Walks){.is_slow = graph->is_slow};
-    hierarchy_build(&walks->hierarchy, graph, sizes.core_degree);
-    labels_build(&walks->forward, &walks->backward, &walks->hierarchy, sizes.hub_budget);
-    build_buckets(walks, graph);
+    Team *team = team_new(threads);
+    hierarchy_build(&walks->hierarchy, graph, sizes.core_degree, team);
+    labels_build(&walks->forward, &walks->backward, &walks->hierarchy, sizes.hub_budget, team);
+    team_free(team);
+    build_buckets(walks, graph, threads);
+#pragma omp parallel num_threads(threads)
+#pragma omp single
     build_cells(walks, graph);
 }
 
 void walks_build(Walks *walks, const Graph *graph)
 {
-    walks_build_within(walks, graph, usual_walk_sizes);
+    walks_build_within(walks, graph, usual_walk_sizes, 1);
 }
 
 Walks walks_reversed(const Walks *walks)

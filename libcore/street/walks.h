@@ -29,8 +29,9 @@ typedef struct {
 
 extern const WalkSizes usual_walk_sizes;
 
+/* The first takes the usual sizes and one thread. The bytes are the same on any number of threads. */
 void walks_build(Walks *walks, const Graph *graph);
-void walks_build_within(Walks *walks, const Graph *graph, WalkSizes sizes);
+void walks_build_within(Walks *walks, const Graph *graph, WalkSizes sizes, int threads);
 bool walks_check(const Walks *walks, const Graph *graph, Error *error);
 
 /* The same arrays, seen with every street reversed. It gives times, but no paths, and is not to be freed. */

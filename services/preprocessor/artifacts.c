@@ -42,9 +42,9 @@ static bool keep_gc_away(ArtifactCache *artifacts, Error *error)
     return artifacts->lock != NULL;
 }
 
-static bool take(ArtifactCache *artifacts, const ObjectName *name, Error *error)
+/* `object` may be NULL, after a failure. */
+static bool take(ArtifactCache *artifacts, Object *object)
 {
-    Object *object = cache_open(artifacts->cache, artifacts->region, name, error);
     if (object)
         g_hash_table_replace(artifacts->objects, object->name.digest.hex, object);
     return object != NULL;
@@ -63,7 +63,7 @@ static bool find(ArtifactCache *artifacts, const ObjectName *name, bool *found, 
     uint64_t size;
     *found = store_size(artifacts->store, key.text, &size, error) &&
              (size == name->size || FAIL(error, ULTRA_CORRUPT, "%s has the wrong size", key.text)) &&
-             take(artifacts, name, error);
+             take(artifacts, cache_open(artifacts->cache, artifacts->region, name, error));
     if (!*found && error->status == ULTRA_CORRUPT)
         log_warning("building it again: %s", error->message);
     return *found || !store_has_failed(error);
@@ -95,8 +95,7 @@ bool artifacts_put(ArtifactCache *artifacts, const Schema *schema, const void *s
     bool found;
     if (!find(artifacts, name, &found, error))
         return false;
-    return found || (cache_publish(artifacts->cache, artifacts->region, schema, structure, name, error) &&
-                     take(artifacts, name, error));
+    return found || take(artifacts, cache_publish(artifacts->cache, artifacts->region, schema, structure, name, error));
 }
 
 bool artifacts_view(ArtifactCache *artifacts, const ObjectName *name, const Schema *schema, void *structure,

@@ -151,45 +151,58 @@ bool import_timetable(const Build *build, size_t day, TimeKind kind, Timetable *
 }
 
 /* Keeps only a digest of the timetable, so that memory does not grow with the number of dates. */
-static bool assess_day(const Build *build, size_t index, Error *error)
+static bool assess_trips(const Build *build, size_t day, TimeKind kind, Error *error)
 {
-    BuildDay *day = &build->days.at[index];
-    Date date = build->first_date + (Date)index;
-    for (TimeKind kind = 0; kind < TIME_KINDS; kind++) {
-        BuildTrips *trips = &day->trips[kind];
-        Timetable timetable = {0};
-        if (!import_day(build, date, kind, &timetable, &trips->day, error))
-            return false;
-        trips->timetable = object_name_of(&timetable_schema, &timetable);
-        trips->stop_events = timetable.arrivals.count;
-        schema_free(&timetable_schema, &timetable);
-    }
-    for (uint32_t f = 0; f < build->catalog->feeds.count; f++)
-        ARRAY_PUSH(day->feed_trips,
-                   build->options->network ? build->network.day.trips.count : feed_trips_on(&build->feed, f, date));
+    BuildTrips *trips = &build->days.at[day].trips[kind];
+    Timetable timetable = {0};
+    if (!import_day(build, build->first_date + (Date)day, kind, &timetable, &trips->day, error))
+        return false;
+    trips->timetable = object_name_of(&timetable_schema, &timetable);
+    trips->stop_events = timetable.arrivals.count;
+    schema_free(&timetable_schema, &timetable);
     return true;
 }
 
-static bool assess_days(Build *build)
+static void finish_day(const Build *build, size_t index)
 {
-    ARRAY_RESIZE(build->days, build->options->network ? 1 : (size_t)build->options->days);
-    g_autofree Error *errors = g_new0(Error, build->days.count);
-#pragma omp parallel for schedule(dynamic) num_threads(build->options->threads)
-    for (size_t d = 0; d < build->days.count; d++)
-        assess_day(build, d, &errors[d]);
-    for (size_t d = 0; d < build->days.count; d++) {
-        if (errors[d].status != ULTRA_OK) {
-            *build->error = errors[d];
+    BuildDay *day = &build->days.at[index];
+    Date date = build->first_date + (Date)index;
+    for (uint32_t f = 0; f < build->catalog->feeds.count; f++)
+        ARRAY_PUSH(day->feed_trips,
+                   build->options->network ? build->network.day.trips.count : feed_trips_on(&build->feed, f, date));
+    for (TimeKind kind = 0; kind < TIME_KINDS; kind++) {
+        BuildTrips *trips = &day->trips[kind];
+        while (!g_str_equal(build->days.at[trips->first_alike].trips[kind].timetable.digest.hex,
+                            trips->timetable.digest.hex))
+            trips->first_alike++;
+    }
+}
+
+/* One thread reads the streets, while the others unroll the dates. */
+static bool import_days_and_streets(Build *build)
+{
+    const BuildOptions *options = build->options;
+    ARRAY_RESIZE(build->days, options->network ? 1 : (size_t)options->days);
+    size_t count = build->days.count * TIME_KINDS;
+    g_autofree Error *errors = g_new0(Error, count);
+    bool ok = true;
+#pragma omp parallel num_threads(options->threads)
+    {
+#pragma omp masked
+        for (size_t p = 0; ok && p < options->profile_count; p++)
+            ok = import_streets(build, &build->profiles[p], options->profiles[p]);
+#pragma omp for schedule(dynamic)
+        for (size_t i = 0; i < count; i++)
+            assess_trips(build, i / TIME_KINDS, (TimeKind)(i % TIME_KINDS), &errors[i]);
+    }
+    for (size_t i = 0; i < count; i++)
+        if (errors[i].status != ULTRA_OK) {
+            *build->error = errors[i];
             return false;
         }
-        for (TimeKind kind = 0; kind < TIME_KINDS; kind++) {
-            BuildTrips *trips = &build->days.at[d].trips[kind];
-            while (!g_str_equal(build->days.at[trips->first_alike].trips[kind].timetable.digest.hex,
-                                trips->timetable.digest.hex))
-                trips->first_alike++;
-        }
-    }
-    return true;
+    for (size_t d = 0; d < build->days.count; d++)
+        finish_day(build, d);
+    return ok;
 }
 
 /* Streets are stored under the file's digest, so they must come from the very bytes that were hashed. */
@@ -211,10 +224,8 @@ bool import_all(Build *build)
     const BuildOptions *options = build->options;
     double start = seconds_now();
     bool ok = tell_progress(build, (Progress){"import", 0, -1}) &&
-              (options->network ? import_network(build) : import_feeds(build)) && assess_days(build);
-    for (size_t p = 0; ok && p < options->profile_count; p++)
-        ok = import_streets(build, &build->profiles[p], options->profiles[p]);
-    ok = ok && osm_is_unchanged(build);
+              (options->network ? import_network(build) : import_feeds(build)) && import_days_and_streets(build) &&
+              osm_is_unchanged(build);
     build->seconds.import = seconds_now() - start;
     return ok;
 }

@@ -10,7 +10,7 @@ static bool store_streets(Build *build, BuildProfile *profile)
     if (!tell_progress(build, (Progress){"walks", 0, -1}))
         return false;
     double start = seconds_now();
-    walks_build(&profile->index.walks, &profile->index.streets.graph);
+    walks_build_within(&profile->index.walks, &profile->index.streets.graph, usual_walk_sizes, build->options->threads);
     build->seconds.walks += seconds_now() - start;
     build->counts.streets_built++;
     if (!artifacts_put(build->artifacts, &street_index_schema, &profile->index, &profile->object, build->error))

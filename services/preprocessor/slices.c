@@ -203,7 +203,8 @@ static bool store_slice(SliceWork *work, const SliceJob *job)
     double start = seconds_now();
     Slice stored;
     if (!artifacts_view(build->artifacts, name, &slice_schema, &stored, build->error) ||
-        !slice_passes_samples(&index->streets.graph, &index->walks, &stored, USUAL_SAMPLES, build->error))
+        !slice_passes_samples(&index->streets.graph, &index->walks, &stored, USUAL_SAMPLES, build->options->threads,
+                              build->error))
         return FAIL_IN(build->error, "the slice of %s", date_text(build->first_date + (Date)job->day).text);
     build->seconds.samples += seconds_now() - start;
     json_auto_t *facts = json_pack("{sI}", "event_shortcuts", (json_int_t)stats.event_shortcuts);

@@ -45,7 +45,7 @@ static void build_scene(Scene *scene, uint32_t seed, bool is_feed)
     if (is_feed)
         random_network_add_feed_rules(&scene->network);
     brute_force_init(&scene->brute, &scene->network.graph, &scene->network.trips);
-    walks_build_within(&scene->walks, &scene->network.graph, (WalkSizes){seed % 5 ? SIZE_MAX : 0, seed % 7});
+    walks_build_within(&scene->walks, &scene->network.graph, (WalkSizes){seed % 5 ? SIZE_MAX : 0, seed % 7}, 1);
     scene->sources = g_new0(uint32_t, scene->network.trips.first_call.count);
     scene_build_slice(scene, &scene->slice, false, 1);
     scene_build_slice(scene, &scene->mirrored, true, 1);

@@ -1,5 +1,6 @@
 /* The hierarchy, labels, buckets and paths against all-pairs brute force, on random graphs full of ties. */
 #include "base/scratch.h"
+#include "snapshot/object.h"
 #include "street/path.h"
 #include "support/brute_force.h"
 #include "support/random_network.h"
@@ -20,7 +21,7 @@ static void for_each_scene(void (*check)(Scene *))
         Error error;
         random_network_init(&scene.network, seed);
         brute_force_init(&scene.brute, &scene.network.graph, &scene.network.trips);
-        walks_build_within(&scene.walks, &scene.network.graph, (WalkSizes){seed % 2 ? 0 : SIZE_MAX, seed % 5});
+        walks_build_within(&scene.walks, &scene.network.graph, (WalkSizes){seed % 2 ? 0 : SIZE_MAX, seed % 5}, 1);
         assert_succeeded(walks_check(&scene.walks, &scene.network.graph, &error), &error);
         check(&scene);
         schema_free(&walks_schema, &scene.walks);
@@ -129,6 +130,53 @@ static void a_bucket_that_reaches_past_the_last_stop_is_damage(G_GNUC_UNUSED voi
     for_each_scene(check_spare_slot);
 }
 
+/* Large enough for wide batches, and with a tie around every block. The first vertices, which are the stops, are spread
+ * all over it. */
+enum { GRID_SIDE = 40, GRID_SIZE = GRID_SIDE * GRID_SIDE, GRID_STOPS = 100, GRID_STRIDE = 331 };
+
+static Point grid_point(VertexId vertex)
+{
+    int32_t place = (int32_t)(vertex * GRID_STRIDE % GRID_SIZE);
+    return (Point){place / GRID_SIDE, place % GRID_SIDE};
+}
+
+static Seconds blocks_between(VertexId one, VertexId other)
+{
+    return abs(grid_point(one).lat - grid_point(other).lat) + abs(grid_point(one).lon - grid_point(other).lon);
+}
+
+static Graph grid_graph(void)
+{
+    Graph graph = {.stop_count = GRID_STOPS};
+    ARRAY_PUSH(graph.first_edge, 0);
+    for (VertexId tail = 0; tail < GRID_SIZE; tail++) {
+        ARRAY_PUSH(graph.points, grid_point(tail));
+        for (VertexId head = 0; head < GRID_SIZE; head++)
+            if (blocks_between(tail, head) == 1)
+                ARRAY_PUSH(graph.edges, (Edge){head, 1});
+        ARRAY_PUSH(graph.first_edge, (EdgeId)graph.edges.count);
+    }
+    return graph;
+}
+
+static void any_number_of_threads_gives_the_same_exact_walks(G_GNUC_UNUSED void **state)
+{
+    Graph graph = grid_graph();
+    ObjectName first = {0};
+    for (int threads = 1; threads < 8; threads *= 2) {
+        Walks walks;
+        walks_build_within(&walks, &graph, (WalkSizes){.hub_budget = 10000, .core_degree = 7}, threads);
+        for (StopId from = 0; from < GRID_STOPS; from++)
+            for (StopId to = 0; to < GRID_STOPS; to++)
+                assert_int_equal(walks_between_stops(&walks, from, to), blocks_between(from, to));
+        ObjectName name = object_name_of(&walks_schema, &walks);
+        first = threads == 1 ? name : first;
+        assert_string_equal(name.digest.hex, first.digest.hex);
+        schema_free(&walks_schema, &walks);
+    }
+    schema_free(&graph_schema, &graph);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -136,6 +184,7 @@ int main(void)
         cmocka_unit_test(buckets_give_the_walks_to_and_from_all_stops_on_every_cpu_path),
         cmocka_unit_test(paths_are_shortest_and_follow_the_streets),
         cmocka_unit_test(a_bucket_that_reaches_past_the_last_stop_is_damage),
+        cmocka_unit_test(any_number_of_threads_gives_the_same_exact_walks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

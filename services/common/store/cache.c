@@ -135,16 +135,8 @@ Object *cache_open(Cache *cache, const char *region, const ObjectName *name, Err
     return object;
 }
 
-bool cache_publish(Cache *cache, const char *region, const Schema *schema, const void *structure, ObjectName *name,
-                   Error *error)
+static bool upload(Cache *cache, const char *region, const char *folder, const ObjectName *name, Error *error)
 {
-    g_autofree char *folder = objects_folder(cache, region);
-    if (cache->folder && !make_room(cache, folder, object_size_of(schema, structure), error))
-        return false;
-    if (!object_write(schema, structure, folder, name, error))
-        return false;
-    if (!cache->folder)
-        return true;
     g_autofree char *path = g_build_filename(folder, name->digest.hex, NULL);
     uint64_t size;
     int file = file_open(path, &size, error);
@@ -153,6 +145,16 @@ bool cache_publish(Cache *cache, const char *region, const Schema *schema, const
     bool ok = store_upload(cache->store, store_key(region, "objects", name->digest.hex).text, file, error);
     close(file);
     return ok;
+}
+
+Object *cache_publish(Cache *cache, const char *region, const Schema *schema, const void *structure,
+                      const ObjectName *name, Error *error)
+{
+    g_autofree char *folder = objects_folder(cache, region);
+    if (cache->folder && !make_room(cache, folder, name->size, error))
+        return NULL;
+    g_autoptr(Object) object = object_write(schema, structure, folder, name, error);
+    return object && (!cache->folder || upload(cache, region, folder, name, error)) ? g_steal_pointer(&object) : NULL;
 }
 
 static char *served_path(const Cache *cache, const char *region, const char *channel)

@@ -45,7 +45,7 @@ static json_t *published_table(const Lab *lab, const char *title, const char *ac
 static double build_walks(Walks *walks, const Lab *lab, uint32_t core_degree)
 {
     double start = lab_seconds();
-    walks_build_within(walks, lab->graph, (WalkSizes){usual_walk_sizes.hub_budget, core_degree});
+    walks_build_within(walks, lab->graph, (WalkSizes){usual_walk_sizes.hub_budget, core_degree}, 1);
     return lab_seconds() - start;
 }
 
