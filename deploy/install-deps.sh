@@ -7,7 +7,7 @@ build=(
     grpc-proto protobuf-c-compiler protobuf-compiler
     libcurl4-openssl-dev libdeflate-dev libglib2.0-dev libgrpc-dev libjansson-dev
     libmicrohttpd-dev libnng-dev libosmpbf-dev libprotobuf-c-dev libprotobuf-dev libssl-dev
-    libjs-leaflet libzip-dev
+    libjs-leaflet libzip-dev zlib1g-dev
 )
 test=(
     clang libclang-rt-14-dev libcmocka-dev libomp-dev openssl osmium-tool strace

@@ -9,3 +9,6 @@ typedef struct {
 } Address;
 
 bool address_parse(const char *text, Address *address, Error *error);
+
+/* Returns a listening socket that does not block, or -1. Sets the port to the one that was bound. */
+int address_listen(Address *address, Error *error);

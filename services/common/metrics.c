@@ -1,10 +1,7 @@
 /* Writes samples with their labels escaped, and serves them through libmicrohttpd. */
 #include "common/metrics.h"
 
-#include <errno.h>
 #include <microhttpd.h>
-#include <netdb.h>
-#include <unistd.h>
 
 #include "common/address.h"
 #include "common/log.h"
@@ -88,35 +85,10 @@ static enum MHD_Result answer(void *context, struct MHD_Connection *connection, 
     return result;
 }
 
-/* Returns the socket, or -1. */
-static int listen_on(const Address *address, Error *error)
-{
-    char port[8];
-    g_snprintf(port, sizeof port, "%d", address->port);
-    g_autofree char *host =
-        address->host[0] == '[' ? g_strndup(address->host + 1, strlen(address->host) - 2) : g_strdup(address->host);
-    struct addrinfo *found;
-    int failure = getaddrinfo(host, port, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &found);
-    if (failure) {
-        error_set(error, ULTRA_IO, "cannot resolve %s: %s", address->host, gai_strerror(failure));
-        return -1;
-    }
-    int listener = socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-    if (listener < 0 || setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) != 0 ||
-        bind(listener, found->ai_addr, found->ai_addrlen) != 0 || listen(listener, MAX_CONNECTIONS) != 0) {
-        error_set(error, ULTRA_IO, "cannot listen on %s:%s: %s", address->host, port, g_strerror(errno));
-        if (listener >= 0)
-            close(listener);
-        listener = -1;
-    }
-    freeaddrinfo(found);
-    return listener;
-}
-
 MetricsServer *metrics_server_start(const char *address, MetricsWriter *write, void *context, Error *error)
 {
     Address parts;
-    int listener = address_parse(address, &parts, error) ? listen_on(&parts, error) : -1;
+    int listener = address_parse(address, &parts, error) ? address_listen(&parts, error) : -1;
     if (listener < 0)
         return NULL;
     MetricsServer *server = g_new(MetricsServer, 1);
@@ -129,8 +101,7 @@ MetricsServer *metrics_server_start(const char *address, MetricsWriter *write, v
         g_free(server);
         return NULL;
     }
-    int port = MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_BIND_PORT)->port;
-    g_autofree char *bound = g_strdup_printf("%s:%d", parts.host, port);
+    g_autofree char *bound = g_strdup_printf("%s:%d", parts.host, parts.port);
     log_write(LOG_INFO, LOG_FIELDS({"address", bound}), "serving metrics");
     return server;
 }

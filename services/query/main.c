@@ -1,4 +1,4 @@
-/* ultra-query: answers journey requests over gRPC, from snapshots that it swaps as they are published. */
+/* ultra-query: answers journey requests over gRPC and HTTP, from snapshots that it swaps as they are published. */
 #include <math.h>
 #include <omp.h>
 #include <unistd.h>
@@ -9,6 +9,7 @@
 #include "common/log.h"
 #include "common/metrics.h"
 #include "common/signals.h"
+#include "common/web/cors.h"
 #include "query/engines.h"
 #include "query/follower.h"
 #include "query/methods.h"
@@ -39,6 +40,11 @@ static void check_settings(const Settings *settings, const char *cpu)
         usage_error("--cpu: %s", error.message);
     if (!address_parse(settings->rpc.listen, &address, &error))
         usage_error("--listen: %s", error.message);
+    if (settings->rpc.http.listen && !address_parse(settings->rpc.http.listen, &address, &error))
+        usage_error("--http: %s", error.message);
+    for (size_t i = 0; i < settings->rpc.http.origins.count; i++)
+        if (!cors_check_origin(settings->rpc.http.origins.at[i], &error))
+            usage_error("--cors-origin: %s", error.message);
     if (settings->metrics && !address_parse(settings->metrics, &address, &error))
         usage_error("--metrics: %s", error.message);
     if (!name_check("channel", settings->follower.channel, &error))
@@ -57,6 +63,7 @@ static void read_settings(Settings *settings, int argc, char **argv)
     *settings = (Settings){
         .follower = {.channel = "live", .poll_seconds = 30},
         .rpc = {.listen = "127.0.0.1:50051",
+                .http = {.timeout = 10},
                 .methods = query_methods,
                 .workers = omp_get_num_procs(),
                 .queue_limit = 1024,
@@ -72,6 +79,11 @@ static void read_settings(Settings *settings, int argc, char **argv)
     const Flag flags[] = {
         {"store", "STORE", "a folder, a file:// URL or s3://BUCKET/PREFIX", .text = &follower->store, .required = true},
         {"listen", "HOST:PORT", "where to serve gRPC; port 0 picks a free one", .text = &rpc->listen},
+        {"http", "HOST:PORT", "also serve every method as JSON over HTTP here", .text = &rpc->http.listen},
+        {"cors-origin", "ORIGIN", "let pages from here call over HTTP: https://HOST[:PORT], or * for all",
+         .list = &rpc->http.origins},
+        {"http-timeout", "SECONDS", "how long an HTTP request may take to arrive", .number = &rpc->http.timeout,
+         .min = 0.01, .max = 3600},
         {"region", "NAME", "a region to serve (default: default)", .list = &settings->regions},
         {"channel", "NAME", "the channel to follow", .text = &follower->channel},
         {"subscribe", "NNG_URL", "hear a publisher's announcements", .text = &follower->subscribe},
@@ -96,7 +108,7 @@ static void read_settings(Settings *settings, int argc, char **argv)
         {"cpu", "PATH", "auto, avx512, avx2 or plain", .text = &cpu},
         {0},
     };
-    flags_parse(&(Usage){.summary = "Answers journey requests over gRPC, and swaps timetables as they are published.",
+    flags_parse(&(Usage){.summary = "Answers journey requests over gRPC and HTTP, and swaps in new timetables.",
                          .flags = flags},
                 argc, argv);
     follower->cache.most_bytes = (uint64_t)megabytes << 20;

@@ -107,7 +107,8 @@ class Reader:
             return command
         sign = "serving a snapshot" if command.startswith("ultra-query") else "listening|http://"
         log = f"server-{index}.log"
-        return f": > {log}; {command.removesuffix('&')} > {log} 2>&1 & await {log} '{sign}'"
+        port = f"; await {log} 'serving HTTP'" if " --http " in command else ""
+        return f": > {log}; {command.removesuffix('&')} > {log} 2>&1 & await {log} '{sign}'{port}"
 
     def run(self, commands):
         variables = environment(self.s3.env)

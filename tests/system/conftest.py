@@ -47,6 +47,6 @@ def town_store(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def town_server(town_store):
-    with QueryServer(town_store) as server:
+    with QueryServer(town_store, "--http", "127.0.0.1:0") as server:
         server.wait_until_ready()
         yield server

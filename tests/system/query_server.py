@@ -19,6 +19,11 @@ class QueryServer(Process):
         return str(self.wait_for_log("listening")["address"])
 
     @cached_property
+    def http_address(self) -> str:
+        """Of a server that was started with --http."""
+        return str(self.wait_for_log("serving HTTP")["address"])
+
+    @cached_property
     def metrics_url(self) -> str:
         return f"http://{self.wait_for_log('serving metrics')['address']}/metrics"
 

@@ -5,7 +5,6 @@ import math
 import re
 from itertools import pairwise
 
-import grpc
 import pytest
 from api import MORNING, refusal, route_request, router_pb2
 from google.protobuf import json_format
@@ -182,9 +181,6 @@ def test_refuses_what_is_not_one_plain_message_to_a_known_method(town_server):
     channel = town_server.client.channel
     assert refusal(channel.stream_unary(ROUTE), iter([]), timeout=PATIENCE)[0] == "INVALID_ARGUMENT"
     assert refusal(channel.unary_unary("/ultra.v1.RouterService/Fly"), GOOD, timeout=PATIENCE)[0] == "UNIMPLEMENTED"
-    swollen = route_request("x" * 1000000).SerializeToString()
-    status, message = refusal(channel.unary_unary(ROUTE), swollen, compression=grpc.Compression.Gzip, timeout=PATIENCE)
-    assert (status, "gzip" in message) == ("UNIMPLEMENTED", True)
 
 
 def test_ultractl_fails_with_the_servers_reason(town_server, town_store):

@@ -1,7 +1,5 @@
 """What ultra-query does around the answers: health, reflection, overload, stopping, metrics and logs."""
 
-import fcntl
-import os
 import queue
 import re
 import socket
@@ -10,11 +8,11 @@ from datetime import UTC, datetime
 
 import grpc
 import pytest
-from api import Client, generated, health_pb2, refusal, route_request
+from api import Client, generated, health_pb2, refusal
 from google.protobuf import descriptor_pb2, descriptor_pool
 from inline_feed import write_feed
 from programs import PATIENCE, ROOT, run, wait_until
-from query_server import QueryServer
+from stuck_server import StuckServer
 from town import build, town_flags
 
 reflection_pb2 = generated("reflection_pb2")
@@ -32,45 +30,6 @@ def reflect(client, requests, version="v1"):
         reflection_pb2.ServerReflectionRequest.SerializeToString,
         reflection_pb2.ServerReflectionResponse.FromString,
     )((reflection_pb2.ServerReflectionRequest(**request) for request in requests), timeout=PATIENCE)
-
-
-class StuckServer(QueryServer):
-    """Its one worker can be held up for as long as a test likes: it logs each request, to a pipe that is full."""
-
-    def __init__(self, store, *flags):
-        self.reader, self.writer = os.pipe()
-        os.set_blocking(self.reader, False)
-        super().__init__(store, "--threads", 1, "--log-requests", *flags, stderr=self.writer)
-        wait_until(self.client.is_ready)
-        assert self.metrics_url  # looking it up later would empty the pipe
-
-    @property
-    def output(self):
-        with open(self.reader, "rb", closefd=False) as pipe, self.log_path.open("ab") as log:
-            log.write(pipe.read() or b"")
-        return super().output
-
-    def call(self, origin="harbour", timeout=PATIENCE):
-        return self.client.router.Route.future(route_request(origin), timeout=timeout)
-
-    def hold_up(self):
-        assert self.output
-        os.write(self.writer, b"\n" * fcntl.fcntl(self.writer, fcntl.F_GETPIPE_SZ))
-        call = self.call()
-        wait_until(lambda: self.metric("ultra_workers_busy") == 1)
-        return call
-
-    def wait_for_queue(self, length):
-        wait_until(lambda: self.metric("ultra_queue_length") == length)
-
-    def let_go(self):
-        assert self.output
-
-    def stop(self):
-        self.let_go()
-        super().stop()
-        os.close(self.reader)
-        os.close(self.writer)
 
 
 def test_is_ready_only_once_every_region_has_a_snapshot(serve, tmp_path):
@@ -184,14 +143,14 @@ def test_ageing_connections_are_replaced_with_no_failed_call(serve, town_store):
     client.channel.unsubscribe(states.append)
 
 
-@pytest.mark.parametrize("flag", ["--listen", "--metrics"])
+@pytest.mark.parametrize("flag", ["--listen", "--metrics", "--http"])
 def test_fails_on_a_port_that_is_taken(town_server, town_store, flag):
     done = run("ultra-query", "--store", town_store, "--listen", "127.0.0.1:0", flag, town_server.address, code=1)
     assert f"cannot listen on {town_server.address}" in done.stderr
 
 
 def test_metrics_count_calls_and_describe_the_snapshot(serve, town_store):
-    server = serve(town_store, "--threads", 3)
+    server = serve(town_store, "--threads", 3, "--http", "127.0.0.1:0")
     snapshot = [server.client.route().snapshot_id for _ in range(4)][0]
     refusal(server.client.route, "nowhere")
     assert server.metric("ultra_calls_total", method=ROUTE, code="OK") == 4

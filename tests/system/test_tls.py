@@ -1,12 +1,14 @@
 """TLS and mutual TLS, with certificates that change while the server runs."""
 
 import shutil
+import ssl
 import subprocess
 from typing import NamedTuple
 
 import grpc
 import pytest
 from api import Client, refusal
+from http_api import ANY_PORT, ROUTE, TRIP, Connection
 from programs import run, wait_until
 
 
@@ -81,6 +83,35 @@ def test_mutual_tls_follows_rotated_files_and_keeps_open_connections(serve, town
     describe = ("ultractl", "describe", "--server", server.address, "--tls-ca", new.ca)
     run(*describe, "--tls-client-cert", new.cert, "--tls-client-key", new.key)
     run(*describe, code=1)
+
+
+def https(server, trusts, shows=None):
+    context = ssl.create_default_context(cafile=trusts.ca)
+    if shows:
+        context.load_cert_chain(shows.cert, shows.key)
+    return Connection(server, context)
+
+
+def is_let_in_over_http(connection):
+    try:
+        return bool(connection.call(ROUTE, TRIP | {"window": "86400s"}).json["journeys"])
+    except OSError:
+        return False
+
+
+def test_http_has_the_same_certificates_and_follows_them_too(serve, town_store, authorities, tmp_path):
+    old, new = authorities
+    mounted = Authority(*(shutil.copy(path, tmp_path) for path in old))
+    server = serve(town_store, *ANY_PORT, *mounted.server_flags(), "--tls-client-ca", mounted.ca)
+    connected = https(server, trusts=old, shows=old)
+    assert is_let_in_over_http(connected)
+    assert not any(map(is_let_in_over_http, [Connection(server), https(server, old), https(server, old, shows=new)]))
+
+    for path in new:
+        shutil.copy(path, tmp_path)
+    wait_until(lambda: is_let_in_over_http(https(server, trusts=new, shows=new)))
+    assert not is_let_in_over_http(https(server, trusts=new, shows=old))
+    assert is_let_in_over_http(connected)
 
 
 def test_refuses_to_start_with_unusable_files(town_store, authorities):

@@ -10,6 +10,14 @@ void server_release(RpcServer *server)
     g_mutex_unlock(&server->lock);
 }
 
+RpcCall *call_new(RpcServer *server, RpcEndpoint *endpoint, const RpcTransport *transport)
+{
+    RpcCall *call = g_new(RpcCall, 1);
+    *call = (RpcCall){.server = server, .endpoint = endpoint, .transport = transport, .holders = 1};
+    atomic_fetch_add(&server->live, 1);
+    return call;
+}
+
 void call_hold(RpcCall *call)
 {
     atomic_fetch_add(&call->holders, 1);
@@ -27,68 +35,10 @@ void call_release(RpcCall *call)
     g_free(call->arena);
     grpc_byte_buffer_destroy(call->request);
     grpc_byte_buffer_destroy(call->reply);
-    grpc_metadata_array_destroy(&call->metadata);
-    if (!call->endpoint->method.path)
-        grpc_call_details_destroy(&call->details);
-    if (call->grpc)
-        grpc_call_unref(call->grpc);
+    call->transport->free(call);
     g_free(call->message);
     g_free(call);
     server_release(server);
-}
-
-static void arrive(RpcCall *call, bool ok)
-{
-    if (!ok)
-        return; /* the server is stopping */
-    call->arrived = g_get_monotonic_time();
-    call_await(call->server, call->endpoint);
-    call->endpoint->arrive(call);
-}
-
-void call_await(RpcServer *server, RpcEndpoint *endpoint)
-{
-    RpcCall *call = g_new(RpcCall, 1);
-    *call = (RpcCall){.server = server, .endpoint = endpoint, .holders = 1, .step = {call, arrive}};
-    atomic_fetch_add(&server->live, 1);
-    grpc_call_error refusal;
-    if (endpoint->method.path) {
-        refusal = grpc_server_request_registered_call(
-            server->grpc, endpoint->registration, &call->grpc, &call->deadline, &call->metadata,
-            rpc_arrives_with_request(&endpoint->method) ? &call->request : NULL, server->events, server->events,
-            &call->step);
-    } else {
-        grpc_call_details_init(&call->details);
-        refusal = grpc_server_request_call(server->grpc, &call->grpc, &call->details, &call->metadata, server->events,
-                                           server->events, &call->step);
-    }
-    g_assert(refusal == GRPC_CALL_OK);
-}
-
-static void start(RpcCall *call, const grpc_op *ops, size_t count, RpcTag *tag, RpcThen *then)
-{
-    *tag = (RpcTag){call, then};
-    call_hold(call);
-    grpc_call_error refusal = grpc_call_start_batch(call->grpc, ops, count, tag, NULL);
-    g_assert(refusal == GRPC_CALL_OK);
-}
-
-/* Writes the operations that send the headers, if they are still due, and the reply, if there is one. */
-static size_t add_sending(RpcCall *call, grpc_op *ops)
-{
-    size_t count = 0;
-    if (!call->has_greeted)
-        ops[count++] = (grpc_op){.op = GRPC_OP_SEND_INITIAL_METADATA};
-    call->has_greeted = true;
-    if (call->reply)
-        ops[count++] = (grpc_op){.op = GRPC_OP_SEND_MESSAGE, .data.send_message.send_message = call->reply};
-    return count;
-}
-
-static grpc_op closing_op(RpcCall *call)
-{
-    call->is_watched = true;
-    return (grpc_op){.op = GRPC_OP_RECV_CLOSE_ON_SERVER, .data.recv_close_on_server.cancelled = &call->was_cancelled};
 }
 
 static void set_reply(RpcCall *call, grpc_byte_buffer *buffer)
@@ -99,30 +49,20 @@ static void set_reply(RpcCall *call, grpc_byte_buffer *buffer)
 
 void call_receive(RpcCall *call, RpcThen *then)
 {
-    grpc_byte_buffer_destroy(call->request);
-    call->request = NULL;
-    grpc_op op = {.op = GRPC_OP_RECV_MESSAGE, .data.recv_message.recv_message = &call->request};
-    start(call, &op, 1, &call->step, then);
+    g_clear_pointer(&call->request, grpc_byte_buffer_destroy);
+    call->transport->receive(call, then);
 }
 
 void call_send(RpcCall *call, grpc_byte_buffer *buffer, RpcThen *then)
 {
     set_reply(call, buffer);
-    grpc_op ops[2];
-    start(call, ops, add_sending(call, ops), &call->step, then);
-}
-
-static void note_closed(RpcCall *call, G_GNUC_UNUSED bool ok)
-{
-    call->is_closed = true;
+    call->transport->send(call, then);
 }
 
 void call_watch(RpcCall *call, RpcThen *then)
 {
-    if (call->is_watched)
-        return;
-    grpc_op op = closing_op(call);
-    start(call, &op, 1, &call->closing, then ? then : note_closed);
+    if (!call->is_watched)
+        call->transport->watch(call, then);
 }
 
 void call_finish(RpcCall *call)
@@ -131,17 +71,7 @@ void call_finish(RpcCall *call)
         set_reply(call, NULL);
     atomic_fetch_add_explicit(&call->endpoint->ended[call->code], 1, memory_order_relaxed);
     histogram_add(&call->endpoint->latency, g_get_monotonic_time() - call->arrived);
-
-    grpc_op ops[4];
-    size_t count = add_sending(call, ops);
-    grpc_slice message = grpc_slice_from_copied_string(call->message ? call->message : "");
-    ops[count++] = (grpc_op){
-        .op = GRPC_OP_SEND_STATUS_FROM_SERVER,
-        .data.send_status_from_server = {.status = call->code, .status_details = call->message ? &message : NULL}};
-    if (!call->is_watched)
-        ops[count++] = closing_op(call);
-    start(call, ops, count, &call->step, NULL);
-    grpc_slice_unref(message);
+    call->transport->finish(call);
 }
 
 static void wake_handler(RpcCall *call, bool ok)

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "base/array.h"
+#include "common/json/api.h"
 #include "common/metrics.h"
 #include "common/rpc/crew.h"
 #include "common/rpc/runtime.h"
@@ -21,9 +22,19 @@ typedef struct {
     RpcMethod method;              /* with no path, it takes the calls to all unknown methods */
     void (*arrive)(RpcCall *call); /* runs on a polling thread, and must not block unless it has a worker's place */
     void *registration;
+    const ApiMethod *over_http; /* NULL if it is for gRPC alone */
     atomic_uint_fast64_t ended[RPC_STATUS_COUNT];
     Histogram latency;
 } RpcEndpoint;
+
+/* How a call's steps reach its caller: see the call_ functions of the same names. `send` and `finish` take `reply`. */
+typedef struct {
+    void (*receive)(RpcCall *call, RpcThen *then);
+    void (*send)(RpcCall *call, RpcThen *then);
+    void (*watch)(RpcCall *call, RpcThen *then);
+    void (*finish)(RpcCall *call);
+    void (*free)(RpcCall *call);
+} RpcTransport;
 
 typedef struct RpcPool RpcPool;
 typedef struct RpcHealth RpcHealth;
@@ -39,6 +50,8 @@ struct RpcServer {
     atomic_size_t pooled;       /* calls that the pool has taken, until their last step has been polled */
     atomic_size_t taking_turns; /* the same for calls that take turns, which `pooled` leaves out */
     GPtrArray *services;        /* their full names */
+    WebServer *web;             /* NULL with no HTTP */
+    int http_port;
     RpcPool *pool;
     RpcHealth *health;
     RpcSchemas *schemas;
@@ -50,14 +63,18 @@ struct RpcServer {
 struct RpcCall {
     RpcServer *server;
     RpcEndpoint *endpoint;
-    grpc_call *grpc;
+    const RpcTransport *transport;
+    grpc_call *grpc; /* one of these two is set */
+    struct HttpCall *http;
     atomic_int holders;
     RpcTag step, closing;
     gpr_timespec deadline;
     int64_t arrived; /* monotonic microseconds */
     grpc_metadata_array metadata;
     grpc_call_details details;
+    grpc_metadata encoding;
     grpc_byte_buffer *request, *reply;
+    const ApiMessage *json_type; /* of the request, while that is still JSON */
     grpc_status_code code;
     char *message;
     size_t worker;
@@ -69,7 +86,7 @@ struct RpcCall {
     GDestroyNotify free_state;
     bool continues;
     atomic_size_t *counted_in; /* the server's count that the call is in, or NULL */
-    bool has_greeted, is_watched, is_sending, send_failed;
+    bool has_greeted, offers_gzip, is_watched, is_sending, send_failed;
     int was_cancelled;
     atomic_bool is_closed;
 };
@@ -79,9 +96,8 @@ static inline bool rpc_arrives_with_request(const RpcMethod *method)
     return method->request && !method->listens;
 }
 
-/* Asks gRPC for the endpoint's next call, and again each time that one arrives. */
-void call_await(RpcServer *server, RpcEndpoint *endpoint);
-
+/* The caller holds it. */
+RpcCall *call_new(RpcServer *server, RpcEndpoint *endpoint, const RpcTransport *transport);
 void call_hold(RpcCall *call);
 void call_release(RpcCall *call);
 

@@ -29,6 +29,7 @@ RpcClient *rpc_client_new(const char *address, const RpcTls *tls, Error *error)
         return NULL;
     grpc_arg settings[] = {
         RPC_LEAN_SETTINGS,
+        RPC_SETTING(GRPC_COMPRESSION_CHANNEL_ENABLED_ALGORITHMS_BITSET, 1 << GRPC_COMPRESS_NONE),
         RPC_SETTING(GRPC_ARG_MINIMAL_STACK, 1),
         RPC_SETTING(GRPC_ARG_ENABLE_DEADLINE_CHECKS, 1),
         RPC_SETTING(GRPC_ARG_MAX_RECEIVE_MESSAGE_LENGTH, MAX_REPLY_BYTES),

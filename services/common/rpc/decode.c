@@ -75,7 +75,7 @@ static const void *decode(grpc_byte_buffer *buffer, const ProtobufCMessageDescri
     } else if (arena->is_full) {
         error_set(error, ULTRA_TOO_LARGE, "the request takes more than %zu bytes to decode", arena->size);
     } else {
-        error_set(error, ULTRA_INVALID, "the request is not an uncompressed %s message", type->name);
+        error_set(error, ULTRA_INVALID, "the request is not a %s message", type->name);
     }
     return NULL;
 }

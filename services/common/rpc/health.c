@@ -1,7 +1,7 @@
 /* One status stands for the server and each of its services. The lock guards it and the watchers. */
 #include "common/rpc/health.h"
 
-#include "common/rpc/decode.h"
+#include "common/rpc/unwrap.h"
 #include "grpc/health/v1/health.pb-c.h"
 
 typedef Grpc__Health__V1__HealthCheckResponse__ServingStatus Status;
@@ -53,7 +53,7 @@ static bool read_request(RpcCall *call, bool *is_known)
     RpcArena arena;
     Error error;
     const Grpc__Health__V1__HealthCheckRequest *request =
-        rpc_decode(call->request, call->endpoint->method.request, &arena, &error);
+        call_decode(call, call->endpoint->method.request, &arena, &error);
     if (!request) {
         rpc_fail_with(call, &error);
         call_finish(call);
@@ -157,10 +157,15 @@ void health_close(RpcHealth *health)
     change(health, &health->is_closed, true);
 }
 
-void health_write_metrics(RpcHealth *health, GString *page)
+bool health_is_serving(RpcHealth *health)
 {
     g_mutex_lock(&health->lock);
     bool is_ready = status_now(health, true) == STATUS(SERVING);
     g_mutex_unlock(&health->lock);
-    metrics_gauge(page, "ultra_ready", "1 while health checks say SERVING.", is_ready);
+    return is_ready;
+}
+
+void health_write_metrics(RpcHealth *health, GString *page)
+{
+    metrics_gauge(page, "ultra_ready", "1 while health checks say SERVING.", health_is_serving(health));
 }

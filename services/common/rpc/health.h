@@ -7,6 +7,7 @@ RpcHealth *health_new(void);
 void health_free(RpcHealth *health);
 
 void health_set(RpcHealth *health, bool is_serving);
+bool health_is_serving(RpcHealth *health);
 
 /* Tells every watcher NOT_SERVING and ends its stream, which would otherwise hold up a shutdown. */
 void health_close(RpcHealth *health);

@@ -2,8 +2,8 @@
  * for a queued call. The lock guards the places and the queue, and is never held during a handler. */
 #include "common/rpc/pool.h"
 
-#include "common/rpc/decode.h"
 #include "common/rpc/slow_lane.h"
+#include "common/rpc/unwrap.h"
 
 struct RpcPool {
     GMutex lock;
@@ -38,30 +38,12 @@ void pool_free(RpcPool *pool)
 
 static void enter(RpcCall *call, bool may_shed);
 
-static bool check_length(const RpcCall *call, Error *error)
-{
-    const RpcMethod *method = &call->endpoint->method;
-    size_t length = call->request ? grpc_byte_buffer_length(call->request) : 0;
-    size_t most = method->takes_turns && !method->listens ? RPC_MAX_LONG_REQUEST_BYTES : RPC_MAX_REQUEST_BYTES;
-    return length <= most || FAIL(error, ULTRA_TOO_LARGE, "the request's %zu bytes are more than %zu", length, most);
-}
-
-static const ProtobufCMessage *request_of(RpcCall *call, RpcArena *arena, Error *error)
-{
-    const RpcMethod *method = &call->endpoint->method;
-    if (!method->takes_turns || method->listens)
-        return check_length(call, error) ? rpc_decode(call->request, method->request, arena, error) : NULL;
-    if (!call->decoded)
-        call->decoded = rpc_decode_long(call->request, method->request, &call->arena, error);
-    return call->decoded;
-}
-
 static void run_handler(RpcCall *call)
 {
     const RpcMethod *method = &call->endpoint->method;
     RpcArena arena;
     Error error;
-    const ProtobufCMessage *request = request_of(call, &arena, &error);
+    const ProtobufCMessage *request = call_decode(call, method->request, &arena, &error);
     if (!request && !method->listens) {
         rpc_fail_with(call, &error);
         return;
@@ -77,7 +59,7 @@ static void run_handler(RpcCall *call)
 
 static void finish_stream(RpcCall *call, bool ok)
 {
-    if (!ok || call->is_closed)
+    if ((!ok || call->is_closed) && call->code == GRPC_STATUS_OK)
         rpc_fail(call, GRPC_STATUS_CANCELLED, "the caller left");
     call_finish(call);
 }
@@ -195,11 +177,14 @@ static void enter(RpcCall *call, bool may_shed)
     if (pool->idle.count) {
         size_t worker = pool->idle.at[--pool->idle.count];
         g_mutex_unlock(&pool->lock);
-        crew_leave(&server->crew);
+        bool is_of_crew = call->grpc != NULL; /* and not one of HTTP's threads */
+        if (is_of_crew)
+            crew_leave(&server->crew);
         answer(call, worker);
         for (RpcCall *waiting; (waiting = next_waiting(pool, worker)); call_release(waiting))
             answer(waiting, worker);
-        crew_join(&server->crew);
+        if (is_of_crew)
+            crew_join(&server->crew);
     } else if (!may_shed || pool->waiting.length < pool->queue_limit) {
         call_hold(call);
         call_watch(call, NULL);
@@ -219,7 +204,7 @@ static bool admit(RpcCall *call)
 {
     RpcServer *server = call->server;
     Error error;
-    if (!check_length(call, &error)) {
+    if (!call_check_length(call, &error)) {
         rpc_fail_with(call, &error);
         return false;
     }

@@ -1,7 +1,7 @@
 /* Answers from the schemas that the build embeds, on the polling thread, one request at a time. */
 #include "common/rpc/reflection.h"
 
-#include "common/rpc/decode.h"
+#include "common/rpc/unwrap.h"
 #include "google/protobuf/descriptor.pb-c.h"
 #include "grpc/reflection/v1/reflection.pb-c.h"
 
@@ -11,11 +11,7 @@ typedef Grpc__Reflection__V1__ServerReflectionResponse Response;
 #define ASKS_FOR(name) GRPC__REFLECTION__V1__SERVER_REFLECTION_REQUEST__MESSAGE_REQUEST_##name
 #define GIVES(name) GRPC__REFLECTION__V1__SERVER_REFLECTION_RESPONSE__MESSAGE_RESPONSE_##name##_RESPONSE
 
-extern const unsigned char rpc_schemas[];
-extern const size_t rpc_schemas_size;
-
 struct RpcSchemas {
-    Google__Protobuf__FileDescriptorSet *set;
     GHashTable *by_name, *by_symbol; /* to a File */
 };
 
@@ -56,12 +52,11 @@ RpcSchemas *schemas_new(void)
 {
     RpcSchemas *schemas = g_new(RpcSchemas, 1);
     *schemas = (RpcSchemas){
-        .set = google__protobuf__file_descriptor_set__unpack(NULL, rpc_schemas_size, rpc_schemas),
         .by_name = g_hash_table_new(g_str_hash, g_str_equal),
         .by_symbol = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
     };
-    for (size_t i = 0; i < schemas->set->n_file; i++)
-        add_file(schemas, schemas->set->file[i]);
+    for (size_t i = 0; i < api_files()->n_file; i++)
+        add_file(schemas, api_files()->file[i]);
     return schemas;
 }
 
@@ -69,7 +64,6 @@ void schemas_free(RpcSchemas *schemas)
 {
     g_hash_table_unref(schemas->by_name);
     g_hash_table_unref(schemas->by_symbol);
-    google__protobuf__file_descriptor_set__free_unpacked(schemas->set, NULL);
     g_free(schemas);
 }
 
@@ -83,13 +77,14 @@ static grpc_byte_buffer *give_not_found(Response response)
     return rpc_buffer_of_message(&response.base);
 }
 
+/* Each file comes before those that it imports. */
 static void gather_with_imports(const RpcSchemas *schemas, File *file, GPtrArray *files)
 {
     if (g_ptr_array_find(files, file, NULL))
         return;
-    g_ptr_array_add(files, file);
     for (size_t i = 0; i < file->n_dependency; i++)
         gather_with_imports(schemas, g_hash_table_lookup(schemas->by_name, file->dependency[i]), files);
+    g_ptr_array_insert(files, 0, file);
 }
 
 static grpc_byte_buffer *give_file(Response response, const RpcSchemas *schemas, File *file)
@@ -174,7 +169,7 @@ static void after_receiving(RpcCall *call, bool ok)
         RpcArena arena;
         Error error;
         const Request *request =
-            rpc_decode(call->request, &grpc__reflection__v1__server_reflection_request__descriptor, &arena, &error);
+            call_decode(call, &grpc__reflection__v1__server_reflection_request__descriptor, &arena, &error);
         if (request) {
             call_send(call, respond(call->server, request), after_sending);
             return;

@@ -3,7 +3,6 @@
 
 #include <dlfcn.h>
 #include <glib.h>
-#include <grpc/byte_buffer_reader.h>
 #include <grpc/support/log.h>
 #include <pthread.h>
 
@@ -25,8 +24,23 @@ static void stop_tracing_locks(void)
         set_mode(IGNORE);
 }
 
+/* gRPC keeps the headers about compression to itself, and tells of them only through C++. */
+static grpc_compression_algorithm (*best_accepted)(grpc_call *, grpc_compression_level), (*callers_own)(grpc_call *);
+
+bool rpc_caller_compresses(grpc_call *call)
+{
+    return callers_own && callers_own(call) != GRPC_COMPRESS_NONE;
+}
+
+bool rpc_caller_accepts_gzip(grpc_call *call)
+{
+    return best_accepted && best_accepted(call, GRPC_COMPRESS_LEVEL_LOW) == GRPC_COMPRESS_GZIP;
+}
+
 static void start_once(void)
 {
+    best_accepted = dlsym(RTLD_DEFAULT, "_Z31grpc_call_compression_for_levelP9grpc_call22grpc_compression_level");
+    callers_own = dlsym(RTLD_DEFAULT, "_Z45grpc_call_test_only_get_compression_algorithmP9grpc_call");
     stop_tracing_locks();
     gpr_set_log_function(forward_log);
     grpc_init();
@@ -65,16 +79,26 @@ grpc_byte_buffer *rpc_buffer_of_message(const ProtobufCMessage *message)
     return buffer_taking(slice);
 }
 
+grpc_slice rpc_buffer_bytes(grpc_byte_buffer *buffer)
+{
+    const grpc_slice_buffer *pieces = &buffer->data.raw.slice_buffer;
+    if (pieces->count == 1)
+        return grpc_slice_ref(pieces->slices[0]);
+    grpc_slice whole = grpc_slice_malloc(pieces->length);
+    uint8_t *at = GRPC_SLICE_START_PTR(whole);
+    for (size_t i = 0; i < pieces->count; i++)
+        at = mempcpy(at, GRPC_SLICE_START_PTR(pieces->slices[i]), GRPC_SLICE_LENGTH(pieces->slices[i]));
+    return whole;
+}
+
 ProtobufCMessage *rpc_buffer_unpack(grpc_byte_buffer *buffer, const ProtobufCMessageDescriptor *type,
                                     ProtobufCAllocator *allocator)
 {
-    grpc_byte_buffer_reader reader;
-    if (!buffer || buffer->data.raw.compression != GRPC_COMPRESS_NONE || !grpc_byte_buffer_reader_init(&reader, buffer))
+    if (!buffer || buffer->data.raw.compression != GRPC_COMPRESS_NONE)
         return NULL;
-    grpc_slice whole = grpc_byte_buffer_reader_readall(&reader);
+    grpc_slice whole = rpc_buffer_bytes(buffer);
     ProtobufCMessage *message =
         protobuf_c_message_unpack(type, allocator, GRPC_SLICE_LENGTH(whole), GRPC_SLICE_START_PTR(whole));
     grpc_slice_unref(whole);
-    grpc_byte_buffer_reader_destroy(&reader);
     return message;
 }

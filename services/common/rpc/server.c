@@ -6,6 +6,8 @@
 #include "common/address.h"
 #include "common/log.h"
 #include "common/rpc/health.h"
+#include "common/rpc/over_grpc.h"
+#include "common/rpc/over_http.h"
 #include "common/rpc/pool.h"
 #include "common/rpc/reflection.h"
 #include "grpc/health/v1/health.pb-c.h"
@@ -65,6 +67,7 @@ static void add_endpoint(RpcServer *server, RpcMethod method, void (*arrive)(Rpc
 {
     RpcEndpoint endpoint = {.method = method, .arrive = arrive};
     if (method.path) {
+        endpoint.over_http = method.handler || !method.streams ? api_method(method.path) : NULL;
         endpoint.registration = grpc_server_register_method(
             server->grpc, method.path, NULL,
             rpc_arrives_with_request(&method) ? GRPC_SRM_PAYLOAD_READ_INITIAL_BYTE_BUFFER : GRPC_SRM_PAYLOAD_NONE, 0);
@@ -133,6 +136,7 @@ static void server_free(RpcServer *server)
     schemas_free(server->schemas);
     health_free(server->health);
     pool_free(server->pool);
+    g_clear_pointer(&server->web, web_server_free);
     g_ptr_array_unref(server->services);
     ARRAY_FREE(server->endpoints);
     ARRAY_FREE(server->threads);
@@ -155,29 +159,51 @@ static bool bind_port(RpcServer *server, Address *address, Error *error)
            FAIL(error, ULTRA_IO, "cannot listen on %s: the port is taken, or the host is not this one", wanted);
 }
 
+static void log_address(const Address *address, const char *message)
+{
+    g_autofree char *bound = g_strdup_printf("%s:%d", address->host, address->port);
+    log_write(LOG_INFO, LOG_FIELDS({"address", bound}), "%s", message);
+}
+
 RpcServer *rpc_server_start(const RpcServerOptions *options, Error *error)
 {
-    Address address;
-    if (!address_parse(options->listen, &address, error))
+    Address grpc, http;
+    if ((options->listen && !address_parse(options->listen, &grpc, error)) ||
+        (options->http.listen && !address_parse(options->http.listen, &http, error)))
         return NULL;
     rpc_runtime_start();
     RpcServer *server = server_new(options);
-    if (!bind_port(server, &address, error)) {
+    if (options->listen && !bind_port(server, &grpc, error)) {
         server_free(server);
         return NULL;
     }
     grpc_server_start(server->grpc);
-    for (size_t i = 0; i < server->endpoints.count * AWAITED_CALLS; i++)
-        call_await(server, &server->endpoints.at[i / AWAITED_CALLS]);
-    for (int i = 0; i <= options->workers; i++)
+    for (size_t i = 0; options->listen && i < server->endpoints.count * AWAITED_CALLS; i++)
+        over_grpc_await(server, &server->endpoints.at[i / AWAITED_CALLS]);
+    for (int i = 0; i <= (options->listen ? options->workers : 0); i++)
         ARRAY_PUSH(server->threads, g_thread_new("rpc", poll_events, server));
-    g_autofree char *bound = g_strdup_printf("%s:%d", address.host, address.port);
-    log_write(LOG_INFO, LOG_FIELDS({"address", bound}), "listening");
+    if (options->http.listen && !(server->web = over_http_start(server, &http, error))) {
+        rpc_server_stop(server, 0);
+        return NULL;
+    }
+    if (options->listen)
+        log_address(&grpc, "listening");
+    if (options->http.listen) {
+        server->http_port = http.port;
+        log_address(&http, "serving HTTP");
+    }
     return server;
+}
+
+int rpc_server_http_port(const RpcServer *server)
+{
+    return server->http_port;
 }
 
 void rpc_server_set_ready(RpcServer *server, bool ready)
 {
+    if (server->web)
+        web_server_keep_connections(server->web, ready);
     health_set(server->health, ready);
 }
 
@@ -195,6 +221,8 @@ void rpc_server_stop(RpcServer *server, double grace)
     health_close(server->health);
     grpc_server_shutdown_and_notify(server->grpc, server->events, server);
     int64_t until = g_get_monotonic_time() + (int64_t)(grace * G_USEC_PER_SEC);
+    if (server->web)
+        web_server_stop(server->web, until);
     wait_for_live(server, 1, until);
     while (!wait_for_live(server, 0, g_get_monotonic_time() + GOODBYE_MICROSECONDS))
         grpc_server_cancel_all_calls(server->grpc);
@@ -222,4 +250,7 @@ void rpc_server_write_metrics(RpcServer *server, GString *page)
             metrics_histogram(page, "ultra_call_seconds", method_label(endpoint), &endpoint->latency);
     pool_write_metrics(server->pool, page);
     health_write_metrics(server->health, page);
+    if (server->web)
+        metrics_gauge(page, "ultra_http_connections", "Open connections on the HTTP port.",
+                      (double)web_server_connections(server->web));
 }

@@ -1,4 +1,4 @@
-/* A gRPC server with unary and streaming methods, health, reflection and TLS.
+/* A server with unary and streaming methods, health, reflection and TLS, over gRPC and over HTTP.
  *
  * There is one thread more than there are workers, and any may poll. The thread that takes a call
  * answers it, unless every worker's place is taken: then the call waits in a bounded queue. So a calm
@@ -8,8 +8,10 @@
 #include <glib.h>
 #include <protobuf-c/protobuf-c.h>
 
+#include "common/flags.h"
 #include "common/rpc/status.h"
 #include "common/rpc/tls.h"
+#include "common/web/server.h"
 
 /* A request past its limit gets INVALID_ARGUMENT. Past RPC_MAX_MESSAGE_BYTES gRPC refuses it before we see it. */
 enum { RPC_MAX_REQUEST_BYTES = 64 << 10, RPC_MAX_LONG_REQUEST_BYTES = 1 << 20, RPC_MAX_MESSAGE_BYTES = 4 << 20 };
@@ -35,7 +37,16 @@ typedef struct {
 } RpcMethod;
 
 typedef struct {
-    const char *listen; /* HOST:PORT; port 0 picks a free one */
+    const char *listen; /* HOST:PORT, or NULL for no HTTP */
+    FlagList origins;   /* whose pages may read replies; "*" stands for all */
+    double timeout;     /* seconds that a request may take to arrive */
+    /* May be NULL. Sees each request first, with the server's context, and says whether it has responded. */
+    bool (*intercept)(WebConnection *connection, const WebRequest *request, void *context);
+} RpcHttpOptions;
+
+typedef struct {
+    const char *listen; /* HOST:PORT, or NULL for no gRPC; port 0 picks a free one */
+    RpcHttpOptions http;
     RpcTls tls;
     const RpcMethod *methods;
     void *context;
@@ -46,9 +57,10 @@ typedef struct {
     double max_connection_age; /* seconds until a client is asked to connect again; 0 for never */
 } RpcServerOptions;
 
-/* Logs "listening" with the field "address". Health says NOT_SERVING until rpc_server_set_ready. */
+/* Logs "listening" and "serving HTTP" with the field "address". Health says NOT_SERVING until rpc_server_set_ready. */
 RpcServer *rpc_server_start(const RpcServerOptions *options, Error *error);
 void rpc_server_set_ready(RpcServer *server, bool ready);
+int rpc_server_http_port(const RpcServer *server);
 
 /* Appends the counts and latencies of calls and the state of the queue, in Prometheus's text format. */
 void rpc_server_write_metrics(RpcServer *server, GString *page);

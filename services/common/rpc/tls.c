@@ -18,11 +18,10 @@ static bool refuse(const char *what, const char *path, Error *error)
     return FAIL(error, ULTRA_INVALID, "cannot use %s as %s: %s", path, what, reason ? reason : "not PEM");
 }
 
-static bool check_files(const RpcTls *tls, Error *error)
+static bool read_files(SSL_CTX *context, const RpcTls *tls, Error *error)
 {
     if (!tls->certificate != !tls->key)
         return FAIL(error, ULTRA_INVALID, "a TLS certificate and its key must be given together");
-    g_autoptr(SSL_CTX) context = SSL_CTX_new(TLS_method());
     SSL_CTX_set_default_passwd_cb_userdata(context, ""); /* never prompt */
     if (tls->certificate && !SSL_CTX_use_certificate_chain_file(context, tls->certificate))
         return refuse("a TLS certificate", tls->certificate, error);
@@ -32,6 +31,28 @@ static bool check_files(const RpcTls *tls, Error *error)
     if (tls->authority && !SSL_CTX_load_verify_file(context, tls->authority))
         return refuse("a certificate authority", tls->authority, error);
     return true;
+}
+
+static bool check_files(const RpcTls *tls, Error *error)
+{
+    g_autoptr(SSL_CTX) context = SSL_CTX_new(TLS_method());
+    return read_files(context, tls, error);
+}
+
+SSL_CTX *rpc_tls_context(const RpcTls *tls, Error *error)
+{
+    static const unsigned char name[] = "ultra"; /* a client that showed a certificate cannot resume without one */
+    g_autoptr(SSL_CTX) context = SSL_CTX_new(TLS_server_method());
+    if (!read_files(context, tls, error))
+        return NULL;
+    SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
+    SSL_CTX_set_options(context, SSL_OP_NO_RENEGOTIATION);
+    SSL_CTX_set_session_id_context(context, name, sizeof name);
+    if (tls->authority) {
+        SSL_CTX_set_verify(context, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, NULL);
+        SSL_CTX_set_client_CA_list(context, SSL_load_client_CA_file(tls->authority));
+    }
+    return g_steal_pointer(&context);
 }
 
 static grpc_tls_credentials_options *watch_files(const RpcTls *tls)
@@ -74,6 +95,17 @@ static char *read_pem(const char *path)
 {
     char *text = NULL;
     return path && g_file_get_contents(path, &text, NULL, NULL) ? text : NULL;
+}
+
+char *rpc_tls_stamp(const RpcTls *tls)
+{
+    const char *paths[] = {tls->certificate, tls->key, tls->authority};
+    g_autoptr(GChecksum) sum = g_checksum_new(G_CHECKSUM_SHA256);
+    for (size_t i = 0; i < G_N_ELEMENTS(paths); i++) {
+        g_autofree char *text = read_pem(paths[i]);
+        g_checksum_update(sum, (const guchar *)(text ? text : ""), -1);
+    }
+    return g_strdup(g_checksum_get_string(sum));
 }
 
 grpc_channel_credentials *rpc_client_credentials(const RpcTls *tls, Error *error)

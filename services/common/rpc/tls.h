@@ -24,3 +24,9 @@ typedef struct {
 /* Both check the files first, and return NULL on failure. The caller releases the credentials. */
 struct grpc_server_credentials *rpc_server_credentials(const RpcTls *tls, Error *error);
 struct grpc_channel_credentials *rpc_client_credentials(const RpcTls *tls, Error *error);
+
+/* OpenSSL's SSL_CTX for a server that is not gRPC's, or NULL. */
+struct ssl_ctx_st *rpc_tls_context(const RpcTls *tls, Error *error);
+
+/* A text that changes when one of the files does. The caller frees it. */
+char *rpc_tls_stamp(const RpcTls *tls);

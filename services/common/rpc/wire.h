@@ -11,7 +11,24 @@
 /* Zeroed, it is empty. Set `count` to 0 to use its memory again, and free it with ARRAY_FREE. */
 typedef ARRAY(uint8_t) Wire;
 
-enum { WIRE_VARINT = 0, WIRE_FIXED64 = 1, WIRE_SIZED = 2, MAX_KEY_BYTES = 5, MAX_VARINT_BYTES = 10 };
+enum { WIRE_VARINT = 0, WIRE_FIXED64 = 1, WIRE_SIZED = 2, WIRE_FIXED32 = 5 };
+enum { MAX_KEY_BYTES = 5, MAX_VARINT_BYTES = 10 };
+
+/* As they are, with no key. */
+static inline void wire_append(Wire *wire, const void *bytes, size_t size)
+{
+    if (!size)
+        return;
+    if (G_UNLIKELY(wire->count + size > wire->capacity))
+        ARRAY_RESERVE(*wire, wire->count + size);
+    memcpy(wire->at + wire->count, bytes, size);
+    wire->count += size;
+}
+
+static inline void wire_append_text(Wire *wire, const char *text)
+{
+    wire_append(wire, text, strlen(text));
+}
 
 static inline uint8_t *put_varint(uint8_t *at, uint64_t value)
 {
