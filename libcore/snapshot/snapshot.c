@@ -1,5 +1,6 @@
 #include "snapshot/snapshot.h"
 
+#include "base/scratch.h"
 #include "snapshot/file.h"
 #include "timetable/mirror.h"
 
@@ -233,6 +234,7 @@ void ultra_snapshot_close(UltraSnapshot *snapshot)
         snapshot->free_live(snapshot->live);
         return;
     }
+    g_clear_pointer(&snapshot->stop_names, stop_names_free);
     g_clear_pointer(&snapshot->manifest, manifest_free);
     g_clear_pointer(&snapshot->zone, g_time_zone_unref);
     g_hash_table_unref(snapshot->objects);
@@ -242,6 +244,31 @@ void ultra_snapshot_close(UltraSnapshot *snapshot)
     ARRAY_FREE(snapshot->arrive_by_days);
     ARRAY_FREE(snapshot->slices);
     g_free(snapshot);
+}
+
+/* Per stop, in the first week. */
+static uint32_t *count_calls(const UltraSnapshot *snapshot)
+{
+    size_t days = MIN(snapshot->days.count, 7);
+    uint32_t *calls = SCRATCH_NEW(uint32_t, snapshot->catalog.stop_count);
+    for (size_t d = 0; d < days; d++) {
+        const Timetable *timetable = &snapshot->days.at[d].timetable;
+        for (size_t i = 0; i < timetable->route_stops.count; i++) {
+            const RouteStop *at = &timetable->route_stops.at[i];
+            calls[at->stop] += at->allows ? timetable->routes.at[at->route].trip_count : 0;
+        }
+    }
+    return calls;
+}
+
+const StopNames *snapshot_stop_names(const UltraSnapshot *snapshot)
+{
+    UltraSnapshot *scheduled = (UltraSnapshot *)snapshot_for(snapshot, true);
+    if (g_once_init_enter(&scheduled->stop_names)) {
+        g_autofree uint32_t *calls = count_calls(scheduled);
+        g_once_init_leave(&scheduled->stop_names, stop_names_new(&scheduled->catalog, calls));
+    }
+    return scheduled->stop_names;
 }
 
 const SnapshotDay *snapshot_day_at(const UltraSnapshot *snapshot, int64_t instant, TimeKind kind, Error *error)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/zone.h"
+#include "names/stop_names.h"
 #include "query/slice.h"
 #include "snapshot/manifest.h"
 #include "street/streets.h"
@@ -60,9 +61,10 @@ struct UltraSnapshot {
     uint64_t bytes;                    /* of all objects */
 
     ARRAY(Slice) slices;
-    GHashTable *objects; /* digest to Object */
-    GHashTable *checked; /* the pairs of objects that have been checked together */
-    int sharers;         /* holders besides the first */
+    GHashTable *objects;   /* digest to Object */
+    GHashTable *checked;   /* the pairs of objects that have been checked together */
+    StopNames *stop_names; /* NULL until it is first asked for */
+    int sharers;           /* holders besides the first */
     /* With an overlay, it is a view of the snapshot `scheduled`, and all that differs belongs to `live`. */
     UltraSnapshot *scheduled;
     Live *live;
@@ -90,6 +92,9 @@ static inline const UltraSnapshot *snapshot_for(const UltraSnapshot *snapshot, b
 {
     return schedule_only && snapshot->scheduled ? snapshot->scheduled : snapshot;
 }
+
+/* The index for stop search. The first call makes it, and any at the same time wait for that. */
+const StopNames *snapshot_stop_names(const UltraSnapshot *snapshot);
 
 /* The day that answers for a Unix time. Fails with ULTRA_OUT_OF_RANGE, and names the dates that are covered. */
 const SnapshotDay *snapshot_day_at(const UltraSnapshot *snapshot, int64_t instant, TimeKind kind, Error *error);

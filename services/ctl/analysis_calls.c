@@ -18,7 +18,7 @@ StopsResponse *answerer_search_stops(Answerer *answerer, Ultra__V1__SearchStopsR
     if (answerer->client)
         return answerer_call(answerer, (RpcRequest){SEARCH_STOPS_PATH, &request->base, .reply = type}, error);
     StopMatches matches = {0};
-    stops_search(&answerer->snapshot->catalog, answerer->snapshot->region, &query, &matches);
+    stops_search(answerer->snapshot, &query, &matches);
     Wire wire = {0};
     answer_stops(&wire, &matches);
     ARRAY_FREE(matches);

@@ -85,10 +85,11 @@ static Digest digest_of_ground(const Build *build)
     if (build->options->network)
         return object_name_of(&graph_schema, &build->network.graph).digest;
     const Sites *sites = &build->feed.sites;
-    return digest_of_format("%s %u %s %s %s", build->options->osm ? osm_digest(build) : "mesh", sites->stop_count,
+    return digest_of_format("%s %u %s %s %s %s", build->options->osm ? osm_digest(build) : "mesh", sites->stop_count,
                             digest_of(sites->sites.at, sites->sites.count * sizeof(Site)).hex,
                             digest_of(sites->passages.at, sites->passages.count * sizeof(Passage)).hex,
-                            digest_of(sites->stop_ids.at, sites->stop_ids.count).hex);
+                            digest_of(sites->stop_ids.at, sites->stop_ids.count).hex,
+                            digest_of(sites->texts.at, sites->texts.count).hex);
 }
 
 static bool import_streets(Build *build, BuildProfile *profile, Profile way)

@@ -14,7 +14,7 @@ static bool search_in(Holders holders, const StopQuery *query, Wire *wire, Error
         const UltraSnapshot *snapshot = holder_borrow(&holders.at[i]);
         ARRAY_PUSH(borrowed, snapshot);
         if (snapshot)
-            stops_search(&snapshot->catalog, snapshot->region, query, &matches);
+            stops_search(snapshot, query, &matches);
         has_any = has_any || snapshot;
     }
     answer_stops(wire, &matches);

@@ -10,8 +10,7 @@ from query_server import QueryServer
 from town import build
 
 CASES = ROOT.parent / "shared/cases"
-ON_TIES_AND_SEARCH = ("backtrack", "depart-at-layover", "search-elision", "search-saint")
-NAMES = sorted(path.parent.name for path in CASES.glob("*/case.json") if path.parent.name not in ON_TIES_AND_SEARCH)
+NAMES = sorted(path.parent.name for path in CASES.glob("*/case.json"))
 
 
 def seconds(text):

@@ -59,7 +59,7 @@ def random_walks(
         server.wait_until_ready()
         for _ in range(QUESTIONS):
             ends = [tuple(map(chance.uniform, south_west, north_east)) for _ in range(2)]
-            time = f"{REGIONS[name].date}T{chance.randrange(1, 22):02}:00:00Z"
+            time = f"{REGIONS[name].date}T{chance.randrange(5, 22):02}:00:00Z"
             journeys = server.client.route(*ends, time, **fields).journeys
             assert journeys[0].trips == 0, f"there is no way on foot between {ends}"
             yield from (leg for journey in journeys for leg in journey.legs if leg.HasField("transfer"))

@@ -93,6 +93,7 @@ void inline_region_fini(InlineRegion *region)
     ARRAY_FREE(snapshot->days);
     ARRAY_FREE(snapshot->arrive_by_days);
     ARRAY_FREE(snapshot->slices);
+    g_clear_pointer(&snapshot->stop_names, stop_names_free);
     g_time_zone_unref(snapshot->zone);
     inline_feed_fini(&region->feed);
     g_strfreev(region->profile_names);

@@ -1,6 +1,7 @@
 """The calls of StopService."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from api import Client, generated
@@ -9,12 +10,17 @@ from programs import PATIENCE
 stops_pb2 = generated("ultra.v1.stops_pb2")
 
 
+@cache
+def stub_of(client: Client) -> Any:
+    return generated("ultra.v1.stops_pb2_grpc").StopServiceStub(client.channel)
+
+
 def ask(client: Client, method: str, **fields: object) -> Any:
     """A time may be given in Unix seconds, and a window in seconds."""
     for name in ("time", "window"):
         if isinstance(fields.get(name), int):
             fields[name] = {"seconds": fields[name]}
-    call = getattr(generated("ultra.v1.stops_pb2_grpc").StopServiceStub(client.channel), method)
+    call = getattr(stub_of(client), method)
     return call(getattr(stops_pb2, f"{method}Request")(**fields), timeout=PATIENCE)
 
 

@@ -1,30 +1,8 @@
 /* The parts of stop search and isochrones that need no snapshot. */
 #include "analysis/contour.h"
-#include "analysis/stop_search.h"
 #include "support/test.h"
 
 enum { SIDE = 12, LIMIT = 50 };
-
-static void folds_case_accents_and_punctuation(G_GNUC_UNUSED void **state)
-{
-    static const char *const cases[][2] = {
-        {"HOSP. S. JOÃO (URGÊNCIA)", "hosp s joao urgencia"},
-        {"Joa\xcc\x83o", "joao"},
-        {"  Große Straße ", "grosse strasse"},
-        {"ŁÓDŹ-Widzew", "lodz widzew"},
-        {"Tromsø/Ærø", "tromso aero"},
-        {"İstanbul Kadıköy", "istanbul kadikoy"},
-        {"King’s Cross, King's", "kings cross kings"},
-        {"ΠΕΙΡΑΙΆΣ Πειραιάς", "πειραιασ πειραιασ"},
-        {"Ｔ１　東京", "t1 東京"},
-        {"?!", ""},
-    };
-    g_autoptr(GString) folded = g_string_new(NULL);
-    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
-        name_fold(cases[i][0], folded);
-        assert_string_equal(folded->str, cases[i][1]);
-    }
-}
 
 static Corner corner_of(const Contour *contour, const Ring *ring, size_t index)
 {
@@ -95,7 +73,6 @@ static void an_edge_lies_where_the_time_runs_out(G_GNUC_UNUSED void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(folds_case_accents_and_punctuation),
         cmocka_unit_test(polygons_hold_just_the_points_within_the_limit),
         cmocka_unit_test(an_edge_lies_where_the_time_runs_out),
     };

@@ -4,7 +4,7 @@
 
 #include "analysis/isochrone.h"
 #include "analysis/matrix_job.h"
-#include "analysis/stop_search.h"
+#include "stops/search.h"
 #include "ultra/v1/analysis.pb-c.h"
 #include "ultra/v1/stops.pb-c.h"
 

@@ -1,0 +1,31 @@
+/* Finds the entries whose names fit what was typed, and says how well. */
+#pragma once
+
+#include "names/stop_names.h"
+
+/* The best first. docs/stops.md has examples. */
+typedef enum {
+    FIT_NONE,
+    FIT_EXACT,
+    FIT_SAME, /* but for abbreviations, articles, spaces and the order of words */
+    FIT_CODE,
+    FIT_START,
+    FIT_WORDS,
+    FIT_INSIDE,
+    FIT_SAME_BUT_ONE, /* these three have one wrong letter */
+    FIT_START_BUT_ONE,
+    FIT_WORDS_BUT_ONE,
+    FIT_COUNT
+} NameFit;
+
+typedef bool EntryFilter(const void *context, const Entry *entry);
+
+typedef struct {
+    const char *text;
+    size_t wanted;       /* once so many fit well, no worse fits are looked for */
+    EntryFilter *allows; /* NULL for all */
+    const void *context;
+} NameQuery;
+
+/* Returns a NameFit per entry. Free it with g_free. */
+uint8_t *names_fit(const StopNames *index, const NameQuery *query);
