@@ -25,4 +25,4 @@ COPY --from=build /src/build/bin/ /usr/local/bin/
 COPY LICENSE /usr/local/share/ultra/
 ENV XDG_CACHE_HOME=/var/cache/ultra
 USER 65532:65532
-CMD ["ultra-query", "--listen=0.0.0.0:50051", "--metrics=0.0.0.0:9090"]
+CMD ["ultra-query", "--listen=0.0.0.0:50051", "--http=0.0.0.0:8080", "--metrics=0.0.0.0:9090"]

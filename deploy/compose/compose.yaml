@@ -23,7 +23,7 @@ x-ultra: &ultra
 
 x-query: &query
   <<: *ultra
-  command: [ultra-query, "--listen=0.0.0.0:50051", "--subscribe=tcp://preprocessor:5555"]
+  command: [ultra-query, "--listen=0.0.0.0:50051", "--http=0.0.0.0:8080", "--subscribe=tcp://preprocessor:5555"]
   volumes: [/var/cache/ultra]
   depends_on: [preprocessor]
   healthcheck:
@@ -73,11 +73,11 @@ services:
 
   query-1:
     <<: *query
-    ports: ["127.0.0.1:50051:50051"]
+    ports: ["127.0.0.1:50051:50051", "127.0.0.1:8080:8080"]
 
   query-2:
     <<: *query
-    ports: ["127.0.0.1:50061:50051"]
+    ports: ["127.0.0.1:50061:50051", "127.0.0.1:8081:8080"]
 
 volumes:
   town:

@@ -30,6 +30,7 @@ regions: {}
 #    shards: 8                              # if set, a Job with this many pods builds the region
 #    green: false                           # publish to a green server, and go live only by promotion
 #    hostnames: []                          # of a GRPCRoute
+#    httpHostnames: []                      # of an HTTPRoute
 #    query: {}                              # overrides the `query` values below
 
 preprocessor:
@@ -59,6 +60,9 @@ query:
   targetCPUPercent: 70
   maxConnectionAgeSeconds: 120 # clients then connect anew, and so find new replicas
   drainSeconds: 5 # a stopping server takes calls this long, while it is removed from its Services
+  http:
+    enabled: true # JSON over HTTP, on port 8080
+    corsOrigins: [] # whose pages may call, such as https://app.example.org; "*" for all
   tls:
     secret: "" # a Secret with tls.crt, tls.key and ca.crt
     requireClientCertificate: false # one that ca.crt signed
@@ -80,6 +84,9 @@ networkPolicy:
 
 grpcRoute:
   parentRefs: [] # the Gateways for regions that have hostnames
+
+httpRoute:
+  parentRefs: [] # and for those that have httpHostnames
 
 monitoring: # needs the Prometheus Operator
   enabled: false

@@ -18,6 +18,7 @@ spec:
   ingress:
     - ports:
         - port: grpc
+        - port: http
       from:
         - podSelector:
             matchLabels:

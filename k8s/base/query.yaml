@@ -75,6 +75,7 @@ spec:
             - --region=default
             - --channel=live
             - --listen=0.0.0.0:50051
+            - --http=0.0.0.0:8080
             - --metrics=0.0.0.0:9090
             - --subscribe=tcp://ultra-preprocessor:5555
             - --max-connection-age=120
@@ -95,6 +96,8 @@ spec:
           ports:
             - name: grpc
               containerPort: 50051
+            - name: http
+              containerPort: 8080
             - name: metrics
               containerPort: 9090
           readinessProbe:

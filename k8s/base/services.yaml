@@ -22,6 +22,10 @@ spec:
       port: 50051
       targetPort: grpc
       appProtocol: kubernetes.io/h2c
+    - name: http
+      port: 8080
+      targetPort: http
+      appProtocol: http
 ---
 apiVersion: v1
 kind: Service
@@ -46,6 +50,10 @@ spec:
       port: 50051
       targetPort: grpc
       appProtocol: kubernetes.io/h2c
+    - name: http
+      port: 8080
+      targetPort: http
+      appProtocol: http
     - name: metrics
       port: 9090
       targetPort: metrics

@@ -23,6 +23,7 @@ regions:
     profiles: [walk, "bike:15"]
     green: true
     hostnames: [porto.example.org]
+    httpHostnames: [api.porto.example.org]
   "75":
     gtfs: [{name: idfm, url: "https://example.org/paris.zip", headers: {X-Key: "${PARIS_KEY}", Accept: application/zip}}]
     osm: {url: "https://example.org/paris.osm.pbf?key=${MAP_KEY}"}
@@ -32,6 +33,7 @@ regions:
     query:
       maxReplicas: 40
       drainSeconds: 0
+      http: {enabled: false}
       tls: {secret: "", requireClientCertificate: false}
       resources: {requests: {memory: 8Gi}}
 preprocessor:
@@ -57,6 +59,7 @@ query:
   targetCPUPercent: 50
   maxConnectionAgeSeconds: 60
   drainSeconds: 30
+  http: {enabled: true, corsOrigins: ["https://app.example.org", "*"]}
   tls: {secret: certificate, requireClientCertificate: true}
   resources: {limits: {cpu: 4}}
   serviceAccountAnnotations: {eks.amazonaws.com/role-arn: reader}
@@ -70,6 +73,8 @@ networkPolicy:
   scrapers: [{namespaceSelector: {matchLabels: {kubernetes.io/metadata.name: monitoring}}}]
 grpcRoute:
   parentRefs: [{name: public, namespace: gateways}]
+httpRoute:
+  parentRefs: [{name: web, namespace: gateways}]
 monitoring:
   enabled: true
   labels: {release: prometheus}

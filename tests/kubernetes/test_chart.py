@@ -96,14 +96,14 @@ def test_network_policies_cover_every_server_and_admit_whom_they_must(objects):
         objects.pods_matching(found["spec"]["podSelector"]["matchLabels"]) for found in objects.of("NetworkPolicy")
     ]
     assert sorted(sum(covered, [])) == objects.names("Deployment")
-    tests = objects.names("Pod")
-    assert admitted(objects, "ultra-query") == {"grpc": [*tests, "apps"], "metrics": ["monitoring"]}
+    clients = [*objects.names("Pod"), "apps"]
+    assert admitted(objects, "ultra-query") == {"grpc": clients, "http": clients, "metrics": ["monitoring"]}
     assert admitted(objects, "ultra-preprocessor") == {"announce": FLEETS, "metrics": ["monitoring"]}
 
 
 def test_an_empty_list_of_peers_admits_nobody():
     objects = render(LEAST | {"networkPolicy": {"clients": [], "scrapers": []}})
-    assert admitted(objects, "ultra-query") == {"grpc": [objects.name_of("Pod", "ultra-porto-test-")]}
+    assert admitted(objects, "ultra-query") == dict.fromkeys(["grpc", "http"], objects.names("Pod"))
 
 
 def test_each_server_is_scraped_once(objects):
@@ -119,10 +119,23 @@ def test_each_server_is_scraped_once(objects):
     assert sorted(scraped) == objects.names("Deployment")
 
 
-def test_a_route_leads_to_the_live_service(objects):
-    [route] = objects.of("GRPCRoute")
+@pytest.mark.parametrize(("kind", "port", "gateway"), [("GRPCRoute", "grpc", "public"), ("HTTPRoute", "http", "web")])
+def test_a_route_leads_to_the_live_service(objects, kind, port, gateway):
+    [route] = objects.of(kind)
     [backend] = route["spec"]["rules"][0]["backendRefs"]
-    assert backend == {"name": "ultra-porto", "port": objects.one("Service", "ultra-porto")["spec"]["ports"][0]["port"]}
+    ports = {each["name"]: each["port"] for each in objects.one("Service", "ultra-porto")["spec"]["ports"]}
+    assert (backend, route["spec"]["parentRefs"][0]["name"]) == ({"name": "ultra-porto", "port": ports[port]}, gateway)
+
+
+def test_a_region_can_do_without_http(objects):
+    assert [port["name"] for port in objects.one("Service", "ultra-75")["spec"]["ports"]] == ["grpc"]
+    assert "--http" not in str(objects.container("ultra-75")["args"])
+    assert {"--http=0.0.0.0:8080", "--cors-origin=*"} <= set(objects.container("ultra-porto")["args"])
+
+
+def test_values_kept_from_a_chart_with_no_http_still_render():
+    objects = render(LEAST | {"query": {"http": None}, "httpRoute": None})
+    assert "--http" not in str(objects.container("ultra-porto")["args"])
 
 
 def test_a_new_feed_restarts_the_preprocessor_and_a_new_store_restarts_all():
@@ -221,6 +234,8 @@ def test_text_stays_text_and_numbers_stay_whole():
         (region(query={"minReplicas": 11}), "regions.porto: query.minReplicas is more than"),
         (region(query={"tls": {"requireClientCertificate": True}}), "needs query.tls.secret"),
         (region(hostnames=["a.example.org"]), "needs grpcRoute.parentRefs"),
+        (region(httpHostnames=["a.example.org"]), "needs httpRoute.parentRefs"),
+        (region(query={"http": {"corsOrigins": ["https://example.org/app"]}}), "corsOrigins"),
         ({"regions": {"x" * 49: {"gtfs": [FEED]}}}, "at most 63 characters"),
         ({"regions": {"preprocessor": {"gtfs": [FEED]}}}, "two Services would be named ultra-preprocessor"),
         ({"regions": {"a": {"gtfs": [FEED], "green": True}, "a-green": {"gtfs": [FEED]}}}, "named ultra-a-green"),

@@ -128,6 +128,7 @@ def test_green_serves_first_and_live_after_promotion_and_drains_on_stop(install)
     assert preprocessor.execute(["ultractl", "promote", "green", "--region", "town"])
     live.wait_for("readinessProbe")
     expected = answer(green.client())
+    assert '"name":"town"' in live.get("http", "/ultra.v1.RouterService/Describe")
     for pod in (live, green):
         pod.process.popen.terminate()
         wait_until(lambda pod=pod: not pod.passes("readinessProbe"), "draining")

@@ -12,7 +12,7 @@ from chart import CHART, EVERYTHING, LEAST, TOOLS, Objects, render, tool
 from programs import ROOT
 
 OLDEST, NEWEST = "1.27", "1.37"
-CUSTOM = ("GRPCRoute", "ServiceMonitor", "PrometheusRule")
+CUSTOM = ("GRPCRoute", "HTTPRoute", "ServiceMonitor", "PrometheusRule")
 
 
 def validate_custom(objects, succeeds=True):

@@ -18,9 +18,13 @@ region's `query` values laid over the common ones, and refuses what the values s
   {{- if and $settings.hostnames (not $.Values.grpcRoute.parentRefs) }}
     {{- fail (printf "regions.%s.hostnames needs grpcRoute.parentRefs" $region) }}
   {{- end }}
+  {{- $http := $query.http | default dict }}
+  {{- if and $settings.httpHostnames (not (and $http.enabled ($.Values.httpRoute).parentRefs)) }}
+    {{- fail (printf "regions.%s.httpHostnames needs httpRoute.parentRefs and query.http.enabled" $region) }}
+  {{- end }}
   {{- $name := printf "%s-%s" $.Release.Name $region }}
-  {{- $common := dict "region" $region "query" $query "account" $name }}
-  {{- $fleets = append $fleets (merge (dict "name" $name "channel" "live" "hostnames" $settings.hostnames) $common) }}
+  {{- $common := dict "region" $region "query" $query "http" $http "account" $name }}
+  {{- $fleets = append $fleets (merge (dict "name" $name "channel" "live" "hostnames" $settings.hostnames "httpHostnames" $settings.httpHostnames) $common) }}
   {{- if $settings.green }}
     {{- $fleets = append $fleets (merge (dict "name" (print $name "-green") "channel" "green") $common) }}
   {{- end }}

@@ -22,6 +22,7 @@ spec:
   ingress:
     - ports:
         - port: grpc
+        - port: http
       from:
         - podSelector:
             matchLabels: {{- include "ultra.selector" (list $ "test") | nindent 14 }}

@@ -41,6 +41,12 @@ spec:
             - --region={{ .region }}
             - --channel={{ .channel }}
             - --listen=0.0.0.0:50051
+            {{- if .http.enabled }}
+            - --http=0.0.0.0:8080
+            {{- range .http.corsOrigins }}
+            - {{ print "--cors-origin=" . | quote }}
+            {{- end }}
+            {{- end }}
             - --metrics=0.0.0.0:9090
             - --subscribe=tcp://{{ include "ultra.preprocessor" $ }}:5555
             - --max-connection-age={{ int $query.maxConnectionAgeSeconds }}
@@ -57,6 +63,10 @@ spec:
           ports:
             - name: grpc
               containerPort: 50051
+            {{- if .http.enabled }}
+            - name: http
+              containerPort: 8080
+            {{- end }}
             - name: metrics
               containerPort: 9090
           readinessProbe:

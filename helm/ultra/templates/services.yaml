@@ -16,6 +16,12 @@ spec:
       port: 50051
       targetPort: grpc
       appProtocol: {{ if $fleet.query.tls.secret }}https{{ else }}kubernetes.io/h2c{{ end }}
+    {{- if $fleet.http.enabled }}
+    - name: http
+      port: 8080
+      targetPort: http
+      appProtocol: {{ if $fleet.query.tls.secret }}https{{ else }}http{{ end }}
+    {{- end }}
     {{- /* Only here, so that each pod is scraped once. */}}
     {{- if $headless }}
     - name: metrics
