@@ -1,4 +1,4 @@
-"""The clients in deploy/clients, and grpcurl, against real servers."""
+"""The clients in deploy/clients, grpcurl and a Connect client, against real servers."""
 
 import json
 import re
@@ -8,7 +8,8 @@ import sys
 from contextlib import ExitStack
 
 import pytest
-from api import MORNING
+from api import MORNING, route_request
+from google.protobuf.json_format import MessageToDict
 from programs import PATIENCE, ROOT, environment, wait_until
 from query_server import QueryServer
 
@@ -35,7 +36,7 @@ def client(request, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(store):
-    with QueryServer(store) as started:
+    with QueryServer(store, "--http", "127.0.0.1:0") as started:
         started.wait_until_ready()
         yield started
 
@@ -89,6 +90,28 @@ def test_a_client_takes_one_address_and_names_a_refusal(client, server):
     done = call([*client, server.address], f"{QUESTION}\n{UNKNOWN_STOP}\n")
     assert (done.returncode, done.stdout) == (1, expected_line(server))
     assert "notfound" in done.stderr.lower().replace("_", "") and "atlantis" in done.stderr
+
+
+def test_a_generated_connect_client_gets_the_answers_of_grpc_in_every_form(server, tmp_path):
+    folder = shutil.copytree(ROOT / "tests/deploy/connect_client", tmp_path / "client")
+    if not shutil.which("go") or subprocess.run(["go", "mod", "download"], cwd=folder).returncode:
+        pytest.skip("there is no Go that can fetch the client's modules")
+    schemas = [str(path.relative_to(ROOT / "proto")) for path in (ROOT / "proto").rglob("*.proto")]
+    options = ",".join(["paths=source_relative", *(f"M{name}=check/ultra/v1;ultra" for name in schemas)])
+    for name in ("go", "connect-go"):
+        plugin = subprocess.check_output(["go", "tool", "-n", f"protoc-gen-{name}"], cwd=folder, text=True).strip()
+        flags = [f"-I{ROOT}/proto", f"--plugin=protoc-gen-{name}={plugin}", f"--{name}_out={options}:."]
+        subprocess.run(["protoc", *flags, *schemas], cwd=folder, check=True)
+    subprocess.run(["go", "build"], cwd=folder, check=True)
+    done = call([folder / "check", f"http://{server.http_address}", QUESTION])
+    reply = server.client.route()
+    seconds = min(journey.arrival.seconds for journey in reply.journeys) - route_request().depart_at.seconds
+    expected = {
+        "route": MessageToDict(reply),
+        "matrix": [[seconds] * 300] * 2,
+        "errors": ["not_found", "invalid_argument"],
+    }
+    assert [json.loads(line) for line in done.stdout.splitlines()] == [expected] * 8, done.stderr
 
 
 def test_the_service_config_covers_every_service_of_a_query_server(server):

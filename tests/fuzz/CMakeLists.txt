@@ -4,7 +4,7 @@ cmake_minimum_required(VERSION 3.25)
 project(ultra_fuzz LANGUAGES C)
 
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(DEPS REQUIRED IMPORTED_TARGET cmocka glib-2.0 jansson libcrypto libdeflate libprotobuf-c libzip)
+pkg_check_modules(DEPS REQUIRED IMPORTED_TARGET cmocka glib-2.0 jansson libcrypto libdeflate libprotobuf-c libzip zlib)
 
 set(CMAKE_C_STANDARD 17)
 add_compile_definitions(_GNU_SOURCE LANES_NAME=plain)
@@ -23,4 +23,17 @@ target_link_libraries(readers PUBLIC ${ULTRA_BUILD}/libcore/libultra.a ${ULTRA_B
 foreach(name gtfs pbf plain snapshot)
   add_executable(${name}_fuzz ${name}_fuzz.c)
   target_link_libraries(${name}_fuzz PRIVATE readers)
+endforeach()
+
+get_filename_component(services ../../services ABSOLUTE)
+file(GLOB json CONFIGURE_DEPENDS ${services}/common/json/*.c)
+add_library(request_readers STATIC ${json} ${services}/common/gzip.c ${services}/common/web/request.c
+                                   ${services}/common/connect/request.c)
+target_include_directories(request_readers PUBLIC ${services})
+target_link_libraries(request_readers PUBLIC readers ${ULTRA_BUILD}/proto/libservice_protos.a
+                                             ${ULTRA_BUILD}/proto/libgoogle_protos.a)
+
+foreach(name http json)
+  add_executable(${name}_fuzz ${name}_fuzz.c)
+  target_link_libraries(${name}_fuzz PRIVATE request_readers)
 endforeach()

@@ -6,6 +6,7 @@ build-fuzz/findings/, and `build-fuzz/NAME_fuzz FILE` repeats the failure.
 """
 
 import argparse
+import gzip
 import os
 import re
 import struct
@@ -82,7 +83,31 @@ def seed_snapshot(corpus: Path) -> None:
         (corpus / name).write_bytes(b"".join(parts))
 
 
+def seed_json(corpus: Path) -> None:
+    for name, text in seed_tables("messages.txt").items():
+        (corpus / name).write_text(f"{name}\n{text}", encoding="utf-8")
+
+
+def seed_http(corpus: Path) -> None:
+    def post(method: str, body: bytes, *headers: str) -> bytes:
+        length = [] if "Transfer-Encoding: chunked" in headers else [f"Content-Length: {len(body)}"]
+        lines = [f"POST /ultra.v1.RouterService/{method} HTTP/1.1", "Host: a", *headers, *length, "", ""]
+        return "\r\n".join(lines).encode() + body
+
+    json = "Content-Type: application/json"
+    seeds = [
+        post("Route", b"{}", json, "Connect-Timeout-Ms: 5", "Accept-Encoding: gzip;q=1", "Expect: 100-continue"),
+        post("RouteStream", b"3;a=b\r\n{}\n\r\n2\r\n{}\r\n0\r\nA: b\r\n\r\n", json, "Transfer-Encoding: chunked"),
+        post("RouteStream", gzip.compress(b"{}\n{}", mtime=0), json, "Content-Encoding: gzip"),
+        post("RouteStream", b"\0\0\0\0\2{}" * 2, "Content-Type: application/connect+json"),
+        b"GET /ultra.v1.RouterService/Route?encoding=json&base64=1&message=e30%3D HTTP/1.0\r\n\r\n",
+    ]
+    for number, seed in enumerate(seeds):
+        (corpus / str(number)).write_bytes(seed)
+
+
 TARGETS = {"gtfs": seed_gtfs, "pbf": seed_pbf, "plain": seed_plain, "snapshot": seed_snapshot}
+TARGETS |= {"http": seed_http, "json": seed_json}
 
 
 def execute(name: str, arguments: list[str], **env: str) -> subprocess.CompletedProcess[str]:
