@@ -3,7 +3,7 @@
 set -eu
 protos=$(realpath "${2:-$(dirname "$0")/../../proto}")
 cd "$(dirname "$0")"
-schemas=(ultra/v1/{router,stops,analysis}.proto)
+schemas=(ultra/v1/{router,live,stops,analysis}.proto)
 
 case ${1-} in
     python)

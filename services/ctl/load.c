@@ -3,6 +3,7 @@
 
 #include "common/log.h"
 #include "ctl/commands.h"
+#include "ctl/http_caller.h"
 #include "ctl/timing.h"
 #include "ctl/workload.h"
 
@@ -27,14 +28,17 @@ static void interrupt(G_GNUC_UNUSED int number)
 }
 
 /* A caller is the moment at which its call started. */
-static void start_call(const Answerer *answerer, Workload *workload, double *caller)
+static void start_call(const Answerer *answerer, HttpCaller *http, Workload *workload, double *caller)
 {
     UltraRequest request = workload_next(workload);
     RouteMessage out;
     *caller = microseconds_now();
     request_write(&out, &request, answerer->region);
-    rpc_client_start(answerer->client, &(RpcRequest){ROUTE_PATH, &out.message.base, .timeout = answerer->timeout},
-                     caller);
+    RpcRequest call = {ROUTE_PATH, &out.message.base, .timeout = answerer->timeout};
+    if (http)
+        http_caller_start(http, &call, caller);
+    else
+        rpc_client_start(answerer->client, &call, caller);
 }
 
 static void count(Tally *tally, const RpcOutcome *outcome, double microseconds)
@@ -49,22 +53,26 @@ static void count(Tally *tally, const RpcOutcome *outcome, double microseconds)
         log_warning("a call failed: %s", outcome->error.message);
 }
 
-static Tally run(const Answerer *answerer, Workload *workload, Limits limits)
+/* `http` is NULL for gRPC. */
+static Tally run(const Answerer *answerer, HttpCaller *http, Workload *workload, Limits limits)
 {
     Tally tally = {0};
     double *callers = g_new(double, (size_t)limits.callers);
     double start = microseconds_now();
     int started = 0;
     while (started < MIN(limits.callers, limits.most_calls))
-        start_call(answerer, workload, &callers[started++]);
+        start_call(answerer, http, workload, &callers[started++]);
     for (int ended = 0; ended < started; ended++) {
         RpcOutcome outcome;
-        rpc_client_wait(answerer->client, &outcome);
+        if (http)
+            http_caller_wait(http, &outcome);
+        else
+            rpc_client_wait(answerer->client, &outcome);
         double now = microseconds_now(), *caller = outcome.tag;
         count(&tally, &outcome, now - *caller);
         tally.seconds = (now - start) / G_USEC_PER_SEC;
         if (started < limits.most_calls && tally.seconds < limits.most_seconds && !is_interrupted) {
-            start_call(answerer, workload, caller);
+            start_call(answerer, http, workload, caller);
             started++;
         }
     }
@@ -93,8 +101,12 @@ int load_command(int argc, char **argv)
     g_auto(Workload) workload = {.wanted_positions = 500};
     Limits limits = {.callers = 32, .most_calls = 10000000, .most_seconds = 10};
     int seed = 1;
+    const char *api = NULL;
+    bool wants_gzip = false;
     const Flag flags[] = {
         SERVER_FLAGS(answerer),
+        {"api", "URL", "send the load as JSON to this URL, which is the same server's --http", .text = &api},
+        {"gzip", NULL, "with --api: ask for compressed replies", .on = &wants_gzip},
         {"callers", "N", "calls in flight at once", .integer = &limits.callers, .min = 1, .max = 4096},
         {"seconds", "SECONDS", "stop after this long, or at Ctrl-C", .number = &limits.most_seconds, .min = 0.001,
          .max = 3600},
@@ -110,6 +122,8 @@ int load_command(int argc, char **argv)
                 argc, argv);
     if (!answerer.server)
         usage_error("--server is required");
+    if (wants_gzip && !api)
+        usage_error("--gzip needs --api");
     Error error;
     if (!answerer_open(&answerer, &error) || !workload_init(&workload, &answerer, (uint32_t)seed, &error))
         return command_failed(&error);
@@ -117,7 +131,8 @@ int load_command(int argc, char **argv)
     sigaction(SIGINT, &once, NULL);
     sigaction(SIGTERM, &once, NULL);
     log_info("loading region %s between %zu positions", answerer.region, workload.positions.count);
-    Tally tally = run(&answerer, &workload, limits);
+    g_autoptr(HttpCaller) http = api ? http_caller_new(api, &answerer.tls, wants_gzip) : NULL;
+    Tally tally = run(&answerer, http, &workload, limits);
     print_tally(&tally, limits.callers);
     ARRAY_FREE(tally.answers);
     return tally.failures ? EXIT_FAILURE : EXIT_SUCCESS;

@@ -1,8 +1,11 @@
 #!/usr/bin/python3
-"""Measures ultra-query through gRPC on loopback, and prints one JSON object. Run it on a quiet machine.
+"""Measures ultra-query through gRPC and HTTP on loopback, and prints one JSON object. Run it on a quiet machine.
 
 It builds two snapshots that share nothing but their catalog and days, so that each swap loads new streets and
 slices. Load comes from `ultractl load`. Times that end in an answer are taken by a Python client, and include it.
+
+The server's CPU time per answer, in all its threads and the kernel, depends less on what else the machine does. It is
+taken with --spin 0, from the same requests in every form and build, in rounds that take turns.
 """
 
 import argparse
@@ -13,7 +16,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from itertools import cycle
 from pathlib import Path
@@ -21,7 +24,7 @@ from typing import Any
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "system"))
 
-from programs import ROOT, Process, run, wait_until  # noqa: E402
+from programs import BIN, ROOT, Process, run, wait_until  # noqa: E402
 from publisher import Announcer, point_channel  # noqa: E402
 from query_server import QueryServer  # noqa: E402
 from town import build  # noqa: E402
@@ -113,6 +116,43 @@ def measure(bench: Bench) -> dict[str, object]:
         }
 
 
+def cpu_microseconds(server: QueryServer, calls: int, *flags: object) -> float:
+    """Per answer. The calls that find the load's positions are timed alone, and taken off."""
+    clock = (~server.popen.pid << 3) | 2  # what clock_getcpuclockid gives
+
+    def seconds_for(count: int) -> float:
+        before = time.clock_gettime(clock)
+        run("ultractl", "load", "--server", server.address, "--calls", count, "--seconds", 3600, *flags)
+        return time.clock_gettime(clock) - before
+
+    return 1e6 * (seconds_for(calls + 1) - seconds_for(1)) / calls
+
+
+def measure_cpu(options: argparse.Namespace, inputs: list[object]) -> dict[str, dict[str, float]]:
+    with ExitStack() as stack:
+
+        def start(programs: Path, *flags: object) -> QueryServer:
+            store = stack.enter_context(tempfile.TemporaryDirectory(prefix="ultra-bench-"))
+            run(str(programs / "ultra-preprocessor"), "build", "--store", store, *inputs)
+            server = stack.enter_context(QueryServer(store, "--spin", 0, *flags, program=str(programs / "ultra-query")))
+            server.wait_until_ready()
+            return server
+
+        ours = start(BIN, "--http", "127.0.0.1:0")
+        http = ["--api", f"http://{ours.http_address}"]
+        forms = {"grpc": (ours, []), "http": (ours, http), "http_gzip": (ours, [*http, "--gzip"])}
+        if options.against:
+            forms["other_builds_grpc"] = start(options.against.resolve() / "bin"), []
+        report = {}
+        for name, callers in ("many_callers", options.callers), ("one_caller", 1):
+            taken: dict[str, list[float]] = {form: [] for form in forms}
+            for _ in range(options.rounds):
+                for form, (server, flags) in forms.items():
+                    taken[form].append(cpu_microseconds(server, options.calls, "--callers", callers, *flags))
+            report[name] = {form: round(statistics.median(times), 1) for form, times in taken.items()}
+        return report
+
+
 def main() -> None:
     porto = ROOT.parent / "shared/cities/porto"
     parser = argparse.ArgumentParser(description=__doc__)
@@ -122,12 +162,19 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10, help="of each load")
     parser.add_argument("--callers", type=int, default=32, help="of the load that measures throughput")
     parser.add_argument("--times", type=int, default=11, help="how many starts and announcements to time")
+    parser.add_argument("--calls", type=int, default=10000, help="of each load that measures CPU time")
+    parser.add_argument("--rounds", type=int, default=3, help="how many such loads to take the median of")
+    parser.add_argument("--against", type=Path, metavar="BUILD", help="also take the CPU time of this build folder")
+    parser.add_argument("--cpu-only", action="store_true", help="measure nothing but CPU time")
     options = parser.parse_args()
     inputs = ["--gtfs", options.city / "gtfs.zip", "--osm", options.city / "streets.osm.pbf"]
     inputs += ["--from", options.date, "--days", options.days]
-    with tempfile.TemporaryDirectory(prefix="ultra-bench-") as store, closing(Announcer()) as announcer:
-        snapshots = [build(store, *inputs, "--profile", profile) for profile in ("walk:4.4", "walk")]
-        print(json.dumps(measure(Bench(options, Path(store), snapshots, announcer)), indent=2))
+    report: dict[str, object] = {"cpu_us_per_answer": measure_cpu(options, inputs)}
+    if not options.cpu_only:
+        with tempfile.TemporaryDirectory(prefix="ultra-bench-") as store, closing(Announcer()) as announcer:
+            snapshots = [build(store, *inputs, "--profile", profile) for profile in ("walk:4.4", "walk")]
+            report |= measure(Bench(options, Path(store), snapshots, announcer))
+    print(json.dumps(report, indent=2))
 
 
 if __name__ == "__main__":

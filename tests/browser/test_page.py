@@ -208,7 +208,7 @@ def test_errors_are_readable_and_go_away(page):
     assert page.texts(".journey")
     page.pick("destination", "10,10")
     assert page.find("#error").text.startswith("Point B: there is no street within")
-    assert all("400 (Bad Request)" in complaint for complaint in page.complaints())
+    assert all("404 (Not Found)" in complaint for complaint in page.complaints())
 
 
 def test_times_are_on_the_regions_clocks(page):

@@ -24,6 +24,22 @@ def matrix_request(rows, columns):
     return {"origins": places[:rows], "destinations": places[:columns], "departAt": MORNING}
 
 
+FROM_THE_STREET = TRIP | {"origin": {"position": {"lat": 40.00123456789, "lon": -7.9991}}}
+# The requests of one call to each method.
+QUESTIONS = {
+    "RouterService/Route": [FROM_THE_STREET | {"window": "900s", "options": {"lessWalking": True, "directions": True}}],
+    "RouterService/RouteBatch": [{"requests": [TRIP, {}, FROM_THE_STREET]}],
+    "RouterService/RouteStream": [TRIP, {}, TRIP | {"options": {"avoidModes": ["MODE_TRAM"]}}],
+    "RouterService/Describe": [{}],
+    "StopService/SearchStops": [{"name": "são", "near": {"lat": 40, "lon": -8}}],
+    "StopService/Departures": [{"stopId": "central", "time": MORNING, "limit": 5}],
+    "StopService/Trip": [{"tripId": "T1-out-0800", "serviceDate": "2024-10-30"}],
+    "StopService/Lines": [{"stopId": "harbour"}],
+    "AnalysisService/Isochrone": [{"place": TRIP["origin"], "arriveBy": MORNING, "cutoffSeconds": [300, 900]}],
+    "AnalysisService/Matrix": [matrix_request(3, 4) | {"window": "300s", "cutoffSeconds": 60}],
+}
+
+
 def envelope(message, flags=0):
     return struct.pack(">BI", flags, len(message)) + message
 

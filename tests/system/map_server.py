@@ -10,8 +10,10 @@ from programs import PATIENCE, Process
 
 
 class MapServer(Process):
-    def __init__(self, server_address, *arguments):
-        super().__init__("ultractl", "map", "--server", server_address, "--port", 0, "--log-format", "json", *arguments)
+    def __init__(self, server, *arguments):
+        """The server is gRPC's address, or HTTP's URL."""
+        source = "--api" if "://" in server else "--server"
+        super().__init__("ultractl", "map", source, server, "--port", 0, "--log-format", "json", *arguments)
 
     @cached_property
     def url(self):
@@ -32,5 +34,5 @@ class MapServer(Process):
         """Sends bytes as they are, and anything else as JSON. Returns the status and the parsed reply."""
         body = message if isinstance(message, bytes) else json.dumps(message)
         headers = {"Content-Type": "application/json"} | (headers or {})
-        status, _, reply = self.request("POST", f"/api/{method}", body, headers)
+        status, _, reply = self.request("POST", f"/ultra.v1.{method}", body, headers)
         return status, json.loads(reply)

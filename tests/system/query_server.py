@@ -10,9 +10,9 @@ from programs import PATIENCE, Process, wait_until
 
 
 class QueryServer(Process):
-    def __init__(self, store: object, *arguments: object, **options: Any) -> None:
+    def __init__(self, store: object, *arguments: object, program: str = "ultra-query", **options: Any) -> None:
         ports = ("--listen", "127.0.0.1:0", "--metrics", "127.0.0.1:0")
-        super().__init__("ultra-query", "--store", store, *ports, *arguments, **options)
+        super().__init__(program, "--store", store, *ports, *arguments, **options)
 
     @cached_property
     def address(self) -> str:

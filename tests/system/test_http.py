@@ -10,25 +10,24 @@ from urllib.parse import quote, urlencode
 import pytest
 from api import MORNING, generated, router_pb2
 from google.protobuf import descriptor_pool, json_format, symbol_database
-from http_api import ANY_PORT, BATCH, DESCRIBE, MATRIX, ROUTE, STREAM, TRIP, Connection, envelope, matrix_request
+from http_api import (
+    ANY_PORT,
+    BATCH,
+    DESCRIBE,
+    MATRIX,
+    QUESTIONS,
+    ROUTE,
+    STREAM,
+    TRIP,
+    Connection,
+    envelope,
+    matrix_request,
+)
 from inline_feed import write_feed
 from programs import PATIENCE, ROOT, run
 from town import build
 
 GZIP = {"Content-Encoding": "gzip", "Accept-Encoding": "br, gzip;q=0.5"}
-FROM_THE_STREET = TRIP | {"origin": {"position": {"lat": 40.00123456789, "lon": -7.9991}}}
-QUESTIONS = {
-    "RouterService/Route": [FROM_THE_STREET | {"window": "900s", "options": {"lessWalking": True, "directions": True}}],
-    "RouterService/RouteBatch": [{"requests": [TRIP, {}, FROM_THE_STREET]}],
-    "RouterService/RouteStream": [TRIP, {}, TRIP | {"options": {"avoidModes": ["MODE_TRAM"]}}],
-    "RouterService/Describe": [{}],
-    "StopService/SearchStops": [{"name": "são", "near": {"lat": 40, "lon": -8}}],
-    "StopService/Departures": [{"stopId": "central", "time": MORNING, "limit": 5}],
-    "StopService/Trip": [{"tripId": "T1-out-0800", "serviceDate": "2024-10-30"}],
-    "StopService/Lines": [{"stopId": "harbour"}],
-    "AnalysisService/Isochrone": [{"place": TRIP["origin"], "arriveBy": MORNING, "cutoffSeconds": [300, 900]}],
-    "AnalysisService/Matrix": [matrix_request(3, 4) | {"window": "300s", "cutoffSeconds": 60}],
-}
 
 
 @pytest.fixture
@@ -79,7 +78,7 @@ def test_every_form_gives_the_answers_of_grpc(town_server, http, name):
         assert [http.get(f"{path}?{query}").body] == replies
 
 
-def test_the_questions_above_cover_every_method(http):
+def test_the_questions_cover_every_method(http):
     assert set(http.get("/openapi.json").json["paths"]) == {f"/ultra.v1.{name}" for name in QUESTIONS}
 
 
@@ -294,3 +293,12 @@ def test_counts_in_the_metrics_of_grpc(serve, town_store):
     assert server.metric("ultra_calls_total", method=ROUTE[1:], code="INVALID_ARGUMENT") == 1
     assert server.metric("ultra_calls_total", method="unknown") == server.metric("ultra_http_connections") == 1
     assert json_format.ParseDict(http.get(DESCRIBE).json, router_pb2.DescribeResponse()) == server.client.describe()
+
+
+def test_ultractl_load_sends_its_calls_over_http(serve, town_store):
+    server = serve(town_store, *ANY_PORT)
+    load = ("ultractl", "load", "--server", server.address, "--positions", 5, "--calls", 50, "--callers", 4, "--api")
+    url = f"http://{server.http_address}/"
+    plain, packed = (json.loads(run(*load, url, *flags).stdout) for flags in ([], ["--gzip"]))
+    assert plain["answers"] == packed["answers"] == 50 and packed["mean_reply_bytes"] < plain["mean_reply_bytes"] / 2
+    assert json.loads(run(*load, url + "elsewhere", code=1).stdout)["failures_by_status"] == {"UNIMPLEMENTED": 50}

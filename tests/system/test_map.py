@@ -1,12 +1,12 @@
 """The HTTP side of `ultractl map`. tests/browser has the page itself."""
 
 import json
-import socket
 from pathlib import Path
 
 import pytest
+from http_api import QUESTIONS, Connection
 from map_server import MapServer
-from programs import PATIENCE, ROOT, run
+from programs import ROOT, run
 
 ROUTE = {
     "origin": {"stopId": "harbour"},
@@ -66,21 +66,28 @@ def test_listens_on_loopback_alone(site):
 def test_journeys_are_those_of_ultractl_route(site, town_server):
     question = ("--from", "stop:harbour", "--to", "40.018,-7.953", "--depart", "2024-10-30T08:00:00Z", "--json")
     expected = json.loads(run("ultractl", "route", "--server", town_server.address, *question).stdout)
-    status, reply = site.call("Route", ROUTE)
+    status, reply = site.call("RouterService/Route", ROUTE)
     assert (status, reply["journeys"]) == (200, expected["journeys"])
     assert [journey["trips"] for journey in reply["journeys"]] == [0, 1, 2]
 
 
-def test_passes_on_windows_stop_searches_and_isochrones(site):
-    journeys = site.call("Route", ROUTE | {"window": "1200s"})[1]["journeys"]
-    assert [each["departure"][11:16] for each in journeys if each["trips"] == 2] == ["08:00", "08:10", "08:20"]
-    stops = site.call("SearchStops", {"name": "são", "limit": 1})[1]["stops"]
-    assert [stop["location"]["name"] for stop in stops] == ["Jardim São João"]
-    question = {"place": ROUTE["origin"], "departAt": ROUTE["departAt"]}
-    areas = json.loads(site.call("Isochrone", question | {"cutoffSeconds": [60, 300]})[1]["geojson"])["features"]
-    assert [area["properties"]["seconds"] for area in areas] == [60, 300]
-    for cutoffs, error in (([0, 60], "INVALID_ARGUMENT"), ([-1], "a whole number"), (60, "expected a list")):
-        assert error in site.call("Isochrone", question | {"cutoffSeconds": cutoffs})[1]["error"]
+def test_every_unary_method_gives_what_the_servers_own_http_does(site, town_server):
+    direct = Connection(town_server)
+    for name, [question, *_] in QUESTIONS.items():
+        if name not in ("RouterService/RouteStream", "AnalysisService/Matrix"):
+            assert site.call(name, question) == (200, direct.call(f"/ultra.v1.{name}", question).json)
+    for wrong in {"colour": 1}, {"origin": {"stopId": "nowhere"}}, {"departAt": "2031-01-01T08:00:00Z"}:
+        reply = direct.call("/ultra.v1.RouterService/Route", ROUTE | wrong)
+        assert site.call("RouterService/Route", ROUTE | wrong) == (reply.status, reply.json) and reply.status >= 400
+
+
+def test_with_an_api_the_page_may_reach_that_and_nothing_is_passed_on():
+    with MapServer("https://api.example.org/ultra/") as direct:
+        _, headers, settings = direct.request("GET", "/settings.json")
+        assert direct.call("RouterService/Describe", {})[0] == 404
+    assert json.loads(settings) == {"api": "https://api.example.org/ultra/"}
+    assert policy_of(headers)["connect-src"] == "'self' https://api.example.org"
+    assert "--api: " in run("ultractl", "map", "--api", "example.org; script-src *", code=2).stderr
 
 
 @pytest.mark.parametrize(
@@ -99,74 +106,31 @@ def test_passes_on_windows_stop_searches_and_isochrones(site):
 )
 def test_answers_only_under_loopbacks_names(site, host, status):
     assert site.request("GET", "/", headers={"Host": host})[0] == status
-    assert site.call("Describe", {}, {"Host": host})[0] == status
+    assert site.call("RouterService/Describe", {}, {"Host": host})[0] == status
 
 
 def test_other_pages_cannot_call(site):
-    assert site.call("Describe", {}, {"Origin": site.url.rstrip("/")})[0] == 200
+    assert site.call("RouterService/Describe", {}, {"Origin": site.url.rstrip("/")})[0] == 200
     for origin in ("http://example.org", "http://127.0.0.1", "null"):
-        assert site.call("Describe", {}, {"Origin": origin})[0] == 403
-    assert site.call("Describe", {}, {"Content-Type": "text/plain"})[0] == 415
+        assert site.call("RouterService/Describe", {}, {"Origin": origin})[0] == 403
+    assert site.call("RouterService/Describe", {}, {"Content-Type": "text/plain"})[0] == 415
     for method in ("GET", "OPTIONS"):
-        status, headers, _ = site.request(method, "/api/Describe")
+        status, headers, _ = site.request(method, "/ultra.v1.RouterService/Describe")
         assert (status, headers["Allow"], headers["Access-Control-Allow-Origin"]) == (405, "POST", None)
     assert site.request("POST", "/")[0] == 405
-    assert site.call("Check", {})[0] == 404
-
-
-def test_a_request_past_the_limit_is_refused_unread(site):
-    assert site.call("Describe", b"{}".ljust(16384))[0] == 200
-    for length in (16385, 2**40):
-        status, reply = site.call("Describe", b"", {"Content-Length": str(length)})
-        assert (status, reply["error"]) == (413, "a request may take up to 16 KiB")
-    assert site.call("Describe", b"", {"Transfer-Encoding": "chunked"})[0] == 411
-
-
-def test_a_stalled_request_holds_up_no_other(site):
-    with socket.create_connection(("127.0.0.1", site.port), PATIENCE) as stalled:
-        headers = "Host: localhost\r\nContent-Type: application/json\r\nContent-Length: 2"
-        stalled.sendall(f"POST /api/Describe HTTP/1.1\r\n{headers}\r\n\r\n{{".encode())
-        assert site.call("Describe", {})[0] == 200
-        stalled.sendall(b"}")
-        assert stalled.recv(12) == b"HTTP/1.1 200"
-
-
-@pytest.mark.parametrize(
-    ("message", "error"),
-    [
-        (b"", "the request is not JSON"),
-        (b'{"region": "\xff"}', "the request is not JSON"),
-        (b'{"region": "a\\u0000b"}', "the request is not JSON"),
-        (b"[" * 16000, "the request is not JSON"),
-        ([], "expected an object"),
-        (ROUTE | {"colour": 1}, 'RouteRequest has no field "colour"'),
-        (ROUTE | {"window": "1h"}, "window: expected whole seconds"),
-        (ROUTE | {"options": {"avoidModes": [1]}}, "options: avoidModes: the map does not pass this field on"),
-        (ROUTE | {"options": {"lessWalking": 1}}, "options: lessWalking: expected true or false"),
-        (ROUTE | {"region": 1}, "region: expected a string"),
-        (ROUTE | {"departAt": "2024-10-30T08:00:00"}, "departAt: expected a time"),
-        (ROUTE | {"origin": {"position": {"lat": "40"}}}, "origin: position: lat: expected a number"),
-        (ROUTE | {"origin": {"stopId": "nowhere"}}, "NOT_FOUND: "),
-        (ROUTE | {"departAt": "2031-01-01T08:00:00Z"}, "OUT_OF_RANGE: "),
-    ],
-    ids=lambda value: str(value)[-30:],
-)
-def test_a_bad_call_gets_its_cause(site, message, error):
-    status, reply = site.call("Route", message)
-    assert status == 400
-    assert reply["error"].startswith(error)
+    assert site.call("AdminService/Promote", {})[0] == 404
 
 
 def test_outlasts_a_restart_of_the_query_server(serve, town_store):
     server = serve(town_store)
     with MapServer(server.address) as site:
-        assert site.call("Route", ROUTE)[0] == 200
+        assert site.call("RouterService/Route", ROUTE)[0] == 200
         server.stop()
-        status, reply = site.call("Route", ROUTE)
-        assert status == 502
-        assert reply["error"].startswith(f"{server.address}: UNAVAILABLE")
+        status, reply = site.call("RouterService/Route", ROUTE)
+        assert status == 503
+        assert reply["message"].startswith(f"{server.address}: UNAVAILABLE")
         serve(town_store, "--listen", server.address)
-        assert site.call("Route", ROUTE)[0] == 200
+        assert site.call("RouterService/Route", ROUTE)[0] == 200
 
 
 @pytest.mark.parametrize(

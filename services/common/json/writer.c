@@ -299,3 +299,10 @@ bool json_write_message(Wire *out, const ApiMessage *type, const uint8_t *bytes,
     Writer writer = {out, .date = FIRST_DATE - 1};
     return write_message(&writer, type, (Bytes){bytes, size ? bytes + size : bytes});
 }
+
+bool json_write_unpacked(Wire *out, const ProtobufCMessage *message)
+{
+    g_autofree uint8_t *packed = g_malloc(protobuf_c_message_get_packed_size(message) + 1);
+    size_t size = protobuf_c_message_pack(message, packed);
+    return json_write_message(out, api_message(message->descriptor->name), packed, size);
+}

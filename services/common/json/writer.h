@@ -10,3 +10,6 @@ bool json_write_message(Wire *out, const ApiMessage *type, const uint8_t *bytes,
 
 /* Appends the text in quotes. What is not UTF-8 is replaced. */
 void json_write_text(Wire *out, const char *text, size_t length);
+
+/* The same as json_write_message, for one of protobuf-c's. */
+bool json_write_unpacked(Wire *out, const ProtobufCMessage *message);

@@ -148,6 +148,11 @@ void *rpc_kept(const RpcCall *call)
     return call->state;
 }
 
+const char *rpc_path(const RpcCall *call)
+{
+    return call->endpoint->method.path;
+}
+
 const Error *rpc_bad_request(const RpcCall *call)
 {
     return call->bad_request;

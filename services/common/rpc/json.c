@@ -5,10 +5,8 @@
 
 json_t *rpc_json(const ProtobufCMessage *message)
 {
-    g_autofree uint8_t *packed = g_malloc(protobuf_c_message_get_packed_size(message) + 1);
-    size_t size = protobuf_c_message_pack(message, packed);
     Wire text = {0};
-    bool is_written = json_write_message(&text, api_message(message->descriptor->name), packed, size);
+    bool is_written = json_write_unpacked(&text, message);
     json_t *json = is_written ? json_loadb((const char *)text.at, text.count, JSON_DECODE_ANY, NULL) : NULL;
     ARRAY_FREE(text);
     return json ? json : json_null();

@@ -90,6 +90,7 @@ void rpc_defer(RpcCall *call);
 void rpc_keep(RpcCall *call, void *state, GDestroyNotify free_state);
 void *rpc_kept(const RpcCall *call);
 
+const char *rpc_path(const RpcCall *call);
 const Error *rpc_bad_request(const RpcCall *call);
 
 /* Whether the caller of a stream has left, as it does at its deadline. */

@@ -1,4 +1,4 @@
-/* Gathers the files, and writes the policy that lets the page reach this server and the tile server alone. */
+/* Gathers the files, and writes the policy that lets the page reach this server, the API and the tile server alone. */
 #include "ctl/map/site.h"
 
 #include <jansson.h>
@@ -25,8 +25,8 @@ static bool add_leaflet(Site *site, const char *folder, const char *name, Error 
 
 static bool add_settings(Site *site, const SiteOptions *options, Error *error)
 {
-    json_auto_t *settings = json_pack("{s:s*, s:s*, s:s*}", "region", options->region, "tiles", options->tiles,
-                                      "tilesCredit", options->tiles_credit);
+    json_auto_t *settings = json_pack("{s:s*, s:s*, s:s*, s:s*}", "api", options->api, "region", options->region,
+                                      "tiles", options->tiles, "tilesCredit", options->tiles_credit);
     if (!settings || (options->tiles && !json_object_get(settings, "tilesCredit")))
         return FAIL(error, ULTRA_INVALID, "--tiles-credit is not UTF-8");
     char *text = json_dumps(settings, 0);
@@ -34,18 +34,25 @@ static bool add_settings(Site *site, const SiteOptions *options, Error *error)
     return true;
 }
 
-/* The scheme, host and port of a tile template. They go into a header, so only plain ones will do. */
+/* The scheme, host and port, or NULL. They go into a header, so only plain ones will do. */
+static char *origin_of(const char *url)
+{
+    g_autoptr(GRegex) pattern =
+        g_regex_new("^(https?://[A-Za-z0-9.-]+(?::[0-9]+)?)(/[!-~]*)?\\z", G_REGEX_RAW, 0, NULL);
+    g_autoptr(GMatchInfo) match = NULL;
+    return g_regex_match(pattern, url, 0, &match) ? g_match_info_fetch(match, 1) : NULL;
+}
+
 static char *tile_origin(const SiteOptions *options, Error *error)
 {
     const char *url = options->tiles;
-    g_autoptr(GRegex) pattern = g_regex_new("^(https?://[A-Za-z0-9.-]+(?::[0-9]+)?)/[!-~]*\\z", G_REGEX_RAW, 0, NULL);
-    g_autoptr(GMatchInfo) match = NULL;
-    if (!g_regex_match(pattern, url, 0, &match) || !strstr(url, "{z}") || !strstr(url, "{x}") || !strstr(url, "{y}"))
+    g_autofree char *origin = origin_of(url);
+    if (!origin || !strstr(url, "{z}") || !strstr(url, "{x}") || !strstr(url, "{y}"))
         error_set(error, ULTRA_INVALID, "--tiles: \"%s\" is not a URL such as https://HOST/{z}/{x}/{y}.png", url);
     else if (!options->tiles_credit || !*options->tiles_credit)
         error_set(error, ULTRA_INVALID, "--tiles needs --tiles-credit, with the words that their provider asks for");
     else
-        return g_match_info_fetch(match, 1);
+        return g_steal_pointer(&origin);
     return NULL;
 }
 
@@ -55,10 +62,14 @@ bool site_open(Site *site, const SiteOptions *options, Error *error)
     g_autofree char *tiles = options->tiles ? tile_origin(options, error) : NULL;
     if (options->tiles && !tiles)
         return false;
+    g_autofree char *api = options->api ? origin_of(options->api) : g_strdup("");
+    if (!api)
+        return FAIL(error, ULTRA_INVALID, "--api: \"%s\" is not a URL such as http://127.0.0.1:8080", options->api);
     /* Leaflet cancels a tile's download by giving it a data: URL. */
-    site->policy = g_strconcat("default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; "
-                               "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; img-src 'self'",
-                               tiles ? " data: " : NULL, tiles, NULL);
+    site->policy =
+        g_strconcat("default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'", *api ? " " : "", api,
+                    "; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; img-src 'self'",
+                    tiles ? " data: " : NULL, tiles, NULL);
     for (const SiteFile *file = map_page_files; file->name; file++)
         add_file(site, file->name, g_bytes_new_static(file->bytes, file->size));
     return add_settings(site, options, error) && add_leaflet(site, options->leaflet, "leaflet.js", error) &&

@@ -17,6 +17,7 @@ extern const SiteFile map_page_files[];
 
 typedef struct {
     const char *leaflet;              /* a folder */
+    const char *api;                  /* the URL of a query server that the page calls itself, or NULL */
     const char *region;               /* the one to show first, or NULL */
     const char *tiles, *tiles_credit; /* both NULL for a map with no tiles */
 } SiteOptions;

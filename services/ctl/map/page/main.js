@@ -1,5 +1,5 @@
 // Ties the form to the map: any change asks the server again, and the newest answer is shown.
-import {call, turns} from "./api.js";
+import {call, loadSettings, turns} from "./api.js";
 import {Chart} from "./chart.js";
 import {routeWithChoice} from "./choice.js";
 import {Clock, duration, instantOf, timestampOf} from "./clock.js";
@@ -169,7 +169,7 @@ function swap() {
 }
 
 async function start() {
-  const settings = await (await fetch("settings.json")).json();
+  const settings = await loadSettings();
   const {regions} = await call("Describe", {});
   chart = new Chart(byId("map"), settings, {
     onPick: place => setPlace(boxes.origin.place && !wantsIsochrones() ? "destination" : "origin", place),
