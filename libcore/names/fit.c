@@ -233,7 +233,7 @@ static void try_wrong_letters(Search *search)
 {
     const Reading *typed = &search->readings.at[0];
     for (size_t w = 0; w < typed->count; w++)
-        word_find_near(typed->words[w], typed->count > 1);
+        word_find_near(typed->words[w], w + 1 < typed->count ? 2 : w > 0);
     try_reading(search, typed);
 }
 

@@ -25,6 +25,9 @@ void vocabulary_init(Vocabulary *vocabulary, const Texts *words, Indexes *uses)
         start = (uint32_t)(stpcpy(vocabulary->texts.at + start, words->at + order.at[term]) - vocabulary->texts.at) + 1;
     }
     ARRAY_PUSH(vocabulary->starts, start);
+    vocabulary->line = g_memdup2(vocabulary->texts.at, vocabulary->texts.count);
+    for (TermId term = 0; term < order.count; term++)
+        vocabulary->line[vocabulary->starts.at[term + 1] - 1] = ' ';
     for (size_t i = 0; i < uses->count; i++)
         uses->at[i] = terms[uses->at[i]];
     ARRAY_FREE(order);
@@ -33,7 +36,17 @@ void vocabulary_init(Vocabulary *vocabulary, const Texts *words, Indexes *uses)
 void vocabulary_fini(Vocabulary *vocabulary)
 {
     ARRAY_FREE(vocabulary->texts);
+    g_free(vocabulary->line);
     ARRAY_FREE(vocabulary->starts);
+}
+
+/* Most comparisons end at the first byte, where a call to strncmp costs more than the work. */
+static int compare_start(const char *term, const char *text, size_t length)
+{
+    for (size_t i = 0; i < length; i++)
+        if (term[i] != text[i])
+            return (unsigned char)term[i] - (unsigned char)text[i];
+    return 0;
 }
 
 /* The first term whose comparison with the text gives at least `least`. */
@@ -42,7 +55,7 @@ static TermId first_from(const Vocabulary *vocabulary, TermRange range, size_t d
 {
     while (range.first < range.end) {
         TermId middle = range.first + (range.end - range.first) / 2;
-        if (strncmp(term_text(vocabulary, middle) + depth, text, length) < least)
+        if (compare_start(term_text(vocabulary, middle) + depth, text, length) < least)
             range.first = middle + 1;
         else
             range.end = middle;
@@ -50,20 +63,32 @@ static TermId first_from(const Vocabulary *vocabulary, TermRange range, size_t d
     return range.first;
 }
 
+/* Of the terms that go on as the range's first does. There are mostly few. */
+static TermId end_of_alike(const Vocabulary *vocabulary, TermRange range, size_t depth, const char *text, size_t length)
+{
+    TermId step = 1;
+    for (; step < range.end - range.first &&
+           !compare_start(term_text(vocabulary, range.first + step) + depth, text, length);
+         step *= 2)
+        range.first += step;
+    return first_from(vocabulary, (TermRange){range.first + 1, MIN(range.first + step, range.end)}, depth, text, length,
+                      1);
+}
+
 TermRange terms_narrow(const Vocabulary *vocabulary, TermRange range, size_t depth, const char *text, size_t length)
 {
     range.first = first_from(vocabulary, range, depth, text, length, 0);
-    if (range.first == range.end || strncmp(term_text(vocabulary, range.first) + depth, text, length) != 0)
+    if (range.first == range.end || compare_start(term_text(vocabulary, range.first) + depth, text, length) != 0)
         return (TermRange){0};
-    range.end = first_from(vocabulary, range, depth, text, length, 1);
+    range.end = end_of_alike(vocabulary, range, depth, text, length);
     return range;
 }
 
 TermId term_holding(const Vocabulary *vocabulary, TermId from, const char *text)
 {
     const uint32_t *starts = vocabulary->starts.at;
-    const char *texts = vocabulary->texts.at;
-    const char *found = memmem(texts + starts[from], vocabulary->texts.count - starts[from], text, strlen(text));
+    const char *texts = vocabulary->line;
+    const char *found = strstr(texts + starts[from], text);
     if (!found)
         return NO_ID;
     /* A common text is found again within a few terms. */
@@ -105,7 +130,7 @@ static void visit_each_next_letter(const NearSearch *search, TermRange range, si
             continue;
         }
         size_t size = letter_size(letter);
-        TermRange branch = {range.first, first_from(search->vocabulary, range, depth, letter, size, 1)};
+        TermRange branch = {range.first, end_of_alike(search->vocabulary, range, depth, letter, size)};
         if (*rest)
             visit_rest(search, branch, depth + size, g_utf8_next_char(rest));
         visit_rest(search, branch, depth + size, rest);
@@ -117,6 +142,9 @@ void terms_visit_near(const Vocabulary *vocabulary, const char *word, TermVisito
 {
     NearSearch search = {vocabulary, visit, context};
     TermRange range = vocabulary_all(vocabulary);
+    /* The scripts with thousands of letters all lie from U+3000 on, and a word in another has none of them. */
+    if (g_utf8_get_char(word) < 0x3000)
+        range.end = first_from(vocabulary, range, 0, "\u3000", strlen("\u3000"), 0);
     for (const char *letter = word; range.first < range.end; letter = g_utf8_next_char(letter)) {
         size_t depth = (size_t)(letter - word), size = letter_size(letter);
         visit_each_next_letter(&search, range, depth, letter);

@@ -9,6 +9,7 @@ typedef uint32_t TermId;
 
 typedef struct {
     Texts texts;    /* the terms, in order */
+    char *line;     /* the same with spaces between them, as strstr is far quicker than memmem */
     Indexes starts; /* per term, and one more */
 } Vocabulary;
 

@@ -141,10 +141,10 @@ static void mark_near_wholes(void *word, TermRange range, size_t length)
 }
 
 /* A number with one wrong digit is another number. A letter of an unspaced script says as much as two of ours. */
-void word_find_near(Word *word, bool has_company)
+void word_find_near(Word *word, int help)
 {
     long letters = g_utf8_strlen(word->text, -1);
-    if (letters + has_company < LEAST_TO_GUESS_FROM || !word->text[strspn(word->text, G_CSET_DIGITS)])
+    if (letters + help < LEAST_TO_GUESS_FROM || !word->text[strspn(word->text, G_CSET_DIGITS)])
         return;
     bool may_be_start = letters + word_is_unspaced(word->text) >= LEAST_TO_GUESS_A_START_FROM;
     terms_visit_near(&word->index->vocabulary, word->text, may_be_start ? mark_near : mark_near_wholes, word);

@@ -31,9 +31,10 @@ Word *word_new(const StopNames *index, const char *text, size_t length);
 void word_free(Word *word);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Word, word_free)
 
-/* These two add the terms that hold it anywhere, and those that it misses by one letter. */
+/* These two add the terms that hold it anywhere, and those that it misses by one letter. For the second, a short
+ * word needs help: 1 if it follows another word, and 2 if another follows it, which shows that it is whole. */
 void word_find_inside(Word *word);
-void word_find_near(Word *word, bool has_company);
+void word_find_near(Word *word, int help);
 
 /* Whether the first `length` bytes of a text are a term, with or without a full stop. */
 bool is_term(const StopNames *index, const char *text, size_t length);

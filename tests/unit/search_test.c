@@ -209,6 +209,7 @@ static void finds_a_name_with_any_one_letter_wrong(void **state)
     static const char *const cases[][2] = {{"musee horloge", "Musée de l'Horloge"},
                                            {"mannheim hauptbahnhof", "Mannheim Hbf"},
                                            {"newtown", "Newtown"},
+                                           {"place d italie", "Place d’Italie"},
                                            {"gold bridge", "Gold Bridge"},
                                            {"saint aubrin gare", "Saint-Aubrin Gare"}};
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
