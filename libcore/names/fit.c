@@ -49,6 +49,7 @@ typedef struct {
     bool has_part;    /* some word is only a part of its term */
     bool is_loose;    /* some word is inside its term, or left out */
     bool is_direct;   /* some word is there as it was typed */
+    bool has_initials;
 } Findings;
 
 /* Initials fit many words. They count only beside another term, and for one word alone. */
@@ -79,7 +80,8 @@ static bool find_words(const Reading *reading, Terms terms, Findings *found)
         found->is_loose |= best == LIKE_INSIDE;
         found->is_direct |= best == LIKE_START || best >= LIKE_RESPELT;
     }
-    return found->wrong <= 1 && others;
+    found->has_initials = initials;
+    return found->wrong <= 1 && others && !(initials && reading->is_respaced);
 }
 
 static bool covers_all(const StopNames *index, Terms terms, uint32_t covered)
@@ -121,6 +123,8 @@ static NameFit fit_of_name(const StopNames *index, const Reading *reading, Terms
         return found.wrong                                         ? FIT_SAME_BUT_ONE
                : !reading->is_respaced && is_equal(reading, terms) ? FIT_EXACT
                                                                    : FIT_SAME;
+    if (found.has_initials)
+        return found.is_direct && !found.wrong ? FIT_INITIALS : FIT_NONE;
     bool is_start = starts(index, reading, terms);
     if (found.wrong)
         return is_start ? FIT_START_BUT_ONE : FIT_WORDS_BUT_ONE;

@@ -15,6 +15,7 @@ typedef enum {
     FIT_SAME_BUT_ONE, /* these three have one wrong letter */
     FIT_START_BUT_ONE,
     FIT_WORDS_BUT_ONE,
+    FIT_INITIALS, /* a word is there only as its first letters and a full stop */
     FIT_COUNT
 } NameFit;
 

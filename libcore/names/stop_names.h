@@ -27,7 +27,7 @@ typedef struct {
     bool is_code;
 } Name;
 
-typedef struct {
+typedef struct StopNames {
     ARRAY(Entry) entries; /* the busiest first, and then by name and id */
     ARRAY(Name) names;    /* by entry, and one more */
     Indexes terms;

@@ -1,6 +1,7 @@
 #include "snapshot/snapshot.h"
 
 #include "base/scratch.h"
+#include "names/stop_names.h"
 #include "snapshot/file.h"
 #include "timetable/mirror.h"
 

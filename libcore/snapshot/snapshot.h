@@ -2,7 +2,6 @@
 #pragma once
 
 #include "base/zone.h"
-#include "names/stop_names.h"
 #include "query/slice.h"
 #include "snapshot/manifest.h"
 #include "street/streets.h"
@@ -46,6 +45,7 @@ typedef struct {
 } SourceAge;
 
 typedef struct Live Live;
+typedef struct StopNames StopNames;
 
 struct UltraSnapshot {
     char id[ID_DIGITS + 1];

@@ -111,10 +111,10 @@ static void fill_page(Board *board, const BoardRows *rows, Cursor cursor, size_t
 
 static void add_notices(Board *board, const UltraSnapshot *snapshot, const UltraBoardRequest *request, Cursor cursor)
 {
-    bool is_whole = periods_are_whole_at(snapshot, cursor.time);
+    bool is_whole = day_parts_are_whole_at(snapshot, cursor.time);
     for (size_t i = 0; i < board->departures.count; i++) {
         const UltraCall *call = &board->departures.at[i].call;
-        is_whole &= periods_are_whole_at(snapshot, request->arrivals ? call->arrival : call->departure);
+        is_whole &= day_parts_are_whole_at(snapshot, request->arrivals ? call->arrival : call->departure);
     }
     if (snapshot_day(snapshot, zone_date(snapshot->zone, cursor.time)))
         notices_check_times(&board->notices, snapshot, cursor.time, cursor.time);
@@ -146,7 +146,7 @@ UltraBoard *ultra_board(const UltraSnapshot *snapshot, const UltraBoardRequest *
         return NULL;
     g_autofree bool *has_stop = stops.has_stop;
     g_autofree bool *has_line = request->modes || request->lines.count ? SCRATCH_NEW(bool, catalog->lines.count) : NULL;
-    if (!periods_check_time(snapshot, request->time, error) ||
+    if (!day_parts_check_time(snapshot, request->time, error) ||
         (has_line && !mark_lines(catalog, request, has_line, error)))
         return NULL;
     size_t limit = request->limit ? request->limit : ULTRA_USUAL_DEPARTURES;

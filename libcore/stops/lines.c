@@ -27,24 +27,17 @@ static void count_call(Tallies *tallies, Tally tally)
         ARRAY_PUSH(*tallies, tally);
 }
 
-static const char *destination_of(const DayRun *run, uint32_t call)
+static void count_route_stop(Tallies *tallies, const Catalog *catalog, const DayPart *part, RouteStopId at)
 {
-    const char *headsign = run_headsign(run, call);
-    const Location *last = &run->catalog->locations.at[run_stop(run, run_last_call(run))->stop];
-    return *headsign ? headsign : catalog_text(run->catalog, last->name);
-}
-
-static void count_route_stop(Tallies *tallies, const Catalog *catalog, const Period *period, RouteStopId at)
-{
-    const Route *route = &period->timetable->routes.at[period->timetable->route_stops.at[at].route];
+    const Route *route = &part->timetable->routes.at[part->timetable->route_stops.at[at].route];
     for (TripId trip = route->first_trip; trip < route->first_trip + route->trip_count; trip++) {
-        DayRun run = {catalog, period->day, period->timetable, route, trip};
+        DayRun run = {catalog, part->day, part->timetable, route, trip};
         uint32_t call = at - route->first_stop - run_first_position(&run);
         int64_t home = run_last_departure(&run);
-        if (call > run_last_call(&run) || home < period->begin || home >= period->end)
+        if (call > run_last_call(&run) || home < part->begin || home >= part->end)
             continue;
         if (run_can_board(&run, call))
-            count_call(tallies, (Tally){run_trip(&run)->line, destination_of(&run, call), 1});
+            count_call(tallies, (Tally){run_trip(&run)->line, run_headsign(&run, call), 1});
         else if (run_can_alight(&run, call))
             count_call(tallies, (Tally){run_trip(&run)->line, "", 1});
     }
@@ -66,11 +59,11 @@ static int compare_counts(const void *one, const void *other)
 static Tallies count_calls(const UltraSnapshot *snapshot, const bool *has_stop)
 {
     Tallies found = {0}, summed = {0};
-    for (int index = 0; index < period_count(snapshot); index++) {
-        Period period = period_at(snapshot, index);
-        for (RouteStopId at = 0; at < period.timetable->route_stops.count; at++)
-            if (has_stop[period.timetable->route_stops.at[at].stop])
-                count_route_stop(&found, &snapshot->catalog, &period, at);
+    for (int index = 0; index < day_part_count(snapshot); index++) {
+        DayPart part = day_part_at(snapshot, index);
+        for (RouteStopId at = 0; at < part.timetable->route_stops.count; at++)
+            if (has_stop[part.timetable->route_stops.at[at].stop])
+                count_route_stop(&found, &snapshot->catalog, &part, at);
     }
     ARRAY_SORT(found, compare_headsigns);
     for (size_t i = 0; i < found.count; i++)

@@ -7,7 +7,7 @@ enum { LONGEST_HOP_DAYS = 31 };
 
 typedef struct {
     const RowSearch *search;
-    Period period;
+    DayPart part;
     BoardRows *rows;
     Indexes neighbours;
 } Scan;
@@ -47,14 +47,14 @@ static bool is_listed(Scan *scan, BoardRow *row)
         if (row->call > 0 || (home = last_departure_before(scan, run)) == INT64_MIN)
             return false;
     }
-    return home >= scan->period.begin && home < scan->period.end;
+    return home >= scan->part.begin && home < scan->part.end;
 }
 
 static int64_t time_at(const Scan *scan, const Route *route, uint32_t trip, uint32_t position)
 {
-    const Timetable *timetable = scan->period.timetable;
+    const Timetable *timetable = scan->part.timetable;
     const Seconds *times = scan->search->arrivals ? timetable->arrivals.at : timetable->departures.at;
-    return scan->period.day->midnight + times[route_event(route, trip, position)];
+    return scan->part.day->midnight + times[route_event(route, trip, position)];
 }
 
 static int trips_before(const Scan *scan, const Route *route, uint32_t position, int64_t time)
@@ -77,7 +77,7 @@ static void scan_route_stop(Scan *scan, const Route *route, uint32_t position)
     int trip = trips_before(scan, route, position, search->time + search->is_backward) - search->is_backward;
     int64_t furthest = search->time;
     for (size_t found = 0; trip >= 0 && trip < route->trip_count; trip += step) {
-        BoardRow row = {{&search->snapshot->catalog, scan->period.day, scan->period.timetable, route,
+        BoardRow row = {{&search->snapshot->catalog, scan->part.day, scan->part.timetable, route,
                          route->first_trip + (uint32_t)trip},
                         .time = time_at(scan, route, (uint32_t)trip, position)};
         row.call = position - run_first_position(&row.run);
@@ -92,10 +92,10 @@ static void scan_route_stop(Scan *scan, const Route *route, uint32_t position)
     }
 }
 
-static void scan_period(Scan *scan, int index)
+static void scan_part(Scan *scan, int index)
 {
-    scan->period = period_at(scan->search->snapshot, index);
-    const Timetable *timetable = scan->period.timetable;
+    scan->part = day_part_at(scan->search->snapshot, index);
+    const Timetable *timetable = scan->part.timetable;
     for (RouteStopId at = 0; at < timetable->route_stops.count; at++) {
         if (scan->search->has_stop[timetable->route_stops.at[at].stop]) {
             const Route *route = &timetable->routes.at[timetable->route_stops.at[at].route];
@@ -104,11 +104,11 @@ static void scan_period(Scan *scan, int index)
     }
 }
 
-/* Only the ends of its routes can have rows after a period is over. In format 1, a seat may lie beyond each. */
-static void scan_ends_of_period(Scan *scan, int index)
+/* Only the ends of its routes can have rows after a part is over. In format 1, a seat may lie beyond each. */
+static void scan_ends_of_part(Scan *scan, int index)
 {
-    scan->period = period_at(scan->search->snapshot, index);
-    const Timetable *timetable = scan->period.timetable;
+    scan->part = day_part_at(scan->search->snapshot, index);
+    const Timetable *timetable = scan->part.timetable;
     for (RouteId id = 0; id < timetable->routes.count; id++) {
         const Route *route = &timetable->routes.at[id];
         uint32_t first = scan->search->arrivals ? route->stop_count - 2U : 0;
@@ -149,21 +149,21 @@ static int compare_rows(const void *one, const void *other)
 void rows_find(const RowSearch *search, BoardRows *rows)
 {
     Scan scan = {.search = search, .rows = rows};
-    int first = period_index(search->snapshot, search->time);
+    int first = day_part_index(search->snapshot, search->time);
     if (search->is_backward) {
         do
-            scan_period(&scan, first--);
-        while (first >= 0 && !has_enough(&scan, scan.period.begin - 1));
+            scan_part(&scan, first--);
+        while (first >= 0 && !has_enough(&scan, scan.part.begin - 1));
         first++;
     } else {
         int next = first;
         do
-            scan_period(&scan, next++);
-        while (next < period_count(search->snapshot) && scan.period.end <= search->latest &&
-               !has_enough(&scan, scan.period.end));
+            scan_part(&scan, next++);
+        while (next < day_part_count(search->snapshot) && scan.part.end <= search->latest &&
+               !has_enough(&scan, scan.part.end));
     }
     for (int index = MAX(first - LONGEST_HOP_DAYS, 0); index < first; index++)
-        scan_ends_of_period(&scan, index);
+        scan_ends_of_part(&scan, index);
     ARRAY_FREE(scan.neighbours);
     ARRAY_SORT(*rows, compare_rows);
 }

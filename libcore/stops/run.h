@@ -2,7 +2,7 @@
  * without the seats of format 1. */
 #pragma once
 
-#include "stops/period.h"
+#include "stops/day_part.h"
 #include "ultra/stops.h"
 
 typedef struct {

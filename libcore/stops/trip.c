@@ -66,10 +66,10 @@ static void consider(RunSearch *search, const DayRun *run)
 }
 
 /* A run is read from the last day that has it, which knows what the vehicle does next. */
-static void search_period(RunSearch *search, int index)
+static void search_part(RunSearch *search, int index)
 {
-    Period period = period_at(search->snapshot, index);
-    const Day *day = period.day;
+    DayPart part = day_part_at(search->snapshot, index);
+    const Day *day = part.day;
     bool has_date = search->request->service_date != NULL;
     if (has_date && (day->date < search->service_date - DAYS_BEFORE_SERVICE ||
                      day->date > search->service_date + DAYS_AFTER_SERVICE))
@@ -77,9 +77,9 @@ static void search_period(RunSearch *search, int index)
     for (TripId trip = 0; trip < day->trips.count; trip++) {
         if (day->trips.at[trip].trip != search->trip)
             continue;
-        DayRun run = day_run(&search->snapshot->catalog, day, period.timetable, trip);
+        DayRun run = day_run(&search->snapshot->catalog, day, part.timetable, trip);
         int64_t home = run_last_departure(&run);
-        if (home >= period.begin && home < period.end && (!has_date || run_service_date(&run) == search->service_date))
+        if (home >= part.begin && home < part.end && (!has_date || run_service_date(&run) == search->service_date))
             consider(search, &run);
     }
 }
@@ -90,11 +90,11 @@ static bool find_run(RunSearch *search, Error *error)
     const UltraTripRequest *request = search->request;
     if (request->service_date && !date_parse(request->service_date, &search->service_date))
         return FAIL(error, ULTRA_INVALID, "service_date: \"%.100s\" is not a date (YYYY-MM-DD)", request->service_date);
-    if (request->has_time && !periods_check_time(snapshot, request->time, error))
+    if (request->has_time && !day_parts_check_time(snapshot, request->time, error))
         return false;
     search->time = request->has_time ? request->time : snapshot->days.at[0].day.midnight - MAX_SECONDS;
-    for (int index = 0; index < period_count(snapshot); index++)
-        search_period(search, index);
+    for (int index = 0; index < day_part_count(snapshot); index++)
+        search_part(search, index);
     if (search->gap != INT64_MAX)
         return true;
     if (search->runs)

@@ -129,6 +129,8 @@ static void look(Follower *follower, Trail *trail)
     Error error;
     bool ok =
         loader_refresh(follower->loader, trail->holder->region, follower->options.channel, current, &fresh, &error);
+    if (fresh)
+        snapshot_stop_names(fresh); /* so that no search waits for it */
     g_mutex_lock(&follower->lock);
     if (fresh)
         swap(follower, trail, fresh, cause);

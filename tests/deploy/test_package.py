@@ -152,7 +152,8 @@ def test_bash_leaves_a_value_to_file_names_but_goes_on_after_a_switch(packaged):
 
 
 def test_the_library_exports_its_header_and_nothing_else(packaged):
-    declared = set(re.findall(r"\b(ultra_\w+)\(", (packaged / "include/ultra/ultra.h").read_text()))
+    headers = "".join(header.read_text() for header in packaged.glob("include/ultra/*.h"))
+    declared = set(re.findall(r"\b(ultra_\w+)\(", headers))
     exported = output("nm", "--dynamic", "--defined-only", "--just-symbols", next(packaged.rglob("libultra.so")))
     assert set(exported.split()) == declared
 

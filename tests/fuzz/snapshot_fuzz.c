@@ -7,6 +7,8 @@
 #include "base/geo.h"
 #include "fuzz/fuzz.h"
 #include "snapshot/snapshot.h"
+#include "stops/search.h"
+#include "ultra/stops.h"
 
 typedef struct {
     char name[DIGEST_DIGITS]; /* "channel", "manifest" or an object's digest */
@@ -118,13 +120,34 @@ static void ask_queries(const UltraSnapshot *snapshot)
                                 .time = snapshot->days.at[0].day.midnight + (int64_t)(pair % 3 / 2) * 7 * 3600,
                                 .arrive_by = pair % 5 % 2,
                                 .window_seconds = pair % 7 ? 0 : 3600,
-                                .options.min_change_seconds = pair % 11 % 4 ? 0 : 300};
+                                .options.min_change_seconds = pair % 11 % 4 ? 0 : 300,
+                                .options.directions = pair % 2};
         UltraAnswer answer;
         Error error = {0};
         if (!ultra_route(planner, snapshot, &request, &answer, &error))
             require(*error.message, &(Error){.message = "a query failed with no message"});
     }
     ultra_planner_free(planner);
+}
+
+static void ask_about_stops(const UltraSnapshot *snapshot)
+{
+    enum { MOST = 4 };
+    const Catalog *catalog = &snapshot->catalog;
+    Error error;
+    for (size_t i = 0; i < MIN(catalog->locations.count, MOST); i++) {
+        const Location *location = &catalog->locations.at[i];
+        UltraBoardRequest request = {catalog_text(catalog, location->id), snapshot->days.at[0].day.midnight,
+                                     .arrivals = i % 2};
+        ultra_board_free(ultra_board(snapshot, &request, &error));
+        ultra_lines_free(ultra_lines(snapshot, request.stop_id, &error));
+        StopMatches matches = {0};
+        stops_search(snapshot, &(StopQuery){catalog_text(catalog, location->name), .limit = MOST}, &matches);
+        ARRAY_FREE(matches);
+    }
+    for (size_t i = 0; i < MIN(catalog->trips.count, MOST); i++)
+        ultra_trip_free(ultra_trip(
+            snapshot, &(UltraTripRequest){.trip_id = catalog_text(catalog, catalog->trips.at[i].id)}, &error));
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count)
@@ -142,6 +165,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count)
     if (accepted(snapshot != NULL, &error) && snapshot) {
         separate_arrays(snapshot, copies);
         ask_queries(snapshot);
+        ask_about_stops(snapshot);
     }
     return 0;
 }

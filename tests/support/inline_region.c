@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "names/stop_names.h"
 #include "support/test.h"
 #include "timetable/mirror.h"
 

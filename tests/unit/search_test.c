@@ -156,7 +156,7 @@ static void finds_an_abbreviation_by_its_word_and_the_word_by_it(void **state)
                  {"koln hbf", "Köln Hauptbahnhof"}, {"hauptstraße", "Hauptstr."}, {"haupt strasse", "Hauptstr."},
                  {"bergstr", "Bergstraße"}, {"berlinerstrasse", "Berliner Str"}, {"fifth avenue", "5 Av"},
                  {"5th ave", "5 Av"}, {"times square 42nd street", "Times Sq-42 St"}, {"улица ленина", "ул. Ленина"},
-                 {"street pauli", ""}, {"st stephen", ""}, {"stephen", ""});
+                 {"street pauli", ""}, {"st stephen", ""}, {"stephen", ""}, {"hosp. silva", "HOSP. S. JOÃO"});
 }
 
 static void finds_other_spellings_and_spacings(void **state)

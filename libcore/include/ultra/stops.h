@@ -134,7 +134,7 @@ void ultra_trip_free(UltraTrip *trip);
 
 typedef struct {
     UltraLine line;
-    UltraIds headsigns; /* of its departures, the most frequent first; the last stop's name stands in for none */
+    UltraIds headsigns; /* of its departures, the most frequent first */
     uint64_t reserved[2];
 } UltraServingLine;
 

@@ -1,9 +1,9 @@
-/* A snapshot's days as one timetable. Their runs overlap, so time is cut into periods, and each is read from one day.
+/* A snapshot's days as one timetable. Their runs overlap, so time is cut into parts, and each is read from one day.
  *
  *   | before the first date | first date | ... | last date, and after |
  *     its arrive-by day       its own day        its own day
  *
- * A day has every run that can be boarded in its period. */
+ * A day has every run that can be boarded in its part. */
 #pragma once
 
 #include "snapshot/snapshot.h"
@@ -12,20 +12,20 @@ typedef struct {
     const Day *day;
     const Timetable *timetable;
     int64_t begin, end; /* Unix times; the end is not included */
-} Period;
+} DayPart;
 
-static inline int period_count(const UltraSnapshot *snapshot)
+static inline int day_part_count(const UltraSnapshot *snapshot)
 {
     return (int)snapshot->days.count + 1;
 }
 
-Period period_at(const UltraSnapshot *snapshot, int index);
+DayPart day_part_at(const UltraSnapshot *snapshot, int index);
 
 /* Any time has one. */
-int period_index(const UltraSnapshot *snapshot, int64_t time);
+int day_part_index(const UltraSnapshot *snapshot, int64_t time);
 
 /* Fails with ULTRA_OUT_OF_RANGE for a time that is not on the snapshot's dates, nor among their trips. */
-bool periods_check_time(const UltraSnapshot *snapshot, int64_t time, Error *error);
+bool day_parts_check_time(const UltraSnapshot *snapshot, int64_t time, Error *error);
 
 /* Whether every run that leaves a stop at this time is in the snapshot. */
-bool periods_are_whole_at(const UltraSnapshot *snapshot, int64_t time);
+bool day_parts_are_whole_at(const UltraSnapshot *snapshot, int64_t time);

@@ -1,4 +1,4 @@
-#include "stops/period.h"
+#include "stops/day_part.h"
 
 /* In a bike's timetable, nobody can get on the trips that take none. */
 static const Timetable *timetable_for_all(const UltraSnapshot *snapshot, const SnapshotDay *day)
@@ -9,39 +9,39 @@ static const Timetable *timetable_for_all(const UltraSnapshot *snapshot, const S
     return &day->timetable;
 }
 
-Period period_at(const UltraSnapshot *snapshot, int index)
+DayPart day_part_at(const UltraSnapshot *snapshot, int index)
 {
     if (index == 0) {
         const SnapshotDay *first = &snapshot->arrive_by_days.at[0];
-        return (Period){&first->day, &first->timetable, INT64_MIN, first->day.midnight};
+        return (DayPart){&first->day, &first->timetable, INT64_MIN, first->day.midnight};
     }
     const SnapshotDay *day = &snapshot->days.at[index - 1];
-    int64_t end = index + 1 < period_count(snapshot) ? day[1].day.midnight : INT64_MAX;
-    return (Period){&day->day, timetable_for_all(snapshot, day), day->day.midnight, end};
+    int64_t end = index + 1 < day_part_count(snapshot) ? day[1].day.midnight : INT64_MAX;
+    return (DayPart){&day->day, timetable_for_all(snapshot, day), day->day.midnight, end};
 }
 
-int period_index(const UltraSnapshot *snapshot, int64_t time)
+int day_part_index(const UltraSnapshot *snapshot, int64_t time)
 {
     int index = 0;
-    while (index + 1 < period_count(snapshot) && snapshot->days.at[index].day.midnight <= time)
+    while (index + 1 < day_part_count(snapshot) && snapshot->days.at[index].day.midnight <= time)
         index++;
     return index;
 }
 
-bool periods_check_time(const UltraSnapshot *snapshot, int64_t time, Error *error)
+bool day_parts_check_time(const UltraSnapshot *snapshot, int64_t time, Error *error)
 {
     Date date = zone_date(snapshot->zone, time);
     if (snapshot_day(snapshot, date))
         return true;
-    Period period = period_at(snapshot, period_index(snapshot, time));
-    TimeSpan span = timetable_span(period.timetable);
-    if (time >= period.day->midnight + span.first && time <= period.day->midnight + span.last)
+    DayPart part = day_part_at(snapshot, day_part_index(snapshot, time));
+    TimeSpan span = timetable_span(part.timetable);
+    if (time >= part.day->midnight + span.first && time <= part.day->midnight + span.last)
         return true;
     return FAIL(error, ULTRA_OUT_OF_RANGE, "time: %s is outside the timetable, which covers %s to %s",
                 date_text(date).text, date_text(snapshot->first_date).text, date_text(snapshot->last_date).text);
 }
 
-bool periods_are_whole_at(const UltraSnapshot *snapshot, int64_t time)
+bool day_parts_are_whole_at(const UltraSnapshot *snapshot, int64_t time)
 {
     int64_t horizon = snapshot->manifest ? snapshot->manifest->horizon_seconds : 0;
     return time >= snapshot->days.at[0].day.midnight - horizon &&
