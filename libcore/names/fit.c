@@ -33,7 +33,8 @@ typedef struct {
 
 static bool is_whole(Likeness likeness)
 {
-    return likeness >= LIKE_SHORT || likeness == LIKE_INITIALS || likeness == LIKE_WHOLE_BUT_ONE;
+    return likeness >= LIKE_SHORT || likeness == LIKE_INITIALS || likeness == LIKE_CUT ||
+           likeness == LIKE_WHOLE_BUT_ONE;
 }
 
 /* The last word may be the start of a longer one, and so is never taken for an article. */
@@ -47,7 +48,9 @@ typedef struct {
     uint32_t covered; /* a bit per term that a word is the whole of */
     size_t wrong;     /* words with a wrong letter */
     bool has_part;    /* some word is only a part of its term */
-    bool is_loose;    /* some word is inside its term, or left out */
+    bool is_loose;    /* some word is left out, or inside a term with no spaces */
+    bool is_inside;   /* some other word is inside its term */
+    bool is_known;    /* some word is there in a form that is no guess */
     bool is_direct;   /* some word is there as it was typed */
     bool has_initials;
 } Findings;
@@ -57,11 +60,11 @@ static bool find_words(const Reading *reading, Terms terms, Findings *found)
 {
     uint32_t initials = 0, others = 0;
     for (size_t w = 0; w < reading->count; w++) {
-        const uint8_t *likeness = reading->words[w]->likeness;
+        const Word *word = reading->words[w];
         Likeness best = LIKE_NOT;
         size_t place = 0;
         for (size_t t = 0; t < terms.count; t++) {
-            Likeness here = likeness[terms.at[t]];
+            Likeness here = word->likeness[terms.at[t]];
             if (here > best || (here == best && found->covered >> place & 1)) {
                 best = here;
                 place = t;
@@ -75,9 +78,11 @@ static bool find_words(const Reading *reading, Terms terms, Findings *found)
             return false;
         *(best == LIKE_INITIALS ? &initials : &others) |= UINT32_C(1) << place;
         found->covered |= (uint32_t)is_whole(best) << place;
-        found->wrong += best <= LIKE_WHOLE_BUT_ONE;
+        found->wrong += best == LIKE_WHOLE_BUT_ONE || best == LIKE_START_BUT_ONE;
         found->has_part |= !is_whole(best);
-        found->is_loose |= best == LIKE_INSIDE;
+        found->is_loose |= best == LIKE_INSIDE && word->is_unspaced;
+        found->is_inside |= best == LIKE_INSIDE && !word->is_unspaced;
+        found->is_known |= best != LIKE_CUT;
         found->is_direct |= best == LIKE_START || best >= LIKE_RESPELT;
     }
     found->has_initials = initials;
@@ -119,17 +124,20 @@ static NameFit fit_of_name(const StopNames *index, const Reading *reading, Terms
     Findings found = {0};
     if (!find_words(reading, terms, &found))
         return FIT_NONE;
-    if (!found.has_part && covers_all(index, terms, found.covered))
+    bool is_same = !found.has_part && covers_all(index, terms, found.covered);
+    if (found.has_initials)
+        return !found.is_direct || found.wrong ? FIT_NONE : is_same ? FIT_LOOSE : FIT_INITIALS;
+    if (is_same)
         return found.wrong                                         ? FIT_SAME_BUT_ONE
                : !reading->is_respaced && is_equal(reading, terms) ? FIT_EXACT
                                                                    : FIT_SAME;
-    if (found.has_initials)
-        return found.is_direct && !found.wrong ? FIT_INITIALS : FIT_NONE;
     bool is_start = starts(index, reading, terms);
     if (found.wrong)
         return is_start ? FIT_START_BUT_ONE : FIT_WORDS_BUT_ONE;
-    if (found.is_loose || !found.is_direct || reading->is_respaced)
+    if (found.is_inside || !found.is_known || reading->is_respaced)
         return FIT_INSIDE;
+    if (found.is_loose || !found.is_direct)
+        return FIT_LOOSE;
     return is_start ? FIT_START : FIT_WORDS;
 }
 
@@ -175,9 +183,9 @@ static size_t count_up_to(const Search *search, NameFit worst)
     return count;
 }
 
-static Word *add_word(Search *search, const char *text, size_t length)
+static Word *add_word(Search *search, const char *text, size_t length, size_t joint)
 {
-    Word *word = word_new(search->index, text, length);
+    Word *word = word_new(search->index, text, length, joint);
     g_ptr_array_add(search->words, word);
     return word;
 }
@@ -205,14 +213,14 @@ static void add_respaced_readings(Search *search)
         const char *text = typed.words[w]->text, *next = w + 1 < typed.count ? typed.words[w + 1]->text : NULL;
         if (next) {
             g_autofree char *joined = g_strconcat(text, next, NULL);
-            add_reading(search, w, 2, add_word(search, joined, strlen(joined)), NULL);
+            add_reading(search, w, 2, add_word(search, joined, strlen(joined), strlen(text)), NULL);
         }
         for (const char *cut = g_utf8_next_char(text); *cut; cut = g_utf8_next_char(cut)) {
             size_t length = (size_t)(cut - text);
             bool is_telling = length >= 3 || strlen(cut) >= 3 || g_ascii_isdigit(*cut);
             if (is_telling && !(g_ascii_isdigit(cut[-1]) && g_ascii_isdigit(*cut)) &&
                 is_term(search->index, text, length))
-                add_reading(search, w, 1, add_word(search, text, length), add_word(search, cut, strlen(cut)));
+                add_reading(search, w, 1, add_word(search, text, length, 0), add_word(search, cut, strlen(cut), 0));
         }
     }
 }
@@ -248,7 +256,7 @@ static Reading read_typed(Search *search)
     Reading typed = {0};
     for (const char *word = folded->str; *word && typed.count < MAX_WORDS; word += *word == ' ') {
         size_t length = strcspn(word, " ");
-        typed.words[typed.count++] = add_word(search, word, length);
+        typed.words[typed.count++] = add_word(search, word, length, 0);
         word += length;
     }
     return typed;
@@ -267,7 +275,7 @@ uint8_t *names_fit(const StopNames *index, const NameQuery *query)
     try_readings(&search);
     if (count_up_to(&search, FIT_WORDS) < query->wanted)
         try_inside(&search);
-    if (!count_up_to(&search, FIT_WORDS) && count_up_to(&search, FIT_INSIDE) < query->wanted)
+    if (!count_up_to(&search, FIT_WORDS) && count_up_to(&search, FIT_LOOSE) < query->wanted)
         try_wrong_letters(&search);
     ARRAY_FREE(search.readings);
     return search.fits;

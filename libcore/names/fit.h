@@ -11,13 +11,20 @@ typedef enum {
     FIT_CODE,
     FIT_START,
     FIT_WORDS,
+    FIT_LOOSE,        /* by an abbreviation alone, without an article, or inside a name with no spaces */
+    FIT_SAME_BUT_ONE, /* letter */
     FIT_INSIDE,
-    FIT_SAME_BUT_ONE, /* these three have one wrong letter */
     FIT_START_BUT_ONE,
     FIT_WORDS_BUT_ONE,
     FIT_INITIALS, /* a word is there only as its first letters and a full stop */
     FIT_COUNT
 } NameFit;
+
+/* These are worth showing only if no name has the words as they were typed. */
+static inline bool fit_is_guess(NameFit fit)
+{
+    return fit > FIT_LOOSE && fit != FIT_INSIDE;
+}
 
 typedef bool EntryFilter(const void *context, const Entry *entry);
 

@@ -63,15 +63,15 @@ static void mark_umlauts(Word *word)
 }
 
 /* "hosp." for "hospital". */
-static void mark_cut_terms(Word *word)
+static void mark_cut_terms(Word *word, size_t joint)
 {
     const Vocabulary *vocabulary = &word->index->vocabulary;
     TermRange range = vocabulary_all(vocabulary);
     for (size_t depth = 0; word->text[depth] && range.first < range.end; depth++) {
         TermRange cut = terms_narrow(vocabulary, range, depth, ".", 1);
-        if (cut.first < cut.end)
+        if (cut.first < cut.end && depth > joint)
             mark(word, cut.first,
-                 g_utf8_strlen(word->text, (gssize)depth) < LEAST_TO_GUESS_A_START_FROM ? LIKE_INITIALS : LIKE_SHORT);
+                 g_utf8_strlen(word->text, (gssize)depth) < LEAST_TO_GUESS_A_START_FROM ? LIKE_INITIALS : LIKE_CUT);
         range = terms_narrow(vocabulary, range, depth, word->text + depth, 1);
     }
 }
@@ -82,9 +82,7 @@ static Likeness likeness_of_short_form(Likeness of_whole, bool is_long_enough)
         return LIKE_SHORT;
     if (of_whole == LIKE_START)
         return is_long_enough ? LIKE_SHORT_START : LIKE_NOT;
-    if (of_whole == LIKE_INSIDE) /* which hides that it may lack just the first letter */
-        return is_long_enough ? LIKE_START_BUT_ONE : LIKE_NOT;
-    return of_whole <= LIKE_WHOLE_BUT_ONE ? of_whole : LIKE_NOT;
+    return of_whole == LIKE_WHOLE_BUT_ONE || of_whole == LIKE_START_BUT_ONE ? of_whole : LIKE_NOT;
 }
 
 /* Only one step is taken: "saint" is like "st", and "st" like "street", but "saint" is not like "street". */
@@ -101,16 +99,17 @@ static void mark_short_forms(Word *word)
     }
 }
 
-Word *word_new(const StopNames *index, const char *text, size_t length)
+Word *word_new(const StopNames *index, const char *text, size_t length, size_t joint)
 {
     bool is_cut = text[length - 1] == '.';
     length -= is_cut;
     Word *word = g_new(Word, 1);
     *word = (Word){index, g_strndup(text, length), .likeness = SCRATCH_NEW(uint8_t, index->is_minor.count)};
+    word->is_unspaced = word_is_unspaced(word->text);
     word->is_minor = word_is_minor(word->text);
     mark_range(word, terms_starting(index, text, length), length, LIKE_EQUAL, is_cut ? LIKE_SHORT : LIKE_START);
     mark_umlauts(word);
-    mark_cut_terms(word);
+    mark_cut_terms(word, joint);
     mark_short_forms(word);
     return word;
 }
@@ -146,7 +145,7 @@ void word_find_near(Word *word, int help)
     long letters = g_utf8_strlen(word->text, -1);
     if (letters + help < LEAST_TO_GUESS_FROM || !word->text[strspn(word->text, G_CSET_DIGITS)])
         return;
-    bool may_be_start = letters + word_is_unspaced(word->text) >= LEAST_TO_GUESS_A_START_FROM;
+    bool may_be_start = letters + word->is_unspaced >= LEAST_TO_GUESS_A_START_FROM;
     terms_visit_near(&word->index->vocabulary, word->text, may_be_start ? mark_near : mark_near_wholes, word);
     mark_short_forms(word);
 }

@@ -92,9 +92,11 @@ static int compare_matches(const void *one, const void *other)
 static void keep_best_matches(StopMatches *matches, size_t limit)
 {
     ARRAY_SORT(*matches, compare_matches);
-    matches->count = MIN(matches->count, limit);
-    while (matches->count && matches->at[0].fit <= FIT_WORDS && matches->at[matches->count - 1].fit > FIT_INSIDE)
-        matches->count--;
+    size_t kept = 0;
+    for (size_t i = 0; i < matches->count && kept < limit; i++)
+        if (matches->at[0].fit > FIT_WORDS || !fit_is_guess(matches->at[i].fit))
+            matches->at[kept++] = matches->at[i];
+    matches->count = kept;
 }
 
 void stops_search(const UltraSnapshot *snapshot, const StopQuery *query, StopMatches *matches)

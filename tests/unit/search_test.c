@@ -193,8 +193,9 @@ static void orders_by_fit_then_distance_then_how_busy(void **state)
 
 static void guesses_only_if_nothing_fits_and_never_at_a_number(void **state)
 {
-    ASSERT_FOUND({"zug", "=Zug"}, {"zog", "Zoo|Zug"}, {"zg", ""}, {"pier 37", ""}, {"peer 39", "Pier 39"},
-                 {"mannhie", "Mannheim Hbf"}, {"siant johns", "St. John's Wood"}, {"nowtawn", ""}, {"ald brudge", ""});
+    ASSERT_FOUND({"zug", "=Zug"}, {"zog", "Zoo|Zug"}, {"zg", ""}, {"hosp. sx joao", "HOSP. S. JOÃO"}, {"zoo x", ""},
+                 {"h. silva j.", ""}, {"pier 37", ""}, {"peer 39", "Pier 39"}, {"mannhie", "Mannheim Hbf"},
+                 {"siant johns", "St. John's Wood"}, {"nowtawn", ""}, {"ald brudge", ""});
 }
 
 static void assert_among_found(const InlineRegion *region, const GString *typed, const char *id)
