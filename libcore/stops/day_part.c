@@ -31,7 +31,7 @@ int day_part_index(const UltraSnapshot *snapshot, int64_t time)
 bool day_parts_check_time(const UltraSnapshot *snapshot, int64_t time, Error *error)
 {
     Date date = zone_date(snapshot->zone, time);
-    if (snapshot_day(snapshot, date))
+    if (date >= snapshot->first_date && date <= snapshot->last_date)
         return true;
     DayPart part = day_part_at(snapshot, day_part_index(snapshot, time));
     TimeSpan span = timetable_span(part.timetable);

@@ -86,8 +86,9 @@ static void list_lines(Lines *lines, const Catalog *catalog, const Tallies *tall
     for (size_t i = 0; i < tallies->count; i++) {
         const Tally *tally = &tallies->at[i];
         if (i == 0 || tally[-1].line != tally->line)
-            ARRAY_PUSH(lines->serving, (UltraServingLine){line_describe(catalog, tally->line),
-                                                          .headsigns = {lines->headsigns.at + lines->headsigns.count}});
+            ARRAY_PUSH(lines->serving,
+                       (UltraServingLine){line_describe(catalog, tally->line),
+                                          .headsigns.at = lines->headsigns.at + lines->headsigns.count});
         if (*tally->headsign) {
             ARRAY_PUSH(lines->headsigns, tally->headsign);
             lines->serving.at[lines->serving.count - 1].headsigns.count++;

@@ -58,7 +58,8 @@ static void consider(RunSearch *search, const DayRun *run)
         if (!is_asked_about(search, run, call))
             continue;
         int64_t gap = half_seconds_off(search, run, call);
-        if (gap < search->gap || (gap == search->gap && run_departure(run, 0) > run_departure(&search->best, 0))) {
+        if (gap < search->gap ||
+            (gap == search->gap && search->best.day && run_departure(run, 0) > run_departure(&search->best, 0))) {
             search->best = *run;
             search->gap = gap;
         }
@@ -95,7 +96,7 @@ static bool find_run(RunSearch *search, Error *error)
     search->time = request->has_time ? request->time : snapshot->days.at[0].day.midnight - MAX_SECONDS;
     for (int index = 0; index < day_part_count(snapshot); index++)
         search_part(search, index);
-    if (search->gap != INT64_MAX)
+    if (search->best.day)
         return true;
     if (search->runs)
         return FAIL(error, ULTRA_NOT_FOUND, "%s: trip \"%.200s\" has no such call",
