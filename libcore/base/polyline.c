@@ -5,10 +5,13 @@ enum { FIRST_DIGIT = '?', MORE_DIGITS = 32 };
 static inline char *write_number(char *out, int32_t number)
 {
     uint32_t bits = (uint32_t)number << 1 ^ (number < 0 ? UINT32_MAX : 0);
-    for (; bits >= MORE_DIGITS; bits /= MORE_DIGITS)
+    for (; bits >= MORE_DIGITS * MORE_DIGITS; bits /= MORE_DIGITS)
         *out++ = (char)(FIRST_DIGIT + MORE_DIGITS + bits % MORE_DIGITS);
-    *out++ = (char)(FIRST_DIGIT + bits);
-    return out;
+    /* Nearly all numbers have one digit or two, and a branch on which would often be mispredicted. */
+    uint32_t has_two = bits >= MORE_DIGITS;
+    out[0] = (char)(FIRST_DIGIT + has_two * MORE_DIGITS + bits % MORE_DIGITS);
+    out[1] = (char)(FIRST_DIGIT + bits / MORE_DIGITS);
+    return out + 1 + has_two;
 }
 
 void polyline_add_all(Polyline *line, const Point *points, size_t count)

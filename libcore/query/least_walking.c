@@ -96,8 +96,10 @@ static Seconds change_walk(const JourneyFrame *frame, const WalkTrip *trips, Rid
                        : rules_find(rules, side_at(&rules->alighting, before->first_stop + alight.position), side);
     if (rule == ORDINARY_CHANGE ? buffers > time : rule > time)
         return NEVER;
+    if (rule == ORDINARY_CHANGE)
+        return walks_between_stops_within(frame->walks, left.stop, boarded.stop, MIN(longest, time - buffers));
     Seconds walk = walks_between_stops(frame->walks, left.stop, boarded.stop);
-    Seconds needed = rule == ORDINARY_CHANGE ? walk + buffers : rule_time(rule, walk, frame->changer);
+    Seconds needed = rule_time(rule, walk, frame->changer);
     walk = rule_walk(rule, walk, frame->changer);
     return needed <= time && walk <= longest ? walk : NEVER;
 }

@@ -5,6 +5,8 @@
 /* Bounds the labels that are made past the budget. */
 enum { MOST_NODES_PER_BATCH = 4096 };
 
+enum { MOST_SIFTED_HUBS = 512 };
+
 const Schema labels_schema =
     SCHEMA(ARRAY_FIELD(Labels, first_hub), ARRAY_FIELD(Labels, hubs), ARRAY_FIELD(Labels, next_arcs));
 
@@ -202,17 +204,52 @@ uint32_t labels_find(const Labels *labels, NodeId node, NodeId hub)
     return count == 1 && labels->hubs.at[first].node == hub ? first : NO_ID;
 }
 
-Seconds labels_distance(const Labels *forward, NodeId from, const Labels *backward, NodeId to)
+typedef struct {
+    const Hub *at, *end;
+} Label;
+
+static Label label_of(const Labels *labels, NodeId node)
 {
-    uint32_t f = forward->first_hub.at[from], f_end = forward->first_hub.at[from + 1];
-    uint32_t b = backward->first_hub.at[to], b_end = backward->first_hub.at[to + 1];
+    return (Label){labels->hubs.at + labels->first_hub.at[node], labels->hubs.at + labels->first_hub.at[node + 1]};
+}
+
+static Seconds meet(Label forward, Label backward)
+{
     Seconds best = NEVER;
-    while (f < f_end && b < b_end) {
-        Hub up = forward->hubs.at[f], down = backward->hubs.at[b];
+    while (forward.at < forward.end && backward.at < backward.end) {
+        Hub up = *forward.at, down = *backward.at;
         Seconds through = up.node == down.node ? up.seconds + down.seconds : NEVER;
         best = MIN(best, through);
-        f += up.node <= down.node;
-        b += up.node >= down.node;
+        forward.at += up.node <= down.node;
+        backward.at += up.node >= down.node;
     }
     return best;
+}
+
+Seconds labels_distance(const Labels *forward, NodeId from, const Labels *backward, NodeId to)
+{
+    return meet(label_of(forward, from), label_of(backward, to));
+}
+
+/* Each step of a merge waits for the one before, and no step of this does. A label too long for `room` stays whole. */
+static Label hubs_within(Label label, Seconds limit, Hub room[static MOST_SIFTED_HUBS])
+{
+    if (label.end - label.at > MOST_SIFTED_HUBS)
+        return label;
+    Hub *end = room;
+    for (const Hub *hub = label.at; hub < label.end; hub++) {
+        *end = *hub;
+        end += hub->seconds <= limit;
+    }
+    return (Label){room, end};
+}
+
+Seconds labels_distance_within(const Labels *forward, NodeId from, const Labels *backward, NodeId to, Seconds limit)
+{
+    Hub ups[MOST_SIFTED_HUBS], downs[MOST_SIFTED_HUBS];
+    Label up = label_of(forward, from), down = label_of(backward, to);
+    __builtin_prefetch(down.at);
+    up = hubs_within(up, limit, ups);
+    Seconds best = meet(up, hubs_within(down, limit, downs));
+    return best <= limit ? best : NEVER;
 }

@@ -28,6 +28,9 @@ uint32_t labels_find(const Labels *labels, NodeId node, NodeId hub);
 /* The time from one labelled node to another, or NEVER. */
 Seconds labels_distance(const Labels *forward, NodeId from, const Labels *backward, NodeId to);
 
+/* The same, but NEVER if it is more than `limit`. A low limit makes it several times as quick. */
+Seconds labels_distance_within(const Labels *forward, NodeId from, const Labels *backward, NodeId to, Seconds limit);
+
 static inline bool has_label(const Labels *labels, NodeId node)
 {
     return node + 1 < labels->first_hub.count;

@@ -36,6 +36,19 @@ static void reverse_from(Pieces *pieces, size_t begin)
     }
 }
 
+/* A step through a label is a search in it, and then a look at one of the node's arcs. This way their misses
+ * overlap. */
+static void fetch_step(const Ascent *ascent, const Labels *labels, NodeId node)
+{
+    enum { HUBS_PER_LINE = 64 / sizeof(Hub) };
+    __builtin_prefetch(ascent->arcs.at + ascent->first_arc.at[node]);
+    for (uint32_t h = labels->first_hub.at[node]; h < labels->first_hub.at[node + 1]; h += 2 * HUBS_PER_LINE) {
+        __builtin_prefetch(labels->hubs.at + h);
+        __builtin_prefetch(labels->hubs.at + h + HUBS_PER_LINE);
+        __builtin_prefetch(labels->next_arcs.at + h);
+    }
+}
+
 /* Appends the pieces from a visit down to the anchor that it came from, and returns that anchor. */
 static size_t descend(Pieces *pieces, const Climb *climb, uint32_t from, const Ascent *ascent, const Labels *labels)
 {
@@ -47,6 +60,7 @@ static size_t descend(Pieces *pieces, const Climb *climb, uint32_t from, const A
         }
         size_t begin = pieces->count;
         for (NodeId node = climb->visits.at[visit->parent].node; node != visit->node;) {
+            fetch_step(ascent, labels, node);
             uint32_t hub = labels_find(labels, node, visit->node);
             if (hub == NO_ID) /* only in labels that we did not write */
                 break;

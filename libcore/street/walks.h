@@ -75,3 +75,10 @@ static inline Seconds walks_between_stops(const Walks *walks, StopId from, StopI
     return labels_distance(&walks->forward, walks_exit_node(walks, walks->slot_of.at[from]), &walks->backward,
                            walks->slot_nodes.at[walks->slot_of.at[to]]);
 }
+
+/* NEVER if the walk takes more than `limit`. */
+static inline Seconds walks_between_stops_within(const Walks *walks, StopId from, StopId to, Seconds limit)
+{
+    return labels_distance_within(&walks->forward, walks_exit_node(walks, walks->slot_of.at[from]), &walks->backward,
+                                  walks->slot_nodes.at[walks->slot_of.at[to]], limit);
+}

@@ -33,9 +33,12 @@ static void for_each_scene(void (*check)(Scene *))
 static void check_labels(Scene *scene)
 {
     for (StopId from = 0; from < scene->network.graph.stop_count; from++)
-        for (StopId to = 0; to < scene->network.graph.stop_count; to++)
-            assert_int_equal(walks_between_stops(&scene->walks, from, to),
-                             brute_force_walk(&scene->brute, AT_VERTEX(from), AT_VERTEX(to)));
+        for (StopId to = 0; to < scene->network.graph.stop_count; to++) {
+            Seconds walk = brute_force_walk(&scene->brute, AT_VERTEX(from), AT_VERTEX(to));
+            assert_int_equal(walks_between_stops(&scene->walks, from, to), walk);
+            assert_int_equal(walks_between_stops_within(&scene->walks, from, to, walk), walk);
+            assert_int_equal(walks_between_stops_within(&scene->walks, from, to, walk - 1), NEVER);
+        }
 }
 
 static void check_buckets(Scene *scene)
