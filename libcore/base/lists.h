@@ -37,3 +37,12 @@ static inline uint32_t list_length(const Lists *lists, size_t list)
     for (uint32_t item, item##_at = (lists)->first.at[list], item##_end = (lists)->first.at[(list) + 1];               \
          item##_at < item##_end && (item = (lists)->items.at[item##_at], true); item##_at++)
 /* NOLINTEND(bugprone-macro-parentheses) */
+
+/* The place in `items` of a value that a rising list holds. */
+static inline uint32_t lists_find(const Lists *lists, size_t list, uint32_t value)
+{
+    uint32_t place = lists->first.at[list];
+    for (uint32_t count = list_length(lists, list); count > 1; count -= count / 2)
+        place += lists->items.at[place + count / 2] <= value ? count / 2 : 0;
+    return place;
+}

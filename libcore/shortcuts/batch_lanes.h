@@ -1,7 +1,7 @@
 /* The runs of a batch, one in each lane, for batch_kernel.c. */
 #pragma once
 
-#include "shortcuts/layer_lanes.h"
+#include "shortcuts/sweep_lanes.h"
 
 typedef struct {
     Lanes sources, source_rows;
@@ -9,6 +9,7 @@ typedef struct {
     Lanes departures; /* what a candidate's first trip has in its column of departures */
     Lanes reliefs;    /* how much of a buffer a first boarding is spared */
     Lanes witness;
+    Lanes end; /* after the last trip */
     Label first_start;
     LaneSearch *search;
 } Batch;
@@ -23,7 +24,7 @@ LANES_INLINE Batch batch_of(LaneSearch *search, const Run *runs, size_t run_coun
     search->ruled.branching = 0;
     for (size_t lane = 0; lane < LANES; lane++) {
         Run run = runs[MIN(lane, run_count - 1)];
-        Seconds buffer = network->timetable->buffers.at[search->sources[run.source]];
+        Seconds buffer = network->timetable->buffers.at[search->cluster.sources[run.source]];
         search->ruled.branching |= (uint32_t)run.branches << lane;
         sources.lane[lane] = (int32_t)run.source;
         rows.lane[lane] = (int32_t)run.row;
@@ -37,13 +38,14 @@ LANES_INLINE Batch batch_of(LaneSearch *search, const Run *runs, size_t run_coun
                    lanes_load(&departures),
                    lanes_load(&reliefs),
                    lanes_splat(network->scale.witness),
+                   lanes_splat(witness_at(&network->scale, network->scale.origin + network->scale.span)),
                    lanes_least(lanes_load(&departures)),
                    search};
 }
 
 LANES_INLINE Lanes arrivals_on_foot(const Batch *batch, RowId row)
 {
-    return lanes_add(batch->starts, lanes_pick(batch->search->walks.rows[row].lane, batch->sources));
+    return lanes_add(batch->starts, lanes_pick(batch->search->walks[row].lane, batch->sources));
 }
 
 LANES_INLINE Mask is_candidate(Lanes labels, Lanes witness)
@@ -55,4 +57,14 @@ LANES_INLINE Mask is_candidate(Lanes labels, Lanes witness)
 LANES_INLINE Lanes or_on_foot(const Batch *batch, Lanes labels, Lanes on_foot)
 {
     return lanes_select(lanes_at_most(on_foot, lanes_or(labels, batch->witness)), on_foot, labels);
+}
+
+/* Stores a row's final labels, and lists the routes that candidates may board there. */
+LANES_INLINE void put_boarding_labels(const Batch *batch, RowId row, Lanes labels)
+{
+    LaneSearch *search = batch->search;
+    lanes_store(search->first + row, labels);
+    if (mask_any(mask_and(is_candidate(labels, batch->witness), lanes_less(labels, batch->end))))
+        FOR_EACH_IN_LIST (route, &search->network->boarding_routes, row)
+            search->progress[route] = MAX(search->progress[route], LISTED);
 }

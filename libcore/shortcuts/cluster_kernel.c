@@ -1,23 +1,33 @@
 /* What all runs of a cluster share: the walks from its stops, and where a first trip is worth boarding. */
-#include "shortcuts/layer_lanes.h"
+#include <string.h>
+
+#include "shortcuts/sweep_lanes.h"
+
+/* Why a route has a stretch. */
+enum { IS_NEAR = 1, IS_BRANCH = 2 };
 
 static void walk_from_sources(LaneSearch *search)
 {
     const Sweep *sweep = &search->network->sweep;
-    layer_reset(&search->walks, sweep);
-    for (uint32_t source = 0; source < search->source_count; source++) {
-        layer_touch(&search->walks, sweep, sweep->district_of.at[search->sources[source]], RIDDEN_TO);
-        search->walks.rows[sweep->row_of.at[search->sources[source]]].lane[source] = 0;
+    Row *rows = search->walks;
+    for (RowId row = 0; row < sweep->row_count; row++)
+        lanes_store(rows + row, lanes_splat(NO_LABEL));
+    for (uint32_t source = 0; source < search->cluster.source_count; source++)
+        rows[sweep->row_of.at[search->cluster.sources[source]]].lane[source] = 0;
+    for (RowId row = (RowId)sweep->row_count; row-- > FIRST_NODE_ROW;) {
+        Lanes walks = lanes_load(rows + row);
+        if (!mask_any(lanes_less(walks, lanes_splat(NO_LABEL))))
+            continue;
+        FOR_EACH_ARC(arc, &sweep->up, row)
+        lanes_store(rows + arc->row, lanes_min(lanes_load(rows + arc->row), lanes_add(walks, lanes_splat(arc->cost))));
     }
-    sweep_up(&search->walks, sweep, ROOT, 0);
-    for (PartId district = sweep->first_district; district < sweep_part_count(sweep); district++)
-        sweep_down_to(&search->walks, sweep, district, 0);
+    take_steps(rows, &sweep->down_steps, 0);
     /* Whoever changed to the source might be held back at another side, as long as its rules say. */
     const LaneSides *boarding = &search->network->rules.boarding;
     for (size_t s = 0; s < boarding->sides.count; s++) {
         const LaneSide *side = &boarding->sides.at[s];
-        lanes_store(search->walks.rows + side->row,
-                    lanes_max(lanes_load(search->walks.rows + side->street), lanes_splat(side->delay)));
+        lanes_store(search->walks + side->row,
+                    lanes_max(lanes_load(search->walks + side->street), lanes_splat(side->delay)));
     }
 }
 
@@ -25,26 +35,33 @@ static void walk_from_sources(LaneSearch *search)
 LANES_INLINE Lanes seconds_to_board(const LaneSearch *search, RouteStopId at)
 {
     const LaneNetwork *network = search->network;
-    Lanes walks = lanes_load(search->walks.rows + network->route_stops.at[at].board_row);
+    Lanes walks = lanes_load(search->walks + network->route_stops.at[at].board_row);
     Seconds buffer = network->timetable->buffers.at[network->timetable->route_stops.at[at].stop];
     Lanes seconds = lanes_add(lanes_shift_right(walks, network->scale.tag_bits), lanes_splat(buffer));
     return lanes_select(lanes_less(walks, lanes_splat(NO_LABEL)), seconds, lanes_splat(NEVER));
 }
 
-/* Leaves out a stop if every trip that can be caught there can be caught at the stop before or after it too. That can
- * only lose a witness, which costs a spare shortcut at worst. */
+static bool is_own(const LaneSearch *search, RouteStopId at)
+{
+    return bsearch(&at, search->cluster.departures, search->cluster.departure_count, sizeof at, compare_uint32) != NULL;
+}
+
+/* Leaves out a stop if every trip that can be caught there can be caught at the stop before or after it
+ * too. That can only lose a witness, which costs a spare shortcut at worst. */
 static void add_stretch(LaneSearch *search, RouteId id)
 {
     const LaneNetwork *network = search->network;
     const Route *route = &network->timetable->routes.at[id];
-    Stretch stretch = {id, (uint32_t)search->boardings.count, .last_start = -1};
+    Stretch stretch = {id, (uint32_t)search->boardings.count, .last_start = -1,
+                       .is_branch = search->nearness[id] & IS_BRANCH};
     Lanes before = lanes_splat(NEVER), here = seconds_to_board(search, route->first_stop);
-    for (RouteStopId at = route->first_stop; at + 1 < route->first_stop + route->stop_count; at++) {
+    RouteStopId end = route->first_stop + (search->nearness[id] & IS_NEAR ? route->stop_count - 1U : 0);
+    for (RouteStopId at = route->first_stop; at < end; at++) {
         const LaneStop *stop = &network->route_stops.at[at];
-        Lanes after = seconds_to_board(search, at + 1), walks = lanes_load(search->walks.rows + stop->board_row);
+        Lanes after = seconds_to_board(search, at + 1), walks = lanes_load(search->walks + stop->board_row);
         Mask useful = mask_and(lanes_less(lanes_add(here, lanes_splat(network->hops.at[at + 1].least_ride)), after),
                                lanes_at_most(here, lanes_add(before, lanes_splat(network->hops.at[at].longest_gap))));
-        const Row *street = search->walks.rows + network->sweep.row_of.at[network->timetable->route_stops.at[at].stop];
+        const Row *street = search->walks + network->sweep.row_of.at[network->timetable->route_stops.at[at].stop];
         bool is_source = stop->board_row != EMPTY_ROW && mask_any(lanes_equal(lanes_load(street), lanes_splat(0)));
         before = here;
         here = after;
@@ -54,19 +71,44 @@ static void add_stretch(LaneSearch *search, RouteId id)
                            (is_source ? 0 : lanes_least(walks));
         if (last_start < 0)
             continue;
-        ARRAY_PUSH(search->boardings, at);
+        Boarding boarding = {at, is_source, is_source && is_own(search, at)};
+        ARRAY_PUSH(search->boardings, boarding);
         stretch.last_start = MAX(stretch.last_start, last_start);
-        stretch.has_source |= is_source;
+        stretch.is_own |= boarding.is_own;
     }
     stretch.boarding_end = (uint32_t)search->boardings.count;
-    if (stretch.first_boarding < stretch.boarding_end || network->is_branch.at[id])
+    if (stretch.first_boarding < stretch.boarding_end || stretch.is_branch)
         ARRAY_PUSH(search->stretches, stretch);
+}
+
+static void mark_near_route(LaneSearch *search, RouteId route)
+{
+    const Onward *onward = &search->network->onward;
+    if (!(search->nearness[route] & IS_NEAR) && has_branches(onward, route))
+        for (uint32_t b = onward->first_branch.at[route]; b < onward->first_branch.at[route + 1]; b++)
+            search->nearness[onward->branches.at[b].route] |= IS_BRANCH;
+    search->nearness[route] |= IS_NEAR;
+}
+
+static void mark_near_routes(LaneSearch *search)
+{
+    const LaneNetwork *network = search->network;
+    Lanes far = lanes_splat(scaled_or_none(&network->scale, network->sizes.longest_first_walk));
+    memset(search->nearness, 0, network->timetable->routes.count);
+    for (size_t d = 0; d < search->cluster.departure_count; d++)
+        mark_near_route(search, network->timetable->route_stops.at[search->cluster.departures[d]].route);
+    for (RowId row = FIRST_NODE_ROW; row < network->sweep.row_count; row++)
+        if (mask_any(lanes_less(lanes_load(search->walks + row), far)))
+            FOR_EACH_IN_LIST (route, &network->boarding_routes, row)
+                mark_near_route(search, route);
 }
 
 void KERNEL(find_stretches)(LaneSearch *search)
 {
     walk_from_sources(search);
+    mark_near_routes(search);
     search->stretches.count = search->boardings.count = 0;
     for (RouteId route = 0; route < search->network->timetable->routes.count; route++)
-        add_stretch(search, route);
+        if (search->nearness[route])
+            add_stretch(search, route);
 }

@@ -1,6 +1,7 @@
 #include "shortcuts/lane_network.h"
 
 #include "base/scratch.h"
+#include "shortcuts/clusters.h"
 
 _Static_assert(4 * MAX_SECONDS + 1 < 1 << (LABEL_BITS - 1), "the longest span leaves room for a tag");
 
@@ -51,44 +52,40 @@ static void convert_route_stops(LaneNetwork *network)
         Column arrivals = columns.arrivals.at[at], departures = columns.departures.at[at];
         arrivals.shift = witness_at(scale, arrivals.shift + timetable->exit_buffers.at[stop.stop]);
         departures.shift = witness_at(scale, departures.shift - timetable->buffers.at[stop.stop]);
-        ARRAY_PUSH(network->route_stops,
-                   (LaneStop){alight_row(network, at), board_row(network, at), arrivals, departures});
+        LaneStop converted = {alight_row(network, at), board_row(network, at), arrivals, departures, 0, 0};
+        Label spared = timetable->first_boarding_is_free ? scaled(scale, timetable->exit_buffers.at[stop.stop]) : 0;
+        network->widest_margin = MAX(network->widest_margin, spared);
+        if (!network->has_rules)
+            converted.ease = converted.margin = spared;
+        else if (converted.alight_row != SPARE_ROW)
+            converted.margin = lane_side_at_row(&network->rules, converted.alight_row)->slack;
+        ARRAY_PUSH(network->route_stops, converted);
     }
     ARRAY_RESIZE(network->route_stops, network->route_stops.count + STOPS_AHEAD);
     schema_free(&columns_schema, &columns);
 }
 
-static void list_districts(LaneNetwork *network)
+static void list_routes(LaneNetwork *network)
 {
     const Timetable *timetable = network->timetable;
-    Lists *districts = &network->districts_of_route, *routes = &network->routes_of_district;
-    size_t part_count = sweep_part_count(&network->sweep);
-    g_autofree RouteId *listed_for = SCRATCH_NEW(RouteId, part_count); /* 1 + the latest route */
-    ARRAY_RESIZE(routes->first, part_count + 1);
-    ARRAY_PUSH(districts->first, 0);
-    for (RouteId r = 0; r < timetable->routes.count; r++) {
-        const Route *route = &timetable->routes.at[r];
-        for (RouteStopId at = route->first_stop; at < route->first_stop + route->stop_count; at++) {
-            PartId district = network->sweep.district_of.at[timetable->route_stops.at[at].stop];
-            if (listed_for[district] != r + 1) {
-                listed_for[district] = r + 1;
-                ARRAY_PUSH(districts->items, district);
-                routes->first.at[district]++;
-            }
-        }
-        ARRAY_PUSH(districts->first, (uint32_t)districts->items.count);
+    IdPairs boarding = {0}, alighting = {0};
+    for (RouteStopId at = 0; at < timetable->route_stops.count; at++) {
+        RouteStop stop = timetable->route_stops.at[at];
+        if (stop.allows & CAN_BOARD)
+            ARRAY_PUSH(boarding, (IdPair){network->route_stops.at[at].board_row, stop.route});
+        if (stop.allows & CAN_ALIGHT)
+            ARRAY_PUSH(alighting, (IdPair){network->route_stops.at[at].alight_row, stop.route});
     }
-    /* Each list is filled from its end, which leaves `first` at its start. */
-    counts_to_offsets(routes->first.at, routes->first.count);
-    ARRAY_RESIZE(routes->items, districts->items.count);
-    for (RouteId r = 0; r < timetable->routes.count; r++)
-        for (uint32_t i = districts->first.at[r]; i < districts->first.at[r + 1]; i++)
-            routes->items.at[--routes->first.at[districts->items.at[i]]] = r;
+    lists_from_pairs(&network->boarding_routes, network->sweep.row_count, &boarding);
+    lists_from_pairs(&network->alighting_routes, network->sweep.row_count, &alighting);
+    while (route_rank(network, (RouteId)timetable->routes.count) > network->scale.witness)
+        network->rank_shift++;
 }
 
 void lane_network_init(LaneNetwork *network, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes)
 {
-    *network = (LaneNetwork){.timetable = timetable, .scale = find_scale(timetable, sizes.most_tag_bits)};
+    *network =
+        (LaneNetwork){.timetable = timetable, .sizes = sizes, .scale = find_scale(timetable, sizes.most_tag_bits)};
     g_autofree bool *served = SCRATCH_NEW(bool, timetable->buffers.count + 1);
     for (RouteStopId at = 0; at < timetable->route_stops.count; at++)
         served[timetable->route_stops.at[at].stop] = true;
@@ -99,12 +96,7 @@ void lane_network_init(LaneNetwork *network, const Timetable *timetable, const W
         served[timetable->rules.boarding.sides.at[side].stop] = true;
     network->walks = timetable->is_mirrored ? walks_reversed(walks) : *walks;
     g_autofree uint32_t *side_rows = lane_rules_count_rows(timetable);
-    sweep_init(&network->sweep, &network->walks, served, side_rows, &network->scale, sizes.stops_per_district);
-    for (size_t s = 0; s < network->sweep.row_stops.count; s++) {
-        Seconds exit_buffer = timetable->exit_buffers.at[network->sweep.row_stops.at[s]];
-        ARRAY_PUSH(network->margins, timetable->first_boarding_is_free ? scaled(&network->scale, exit_buffer) : 0);
-        network->widest_margin = MAX(network->widest_margin, network->margins.at[s]);
-    }
+    sweep_init(&network->sweep, &network->walks, served, side_rows, &network->scale);
     for (RouteStopId at = 0; at < timetable->route_stops.count; at++)
         ARRAY_PUSH(network->hops, timetable_hop_to(timetable, at));
     network->has_rules = has_rules(&timetable->rules);
@@ -113,11 +105,9 @@ void lane_network_init(LaneNetwork *network, const Timetable *timetable, const W
     if (network->has_rules)
         lane_rules_init(&network->rules, network->hops.at, sizes.most_rule_steps);
     convert_route_stops(network);
-    list_districts(network);
+    list_routes(network);
+    clusters_build(&network->clusters, timetable, walks);
     onward_build(&network->onward, timetable);
-    ARRAY_RESIZE(network->is_branch, timetable->routes.count);
-    for (size_t b = 0; b < network->onward.branches.count; b++)
-        network->is_branch.at[network->onward.branches.at[b].route] = true;
 }
 
 void lane_network_fini(LaneNetwork *network)
@@ -126,10 +116,17 @@ void lane_network_fini(LaneNetwork *network)
     ARRAY_FREE(network->times);
     ARRAY_FREE(network->route_stops);
     ARRAY_FREE(network->hops);
-    ARRAY_FREE(network->margins);
-    schema_free(&lists_schema, &network->districts_of_route);
-    schema_free(&lists_schema, &network->routes_of_district);
+    schema_free(&lists_schema, &network->boarding_routes);
+    schema_free(&lists_schema, &network->alighting_routes);
+    schema_free(&lists_schema, &network->clusters);
     lane_rules_fini(&network->rules);
     schema_free(&onward_schema, &network->onward);
-    ARRAY_FREE(network->is_branch);
+}
+
+size_t cluster_size(const LaneNetwork *network, size_t cluster)
+{
+    size_t size = 0;
+    FOR_EACH_IN_LIST (at, &network->clusters, cluster)
+        size += network->timetable->routes.at[network->timetable->route_stops.at[at].route].trip_count;
+    return size;
 }

@@ -25,6 +25,8 @@ uint32_t *lane_rules_count_rows(const Timetable *timetable)
         counts[rules->alighting.sides.at[side].stop]++;
     for (SideId side = 0; side < rules->boarding.sides.count; side++)
         counts[rules->boarding.sides.at[side].stop]++;
+    for (StopId stop = 0; stop < timetable->buffers.count; stop++)
+        counts[stop]++; /* to board at where no rule applies */
     return counts;
 }
 
@@ -37,17 +39,10 @@ static void list_sides(LaneRules *rules, uint32_t action, const SideEffects *eff
     LaneSides *lane = action == CAN_BOARD ? &rules->boarding : &rules->alighting;
     g_autofree bool *is_plain = find_plain_stops(timetable, sides, action);
     uint32_t count = (uint32_t)sides->sides.count;
-    IdPairs by_district = {0};
-    for (SideId side = 0; side < count; side++)
-        ARRAY_PUSH(by_district, (IdPair){sweep->district_of.at[sides->sides.at[side].stop], side});
-    for (StopId stop = 0; stop < timetable->buffers.count; stop++)
-        if (is_plain[stop])
-            ARRAY_PUSH(by_district, (IdPair){sweep->district_of.at[stop], count + stop});
-    id_pairs_sort(&by_district);
-    ARRAY_RESIZE(lane->first, sweep_part_count(sweep) + 1);
     ARRAY_RESIZE(lane->index_of, count + timetable->buffers.count);
-    for (uint32_t i = 0; i < by_district.count; i++) {
-        uint32_t id = by_district.at[i].to;
+    for (uint32_t id = 0; id < lane->index_of.count; id++) {
+        if (id >= count && !is_plain[id - count])
+            continue;
         RuleEffect effect = id < count ? effects->at[id] : (RuleEffect){0};
         LaneSide side = {.side = id < count ? id : NO_ID,
                          .stop = id < count ? sides->sides.at[id].stop : id - count,
@@ -55,26 +50,20 @@ static void list_sides(LaneRules *rules, uint32_t action, const SideEffects *eff
                          .delay = scaled_or_none(rules->scale, effect.delay),
                          .slack = scaled_or_none(rules->scale, effect.slack)};
         side.street = action == CAN_BOARD ? sweep->row_of.at[side.stop] : sweep->exit_row_of.at[side.stop];
-        /* The walk from the source must not get into a street's row that the sweep of another district reads. */
-        PartId district = by_district.at[i].from;
-        bool is_local = side.street >= sweep->first_row.at[district] && side.street < sweep->first_row.at[district + 1];
-        side.row = id < count || (action == CAN_BOARD && !is_local) ? next_rows[side.stop]++ : side.street;
+        /* The walk from the source must not get into a street's row that the sweep reads. */
+        bool is_read = arc_count(&sweep->down, side.street) > 0;
+        side.row = id < count || (action == CAN_BOARD && is_read) ? next_rows[side.stop]++ : side.street;
+        lane->index_of.at[id] = (uint32_t)lane->sides.count;
         ARRAY_PUSH(lane->sides, side);
-        lane->index_of.at[id] = i;
-        lane->first.at[by_district.at[i].from + 1]++;
     }
-    counts_to_offsets(lane->first.at, lane->first.count);
-    ARRAY_FREE(by_district);
 }
 
 static void list_stops(LaneRules *rules)
 {
     const Sweep *sweep = rules->sweep;
-    g_autofree uint32_t *at_row = SCRATCH_NEW(uint32_t, sweep_row_count(sweep));
-    for (uint32_t s = 0; s < sweep->stop_rows.count; s++) {
-        at_row[sweep->stop_rows.at[s]] = s;
+    const uint32_t *at_row = sweep->stop_at_row.at;
+    for (uint32_t s = 0; s < sweep->stop_rows.count; s++)
         ARRAY_PUSH(rules->stops, (RuledStop){.street = sweep->stop_rows.at[s]});
-    }
     for (uint32_t i = 0; i < rules->alighting.sides.count; i++) {
         RuledStop *stop = &rules->stops.at[at_row[rules->alighting.sides.at[i].street]];
         if (rules->alighting.sides.at[i].side == NO_ID) {
@@ -106,8 +95,7 @@ static void add_step(const LaneRules *rules, SideId from, SideId to, Seconds sec
         seconds = MAX(seconds, walks_between_stops(rules->walks, all->alighting.sides.at[from].stop, target->stop));
     seconds -= rules->timetable->buffers.at[target->stop];
     if (seconds <= rules->scale->span)
-        ARRAY_PUSH(*steps, (RuleStep){target->row, rules->sweep->district_of.at[target->stop], target->stop,
-                                      seconds * scaled(rules->scale, 1)});
+        ARRAY_PUSH(*steps, (RuleStep){target->row, target->stop, seconds * scaled(rules->scale, 1)});
 }
 
 void lane_rules_list_steps(const LaneRules *rules, SideId side, RuleSteps *steps)
@@ -214,14 +202,13 @@ void lane_rules_init(LaneRules *rules, const Hop *hops, uint32_t most_steps)
     list_stops(rules);
     rules->longest = scaled_or_none(rules->scale, effects.longest);
     rule_effects_fini(&effects);
-    ARRAY_RESIZE(rules->alighting_at_row, sweep_row_count(sweep));
+    ARRAY_RESIZE(rules->alighting_at_row, sweep->row_count);
     list_narrow_steps(rules, most_steps);
     find_unrivalled_sides(rules, hops);
 }
 
 static void lane_sides_fini(LaneSides *sides)
 {
-    ARRAY_FREE(sides->first);
     ARRAY_FREE(sides->sides);
     ARRAY_FREE(sides->index_of);
 }

@@ -14,7 +14,6 @@
 
 typedef struct {
     RowId row;
-    PartId district;
     StopId stop;
     Label cost; /* less the buffer, so it may be below zero */
 } RuleStep;
@@ -32,8 +31,7 @@ typedef struct {
 } LaneSide;
 
 typedef struct {
-    ARRAY(uint32_t) first; /* per part, and one more */
-    ARRAY(LaneSide) sides; /* in each district, those with rules come first, by stop */
+    ARRAY(LaneSide) sides; /* those with rules come first, by stop */
     Indexes index_of;      /* per side of the timetable, and then per stop for where no rule applies */
 } LaneSides;
 
@@ -57,7 +55,7 @@ typedef struct {
     Label longest; /* a rider who spends less on two trips may be doing so to get round a rule */
 } LaneRules;
 
-/* How many sides each stop has, or NULL if there are no rules. Free them with g_free. */
+/* How many rows the sides of each stop may need, or NULL if there are no rules. Free them with g_free. */
 uint32_t *lane_rules_count_rows(const Timetable *timetable);
 
 /* Takes `rules` with its four pointers set, and the hop to each route stop. A side with more than `most_steps` is wide.

@@ -1,42 +1,56 @@
 #include "shortcuts/lane_search.h"
 
+#include <string.h>
+
+/* Selecting anew costs about so many times as much as sweeping over the selection once. */
+enum { SELECTION_COST = 4 };
+
 static Row *rows_new(size_t count)
 {
     return g_aligned_alloc0(count, sizeof(Row), alignof(Row));
 }
 
-static Layer layer_new(const Sweep *sweep)
+static void fill_row(Row *row, Label label)
 {
-    Layer layer = {rows_new(sweep_row_count(sweep)), g_new0(uint8_t, sweep_part_count(sweep))};
     for (int lane = 0; lane < LANES; lane++)
-        layer.rows[EMPTY_ROW].lane[lane] = NO_LABEL;
-    return layer;
+        row->lane[lane] = label;
 }
 
-static void layer_free(Layer layer)
+static Row *layer_new(const Sweep *sweep)
 {
-    g_aligned_free(layer.rows);
-    g_free(layer.flags);
+    Row *rows = g_aligned_alloc(sweep->row_count, sizeof(Row), alignof(Row));
+    for (RowId row = 0; row < sweep->row_count; row++)
+        fill_row(rows + row, NO_LABEL);
+    return rows;
 }
 
-LaneSearch *lane_search_new(const LaneNetwork *network)
+LaneSearch *lane_search_new(const LaneNetwork *network, const Neighbours *neighbours)
 {
+    const Sweep *sweep = &network->sweep;
+    size_t route_count = network->timetable->routes.count;
     LaneSearch *search = g_new0(LaneSearch, 1);
     search->network = network;
-    search->walks = layer_new(&network->sweep);
-    search->first = layer_new(&network->sweep);
-    search->second = layer_new(&network->sweep);
-    search->events = rows_new(sweep_row_count(&network->sweep));
-    search->limits = network->has_rules ? rows_new(sweep_row_count(&network->sweep)) : search->first.rows;
-    size_t alight_rows = MAX(network->sweep.stop_rows.count, network->rules.alighting.sides.count);
+    search->neighbours = neighbours;
+    search->walks = layer_new(sweep);
+    search->first = layer_new(sweep);
+    search->second = layer_new(sweep);
+    search->events = rows_new(sweep->row_count);
+    search->limits = network->has_rules ? layer_new(sweep) : search->first;
+    search->stepped = network->has_rules ? layer_new(sweep) : NULL;
+    fill_row(search->limits + SPARE_ROW, -NEVER);
+    selection_init(&search->selection, sweep, network->sizes.most_steps_down);
+    size_t alight_rows = MAX(sweep->stop_rows.count, network->rules.alighting.sides.count);
     size_t most_tags = MIN((size_t)network->scale.witness, 2 * alight_rows) + 1;
-    search->tagged_events = rows_new(most_tags);
-    search->is_listed = g_new0(bool, network->timetable->routes.count + 1);
-    search->routes_to_scan = g_new0(RouteId, network->timetable->routes.count + 1);
-    search->contested = g_new0(ContestedStop, alight_rows + 1);
-    search->contested_labels = rows_new(alight_rows + 1);
+    search->tagged_events = g_aligned_alloc(most_tags, sizeof(Row), alignof(Row));
+    search->is_selected = g_new0(bool, route_count + 1);
+    search->nearness = g_new0(uint8_t, route_count + 1);
+    search->guesses = g_new0(Guesses, route_count + 1);
+    search->progress = g_new0(uint8_t, route_count + 1);
+    search->complete_in = g_new0(uint64_t, sweep->row_count);
+    search->contests = g_new(Contest, network->route_stops.count);
+    search->arrivals = g_aligned_alloc(network->route_stops.count, sizeof(Arrivals), alignof(Arrivals));
     search->seated = g_aligned_alloc0(network->onward.first_branch.count, sizeof(Seated), alignof(Seated));
-    search->has_seated = g_new0(bool, network->timetable->routes.count + 1);
+    search->has_seated = g_new0(bool, route_count + 1);
     ruled_candidates_init(&search->ruled, &network->rules, most_tags);
     return search;
 }
@@ -45,92 +59,114 @@ void lane_search_free(LaneSearch *search)
 {
     if (search->network->has_rules)
         g_aligned_free(search->limits);
-    layer_free(search->walks);
-    layer_free(search->first);
-    layer_free(search->second);
+    g_aligned_free(search->stepped);
+    g_aligned_free(search->walks);
+    g_aligned_free(search->first);
+    g_aligned_free(search->second);
     g_aligned_free(search->events);
     g_aligned_free(search->tagged_events);
-    g_free(search->is_listed);
-    g_free(search->routes_to_scan);
-    g_free(search->contested);
-    g_aligned_free(search->contested_labels);
+    selection_fini(&search->selection);
+    g_free(search->is_selected);
+    g_free(search->nearness);
+    g_free(search->guesses);
+    g_free(search->progress);
+    g_free(search->complete_in);
+    g_free(search->contests);
+    g_aligned_free(search->arrivals);
     g_aligned_free(search->seated);
     g_free(search->has_seated);
     ruled_candidates_fini(&search->ruled);
-    ARRAY_FREE(search->runs);
+    neighbour_search_fini(&search->around);
+    cluster_runs_fini(&search->cluster);
     ARRAY_FREE(search->stretches);
     ARRAY_FREE(search->boardings);
-    ARRAY_FREE(search->downstream);
+    ARRAY_FREE(search->ruled_exits);
+    ARRAY_FREE(search->scanned);
+    ARRAY_FREE(search->seated_routes);
     ARRAY_FREE(search->found);
     g_free(search);
 }
 
-static int by_departure(const void *one, const void *other)
+static void climb_from_exit(LaneSearch *search, RowId row, uint32_t most_arcs)
 {
-    const Run *a = one, *b = other;
-    return a->departure != b->departure ? COMPARE(a->departure, b->departure) : COMPARE(a->row, b->row);
+    if (search->selection.flags[row] & CLIMBED)
+        return;
+    selection_climb_from(&search->selection, row, most_arcs);
+    if (!search->network->has_rules)
+        return;
+    const LaneSide *side = lane_side_at_row(&search->network->rules, row);
+    if (side->side != NO_ID) {
+        ARRAY_PUSH(search->ruled_exits, search->network->rules.alighting_at_row.at[row]);
+        selection_climb_from(&search->selection, side->street, most_arcs);
+    }
 }
 
-static void add_stops_after(LaneSearch *search, RouteStopId at)
+/* Candidates come down from the nodes that they climb to, so every batch needs those. */
+static void select_candidates_climb(LaneSearch *search)
 {
-    const Timetable *timetable = search->network->timetable;
-    const Route *route = &timetable->routes.at[timetable->route_stops.at[at].route];
-    for (RouteStopId later = at + 1; later < route->first_stop + route->stop_count; later++)
-        if (timetable->route_stops.at[later].allows & CAN_ALIGHT)
-            ARRAY_PUSH(search->downstream, search->network->route_stops.at[later].alight_row);
+    Selection *selection = &search->selection;
+    selection_clear_down(selection);
+    memset(search->is_selected, 0, search->network->timetable->routes.count);
+    search->selected_stops = search->idle_stops = 0;
+    for (size_t i = 0; i < search->candidate_rows; i++)
+        if (sweep_is_node(selection->sweep, selection->climbed.at[i]))
+            selection_add_exactly(selection, selection->climbed.at[i]);
 }
 
-static void add_departures(LaneSearch *search, RouteStopId at, uint32_t source)
+static void plan_sweeps(LaneSearch *search)
 {
     const LaneNetwork *network = search->network;
-    const Timetable *timetable = network->timetable;
-    RouteId id = timetable->route_stops.at[at].route;
-    const Route *route = &timetable->routes.at[id];
-    Run run = {
-        .source = source, .row = network->route_stops.at[at].board_row, .branches = has_branches(&network->onward, id)};
-    if (network->has_rules)
-        run.slack = lane_side_at(&network->rules.boarding, &timetable->rules.boarding, timetable, at)->slack;
-    for (uint32_t trip = 0; trip < route->trip_count; trip++) {
-        run.departure = timetable->departures.at[route_event(route, trip, at - route->first_stop)];
-        if (!network->filter.picks ||
-            network->filter.picks(network->filter.context, search->sources[source], run.departure))
-            ARRAY_PUSH(search->runs, run);
+    Selection *selection = &search->selection;
+    /* A side that no first trip reaches is read all the same. */
+    for (size_t i = 0; i < search->ruled_exits.count; i++)
+        fill_row(search->first + network->rules.alighting.sides.at[search->ruled_exits.at[i]].row, NO_LABEL);
+    search->ruled_exits.count = 0;
+    selection_clear(selection);
+    for (size_t d = 0; d < search->cluster.downstream.count; d++)
+        climb_from_exit(search, search->cluster.downstream.at[d].to, UINT32_MAX);
+    search->candidate_rows = selection->climbed.count;
+    for (size_t s = 0; s < search->stretches.count; s++) {
+        const Stretch *stretch = &search->stretches.at[s];
+        const Route *route = &network->timetable->routes.at[stretch->route];
+        RouteStopId first = stretch->is_branch ? route->first_stop : search->boardings.at[stretch->first_boarding].at;
+        for (RouteStopId at = first + 1; at < route->first_stop + route->stop_count; at++)
+            climb_from_exit(search, network->route_stops.at[at].alight_row, network->sizes.most_arcs_up);
     }
-    add_stops_after(search, at);
-    if (has_branches(&network->onward, id))
-        for (uint32_t b = network->onward.first_branch.at[id]; b < network->onward.first_branch.at[id + 1]; b++)
-            add_stops_after(search, timetable->routes.at[network->onward.branches.at[b].route].first_stop);
+    for (uint32_t source = 0; !network->has_rules && source < search->cluster.source_count; source++)
+        selection_climb_from(selection, network->sweep.row_of.at[search->cluster.sources[source]],
+                             network->sizes.most_arcs_up);
+    selection_list_up_steps(selection);
+    select_candidates_climb(search);
 }
 
-static void list_runs(LaneSearch *search)
+void lane_search_select_route(LaneSearch *search, RouteId id)
 {
-    search->runs.count = search->downstream.count = 0;
-    for (size_t b = 0; b < search->boardings.count; b++)
-        for (uint32_t source = 0; source < search->source_count; source++)
-            if (search->network->timetable->route_stops.at[search->boardings.at[b]].stop == search->sources[source])
-                add_departures(search, search->boardings.at[b], source);
-    ARRAY_SORT(search->runs, by_departure);
-    size_t kept = 0;
-    for (size_t r = 0; r < search->runs.count; r++)
-        if (kept > 0 && by_departure(&search->runs.at[kept - 1], &search->runs.at[r]) == 0)
-            search->runs.at[kept - 1].branches = true;
-        else
-            search->runs.at[kept++] = search->runs.at[r];
-    search->runs.count = kept;
-    ARRAY_SORT_DISTINCT(search->downstream, compare_uint32);
+    const LaneNetwork *network = search->network;
+    const Route *route = &network->timetable->routes.at[id];
+    for (RouteStopId at = route->first_stop; at < route->first_stop + route->stop_count; at++) {
+        StopId stop = network->timetable->route_stops.at[at].stop;
+        selection_add(&search->selection, network->sweep.row_of.at[stop]);
+        selection_add(&search->selection, network->sweep.exit_row_of.at[stop]);
+    }
+    search->is_selected[id] = true;
+    search->selected_stops += route->stop_count;
 }
 
 void lane_search_run(LaneSearch *search, size_t cluster)
 {
-    const Sweep *sweep = &search->network->sweep;
-    search->sources = sweep->stops.at + cluster * LANES;
-    search->source_count = (uint32_t)MIN(LANES, sweep->stops.count - cluster * LANES);
     search->found.count = 0;
+    memset(search->recent, 0xff, sizeof search->recent);
+    cluster_runs_list(&search->cluster, search->network, cluster);
+    if (search->cluster.runs.count == 0)
+        return;
     KERNEL_PICK(find_stretches)(search);
-    list_runs(search);
+    plan_sweeps(search);
     if (search->network->has_rules)
-        ruled_candidates_begin_cluster(&search->ruled, search->downstream.at, search->downstream.count);
+        ruled_candidates_begin_cluster(&search->ruled, &search->cluster.downstream);
     BatchKernel *search_batch = KERNEL_PICK(search_batch);
-    for (size_t run = 0; run < search->runs.count; run += LANES)
-        search_batch(search, search->runs.at + run, MIN(LANES, search->runs.count - run));
+    for (size_t run = 0; run < search->cluster.runs.count; run += LANES) {
+        if (search->idle_stops > SELECTION_COST * search->selected_stops)
+            select_candidates_climb(search);
+        search_batch(search, search->cluster.runs.at + run, MIN(LANES, search->cluster.runs.count - run));
+    }
 }

@@ -1,49 +1,41 @@
-/* One thread's search for shortcuts.
- *
- * A run is the paper's two-round search from one stop at one departure time. A cluster is sixteen neighbouring
- * stops, and a batch is sixteen of a cluster's runs that are next to each other in time, one in each lane. */
+/* One thread's search for shortcuts. It takes a cluster at a time, and sixteen of its runs, a batch, at once. */
 #pragma once
 
 #include "base/cpu.h"
-#include "shortcuts/lane_network.h"
+#include "shortcuts/cluster_runs.h"
+#include "shortcuts/neighbours.h"
 #include "shortcuts/ruled_candidates.h"
+#include "shortcuts/selection.h"
 
 typedef struct {
     EventId alight, board;
 } Shortcut;
 
 typedef struct {
-    Seconds departure;
-    uint32_t source; /* which of the cluster's stops */
-    RowId row;       /* of the side that it boards at */
-    Label slack;     /* of that side */
-    bool branches;   /* several trips leave then, or its vehicle goes on */
-} Run;
+    RouteStopId at;
+    bool is_source; /* some runs start at its stop */
+    bool is_own;    /* they are for its departures */
+} Boarding;
 
 /* The places on one route where a cluster's runs may gain from boarding their first trip. */
 typedef struct {
     RouteId route;
     uint32_t first_boarding, boarding_end;
     Label last_start; /* a run that starts later has missed every trip */
-    bool has_source;
+    bool is_own;
+    bool is_branch; /* riders may be seated in its trips from the start */
 } Stretch;
 
-/* What has been done to a part of a layer. Each flag of a part holds for the parts above it too. */
-enum { CLEARED = 1, RIDDEN_TO = 2, SWEPT_DOWN = 4 };
-
-/* The labels of one round. Rows hold leftovers until their part is CLEARED. */
+/* The candidates whose second trip brings them to a route stop before any journey with fewer trips. */
 typedef struct {
-    Row *rows;
-    uint8_t *flags; /* per part */
-} Layer;
+    Row labels;
+    Row events; /* where they boarded */
+} Arrivals;
 
-/* A stop that a candidate reaches, and that witnesses may yet reach sooner. */
 typedef struct {
-    RowId row, street; /* of its side, and of the streets there */
-    PartId district;
-    Label margin;
-    uint32_t lanes; /* those with a candidate */
-} ContestedStop;
+    RouteStopId at;
+    uint32_t lanes;
+} Contest;
 
 /* The riders who are in a route's trips from its start, having stayed seated. */
 typedef struct {
@@ -51,48 +43,66 @@ typedef struct {
     Row events; /* where they boarded */
 } Seated;
 
+/* The trips of a route that the last batch found: in each round, and as the first that had not ended. */
+typedef struct {
+    uint16_t first, second, left;
+} Guesses;
+
+/* How far a batch has got with a route in round 2. */
+enum { UNSEEN, LISTED, SCANNED };
+
 enum { RECENT_BITS = 12 };
 
 typedef struct {
     const LaneNetwork *network;
+    const Neighbours *neighbours;
 
     /* The cluster. */
-    const StopId *sources;
-    uint32_t source_count;
-    Layer walks; /* the time from each source */
-    ARRAY(Run) runs;
+    ClusterRuns cluster;
+    Row *walks; /* the time from each source */
     ARRAY(Stretch) stretches;
-    ARRAY(RouteStopId) boardings;
-    ARRAY(RowId) downstream; /* the stops that a candidate's first trip can reach, rising */
+    ARRAY(Boarding) boardings;
+    Indexes ruled_exits; /* the alighting sides with rules that any first trip can reach */
+    Selection selection;
+    size_t candidate_rows; /* the first so many of the climbed rows are those that candidates can climb to */
+    uint8_t *nearness;     /* per route, while stretches are being found */
+    bool *is_selected;     /* per route: all its stops are */
+    size_t selected_stops, idle_stops; /* of those routes; and the sum of those that batches had no use for */
 
     /* The batch. */
-    Layer first, second;
-    Row *events; /* per row: where a candidate left its first trip; later, where it boarded its second */
-    Row *limits; /* per row to alight at: what a second trip must beat. With no rules, these are the first layer. */
+    Row *first;   /* with at most one trip; final in the rows that the selection's steps have reached */
+    Row *second;  /* by the second trips that have been scanned. The tag is the route's rank. */
+    Row *events;  /* per row: where a candidate left its first trip */
+    Row *limits;  /* per row to alight at: what a second trip must beat. With no rules, these are the first layer. */
+    Row *stepped; /* per side to board at: what the rules' steps have brought and the side has yet to take */
     Row *tagged_events; /* per tag */
-    bool *is_listed;    /* per route: whether it is among the routes to scan in round 2 */
-    RouteId *routes_to_scan;
-    ContestedStop *contested;
-    Row *contested_labels;
-    size_t route_count, contested_count;
+    size_t steps_taken, stops_settled;
+    uint8_t *progress; /* per route */
+    Guesses *guesses;  /* per route */
+    Indexes scanned;
+    size_t used_stops;           /* of the selected routes */
+    uint64_t pass, *complete_in; /* per row: the latest pass in which all routes to it were scanned */
+    Contest *contests;
+    Arrivals *arrivals; /* of each contest */
+    size_t contest_count;
     Seated *seated;   /* per route, if any vehicle goes on */
     bool *has_seated; /* per route: since its last scan */
+    Indexes seated_routes;
     RuledCandidates ruled;
+    NeighbourSearch around;
 
     ARRAY(Shortcut) found; /* in the cluster; some of them more than once */
     Shortcut recent[1 << RECENT_BITS];
 } LaneSearch;
 
-LaneSearch *lane_search_new(const LaneNetwork *network);
+LaneSearch *lane_search_new(const LaneNetwork *network, const Neighbours *neighbours);
 void lane_search_free(LaneSearch *search);
-
-static inline size_t cluster_count(const LaneNetwork *network)
-{
-    return (network->sweep.stops.count + LANES - 1) / LANES;
-}
 
 /* Leaves a cluster's shortcuts in `found`. */
 void lane_search_run(LaneSearch *search, size_t cluster);
+
+/* Makes the selection reach every stop of a route. */
+void lane_search_select_route(LaneSearch *search, RouteId id);
 
 /* Fills `walks`, `stretches` and `boardings`. */
 typedef void ClusterKernel(LaneSearch *search);

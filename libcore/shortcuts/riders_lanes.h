@@ -12,13 +12,29 @@ typedef struct {
     Lanes index; /* the trip, counted from `base`; the route's trip count stands for no trip */
     const Label *times;
     int32_t base, trip_count;
-    bool is_spread; /* wider than a window */
+    bool is_spread;       /* wider than a window */
+    uint32_t guess;       /* near the trip that the next search will find */
+    uint16_t *next_guess; /* for the route's next scan */
 } Riders;
 
-LANES_INLINE Riders riders_waiting(const Label *times, int32_t trip_count)
+/* `guess` is kept from one scan of a route to the next, and only saves time. */
+LANES_INLINE Riders riders_waiting(const Label *times, int32_t trip_count, uint16_t *guess)
 {
     int32_t base = MAX(trip_count - (LANES - 1), 0);
-    return (Riders){lanes_splat(trip_count - base), times, base, trip_count, false};
+    Riders riders = {lanes_splat(trip_count - base), times, base, trip_count, false, *guess, guess};
+    *guess = 0;
+    return riders;
+}
+
+/* As count_earlier. If that is near `guess`, it reads only the times around it. */
+LANES_INLINE uint32_t count_earlier_near(const Label *times, uint32_t count, Label time, uint32_t guess)
+{
+    uint32_t first = guess - MIN(guess, LANES / 2);
+    uint32_t later =
+        ~mask_bits(mask_and(lanes_less(lanes_load(times + first), lanes_splat(time)), mask_first(count - first)));
+    uint32_t found = (uint32_t)__builtin_ctz(later);
+    bool is_near = (found > 0 || first == 0) && found < LANES;
+    return __builtin_expect(is_near, 1) ? first + found : count_earlier(times, count, time);
 }
 
 LANES_INLINE Lanes riders_trips(const Riders *riders)
@@ -68,7 +84,9 @@ LANES_INLINE void riders_seek(Riders *riders, Column column, Lanes ready, Mask m
     Lanes trips = riders_trips(riders);
     do {
         Label earliest = lanes_least(lanes_select(moving, ready, lanes_splat(NEVER)));
-        int32_t first = (int32_t)count_earlier(times, (uint32_t)riders->trip_count, earliest);
+        riders->guess = count_earlier_near(times, (uint32_t)riders->trip_count, earliest, riders->guess);
+        *riders->next_guess = (uint16_t)MAX(*riders->next_guess, riders->guess);
+        int32_t first = (int32_t)riders->guess;
         Lanes found = first_in_window(times + first, lanes_splat(riders->trip_count - first), ready);
         trips = lanes_select(moving, lanes_add(found, lanes_splat(first)), trips);
         moving = mask_and(moving, lanes_less(lanes_splat(times[MIN(first + LANES - 1, riders->trip_count)]), ready));

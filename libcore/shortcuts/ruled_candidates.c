@@ -43,7 +43,7 @@ static void forget_steps(RuledCandidates *candidates)
     ARRAY_RESIZE(candidates->steps, 1);
 }
 
-void ruled_candidates_begin_cluster(RuledCandidates *candidates, const RowId *downstream, size_t count)
+void ruled_candidates_begin_cluster(RuledCandidates *candidates, const IdPairs *downstream)
 {
     const LaneRules *rules = candidates->rules;
     forget_walks(candidates);
@@ -51,8 +51,8 @@ void ruled_candidates_begin_cluster(RuledCandidates *candidates, const RowId *do
     schema_free(&buckets_schema, &candidates->from_places);
     candidates->exits.count = candidates->place_of.count = 0;
     ARRAY_RESIZE(candidates->place_of, rules->walks->slot_of.count);
-    for (size_t d = 0; d < count; d++) {
-        StopId stop = lane_side_at_row(rules, downstream[d])->stop;
+    for (size_t d = 0; d < downstream->count; d++) {
+        StopId stop = lane_side_at_row(rules, downstream->at[d].to)->stop;
         if (candidates->place_of.at[stop] == 0) {
             ARRAY_PUSH(candidates->exits, walks_exit_node(rules->walks, rules->walks->slot_of.at[stop]));
             candidates->place_of.at[stop] = (uint32_t)candidates->exits.count;

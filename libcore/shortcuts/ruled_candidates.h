@@ -42,7 +42,8 @@ typedef struct {
 void ruled_candidates_init(RuledCandidates *candidates, const LaneRules *rules, size_t most_tags);
 void ruled_candidates_fini(RuledCandidates *candidates);
 
-void ruled_candidates_begin_cluster(RuledCandidates *candidates, const RowId *downstream, size_t count);
+/* Each pair ends with a row where candidates may alight. */
+void ruled_candidates_begin_cluster(RuledCandidates *candidates, const IdPairs *downstream);
 void ruled_candidates_begin_pass(RuledCandidates *candidates);
 
 /* The steps of a wide side. They last until the next call. */

@@ -3,13 +3,6 @@
 
 #include "shortcuts/batch_lanes.h"
 
-/* Whether no first trip of the batch has passed the district of an alighting side's row. */
-LANES_INLINE bool holds_leftovers(const LaneSearch *search, RowId row)
-{
-    const LaneRules *rules = &search->network->rules;
-    return !search->first.flags[rules->sweep->district_of.at[lane_side_at_row(rules, row)->stop]];
-}
-
 /* The least tag from one on for the candidates at a row. Those whom a rule may hold back get even tags, and the others
  * odd ones while there are any, so that most labels need no closer look. */
 LANES_INLINE Label fitting_tag(const LaneSearch *search, RowId row, Label tag)
@@ -51,13 +44,12 @@ LANES_INLINE Lanes once_free(const Batch *batch, Lanes labels)
 
 LANES_INLINE void take_rule_steps(const Batch *batch, Lanes labels, const RuleStep *steps, size_t count)
 {
-    Layer *first = &batch->search->first;
+    LaneSearch *search = batch->search;
     Mask is_there = lanes_less(labels, lanes_splat(NO_LABEL));
     for (const RuleStep *step = steps; step < steps + count; step++) {
-        if (!(first->flags[step->district] & RIDDEN_TO))
-            layer_touch(first, &batch->search->network->sweep, step->district, RIDDEN_TO);
-        Lanes old = lanes_load(first->rows + step->row);
-        lanes_store(first->rows + step->row,
+        selection_add(&search->selection, search->network->sweep.row_of.at[step->stop]);
+        Lanes old = lanes_load(search->stepped + step->row);
+        lanes_store(search->stepped + step->row,
                     lanes_select(is_there, lanes_min(old, lanes_add(labels, lanes_splat(step->cost))), old));
     }
 }
@@ -67,21 +59,15 @@ static void leave_first_trips(const Batch *batch)
 {
     LaneSearch *search = batch->search;
     const LaneRules *rules = &search->network->rules;
-    Row *rows = search->first.rows;
-    for (PartId district = rules->sweep->first_district; district < sweep_part_count(rules->sweep); district++) {
-        if (!(search->first.flags[district] & RIDDEN_TO))
-            continue;
-        for (uint32_t s = rules->alighting.first.at[district]; s < rules->alighting.first.at[district + 1]; s++) {
-            const LaneSide *side = &rules->alighting.sides.at[s];
-            if (side->side == NO_ID)
-                break;
-            Lanes labels = lanes_load(rows + side->row);
-            Lanes entering =
-                lanes_select(is_candidate(labels, batch->witness), labels, lanes_add(labels, lanes_splat(side->price)));
-            lanes_store(rows + side->street, lanes_min(lanes_load(rows + side->street), entering));
-            if (side->first_step < side->step_end && mask_any(lanes_less(labels, lanes_splat(NO_LABEL))))
-                take_rule_steps(batch, labels, rules->steps.at + side->first_step, side->step_end - side->first_step);
-        }
+    Row *rows = search->first;
+    for (size_t i = 0; i < search->ruled_exits.count; i++) {
+        const LaneSide *side = &rules->alighting.sides.at[search->ruled_exits.at[i]];
+        Lanes labels = lanes_load(rows + side->row);
+        Lanes entering =
+            lanes_select(is_candidate(labels, batch->witness), labels, lanes_add(labels, lanes_splat(side->price)));
+        lanes_store(rows + side->street, lanes_min(lanes_load(rows + side->street), entering));
+        if (side->first_step < side->step_end && mask_any(lanes_less(labels, lanes_splat(NO_LABEL))))
+            take_rule_steps(batch, labels, rules->steps.at + side->first_step, side->step_end - side->first_step);
     }
     for (size_t i = 0; i < search->ruled.wide_tags.count; i++) {
         const LaneSide *side = search->ruled.tagged[search->ruled.wide_tags.at[i]];
@@ -103,9 +89,9 @@ LANES_INLINE Lanes board_with_care(const Batch *batch, const LaneSide *side, Lan
     lanes_store(&result, labels);
     while (lanes != 0) {
         uint32_t lane = next_lane(&lanes);
-        const Row *rows = batch->search->first.rows;
-        result.lane[lane] = ruled_candidates_board(&batch->search->ruled, side, lane, rows[side->street].lane[lane],
-                                                   rows[side->row].lane[lane]);
+        LaneSearch *search = batch->search;
+        result.lane[lane] = ruled_candidates_board(&search->ruled, side, lane, search->first[side->street].lane[lane],
+                                                   search->stepped[side->row].lane[lane]);
     }
     return lanes_load(&result);
 }
@@ -116,7 +102,7 @@ LANES_INLINE void settle_stop(const Batch *batch, const RuledStop *stop, Lanes r
 {
     LaneSearch *search = batch->search;
     const LaneRules *rules = &search->network->rules;
-    Row *rows = search->first.rows;
+    Row *rows = search->first;
     Lanes none = lanes_splat(NO_LABEL), streets = lanes_load(rows + stop->street),
           free_streets = once_free(batch, streets);
     Lanes on_foot = lanes_min(arrivals_on_foot(batch, stop->street), none);
@@ -131,35 +117,12 @@ LANES_INLINE void settle_stop(const Batch *batch, const RuledStop *stop, Lanes r
     for (uint32_t i = stop->first_boarding; i < stop->boarding_end; i++) {
         const LaneSide *side = &rules->boarding.sides.at[i];
         Lanes labels = board_with_care(batch, side, streets, side->delay > 0 ? free_streets : streets,
-                                       lanes_load(rows + side->row));
-        lanes_store(rows + side->row,
-                    or_on_foot(batch, labels, lanes_max(on_foot, lanes_add(batch->starts, lanes_splat(side->delay)))));
+                                       lanes_load(search->stepped + side->row));
+        lanes_store(search->stepped + side->row, none);
+        put_boarding_labels(
+            batch, side->row,
+            or_on_foot(batch, labels, lanes_max(on_foot, lanes_add(batch->starts, lanes_splat(side->delay)))));
     }
     if (stop->plain_row != EMPTY_ROW)
-        lanes_store(rows + stop->plain_row, or_on_foot(batch, streets, on_foot));
-}
-
-static void settle_sides(const Batch *batch, PartId part)
-{
-    const LaneRules *rules = &batch->search->network->rules;
-    Lanes round_a_rule = lanes_add(lanes_add(batch->departures, batch->reliefs), lanes_splat(rules->longest));
-    for (size_t s = rules->sweep->first_stop.at[part], end = rules->sweep->first_stop.at[part + 1]; s < end; s++)
-        settle_stop(batch, &rules->stops.at[s], round_a_rule);
-}
-
-/* From the sides where second trips end into the streets, all as witnesses. */
-static void leave_second_trips(const Batch *batch)
-{
-    const LaneRules *rules = &batch->search->network->rules;
-    const Layer *second = &batch->search->second;
-    for (PartId district = rules->sweep->first_district; district < sweep_part_count(rules->sweep); district++)
-        for (uint32_t s = rules->alighting.first.at[district];
-             second->flags[district] && s < rules->alighting.first.at[district + 1]; s++) {
-            const LaneSide *side = &rules->alighting.sides.at[s];
-            if (side->side == NO_ID)
-                break;
-            Lanes entering =
-                lanes_add(lanes_or(lanes_load(second->rows + side->row), batch->witness), lanes_splat(side->price));
-            lanes_store(second->rows + side->street, lanes_min(lanes_load(second->rows + side->street), entering));
-        }
+        put_boarding_labels(batch, stop->plain_row, or_on_foot(batch, streets, on_foot));
 }

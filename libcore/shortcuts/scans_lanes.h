@@ -44,7 +44,10 @@ LANES_INLINE void stay_seated(const Batch *batch, RouteId route, Lanes trips, La
         lanes_store(&seated->trips, lanes_min(next, old));
         lanes_store(&seated->tags, lanes_select(earlier, tags, lanes_load(&seated->tags)));
         lanes_store(&seated->events, lanes_select(earlier, events, lanes_load(&seated->events)));
-        search->has_seated[branch.route] |= mask_any(earlier);
+        if (!search->has_seated[branch.route] && mask_any(earlier)) {
+            search->has_seated[branch.route] = true;
+            ARRAY_PUSH(search->seated_routes, branch.route);
+        }
     }
 }
 
@@ -52,37 +55,38 @@ LANES_INLINE void stay_seated(const Batch *batch, RouteId route, Lanes trips, La
 LANES_INLINE Lanes take_seats(const Batch *batch, RouteId route, Riders *riders)
 {
     const Seated *seated = &batch->search->seated[route];
-    batch->search->has_seated[route] = false;
     riders_put(riders, lanes_load(&seated->trips));
     return lanes_load(&seated->tags);
 }
 
 /* Round 1. A lane is a candidate, for now with tag 0, while it rides the trip that leaves its source at its time. */
-LANES_INLINE void board_first_trip(const Batch *batch, Riders *riders, RouteStopId at, Lanes *tags, bool has_source)
+LANES_INLINE void board_first_trip(const Batch *batch, Riders *riders, Boarding boarding, Lanes *tags)
 {
+    RouteStopId at = boarding.at;
     const LaneNetwork *network = batch->search->network;
     const LaneStop *stop = &network->route_stops.at[at];
     Seconds buffer = network->timetable->buffers.at[network->timetable->route_stops.at[at].stop];
     Lanes relief = lanes_min(batch->reliefs, lanes_splat(scaled(&network->scale, buffer)));
     Lanes ready = lanes_sub(arrivals_on_foot(batch, stop->board_row), relief);
-    if (!has_source) {
-        riders_board(riders, stop->departures, ready);
-        return;
-    }
     Mask at_source = lanes_equal(batch->source_rows, lanes_splat((int32_t)stop->board_row));
     Mask gained = riders_board(riders, stop->departures, lanes_select(at_source, batch->departures, ready));
-    Mask own = mask_and(at_source, lanes_equal(riders_times(riders, stop->departures), batch->departures));
-    *tags = lanes_select(gained, lanes_select(own, lanes_splat(0), batch->witness), *tags);
+    Lanes tag = batch->witness;
+    if (boarding.is_own) {
+        Mask own = mask_and(at_source, lanes_equal(riders_times(riders, stop->departures), batch->departures));
+        tag = lanes_select(own, lanes_splat(0), tag);
+    }
+    *tags = lanes_select(gained, tag, *tags);
 }
 
 /* Finds only who stays seated past the end of a stretch. */
 LANES_INLINE void board_stretch(const Batch *batch, const Stretch *stretch)
 {
     const LaneNetwork *network = batch->search->network;
-    Riders riders = riders_waiting(network->times.at, network->timetable->routes.at[stretch->route].trip_count);
+    Riders riders = riders_waiting(network->times.at, network->timetable->routes.at[stretch->route].trip_count,
+                                   &batch->search->guesses[stretch->route].first);
     Lanes tags = batch->witness;
     for (uint32_t b = stretch->first_boarding; b < stretch->boarding_end; b++)
-        board_first_trip(batch, &riders, batch->search->boardings.at[b], &tags, true);
+        board_first_trip(batch, &riders, batch->search->boardings.at[b], &tags);
     stay_seated(batch, stretch->route, riders_trips(&riders), tags, tags);
 }
 
@@ -92,14 +96,14 @@ LANES_INLINE void scan_stretch(const Batch *batch, const Stretch *stretch, bool 
     const LaneNetwork *network = search->network;
     const Route *route = &network->timetable->routes.at[stretch->route];
     const LaneStop *stops = network->route_stops.at;
-    Row *rows = search->first.rows;
-    Riders riders = riders_waiting(network->times.at, route->trip_count);
+    Row *rows = search->first;
+    Riders riders = riders_waiting(network->times.at, route->trip_count, &search->guesses[stretch->route].first);
     bool has_seated = may_have_candidates && search->has_seated[stretch->route];
     Lanes tags = has_seated ? take_seats(batch, stretch->route, &riders) : batch->witness;
-    RouteStopId at = has_seated ? route->first_stop : search->boardings.at[stretch->first_boarding];
+    RouteStopId at = has_seated ? route->first_stop : search->boardings.at[stretch->first_boarding].at;
     for (uint32_t b = stretch->first_boarding;; b++) {
         RouteStopId last =
-            b < stretch->boarding_end ? search->boardings.at[b] : route->first_stop + route->stop_count - 1;
+            b < stretch->boarding_end ? search->boardings.at[b].at : route->first_stop + route->stop_count - 1;
         while (at < last) {
             at++;
             if (may_have_candidates)
@@ -110,7 +114,7 @@ LANES_INLINE void scan_stretch(const Batch *batch, const Stretch *stretch, bool 
         }
         if (b == stretch->boarding_end)
             return;
-        board_first_trip(batch, &riders, at, &tags, may_have_candidates);
+        board_first_trip(batch, &riders, search->boardings.at[b], &tags);
     }
 }
 
@@ -120,10 +124,10 @@ LANES_INLINE void board_route(const Batch *batch, RouteId id)
     const LaneNetwork *network = batch->search->network;
     const Route *route = &network->timetable->routes.at[id];
     const LaneStop *stops = network->route_stops.at + route->first_stop;
-    Riders riders = riders_waiting(network->times.at, route->trip_count);
+    Riders riders = riders_waiting(network->times.at, route->trip_count, &batch->search->guesses[id].second);
     Lanes tags = batch->witness, boarded_at = lanes_splat(0);
     for (int32_t position = 0, last = route->stop_count - 1; position < last; position++) {
-        Lanes labels = lanes_load(batch->search->first.rows + stops[position].board_row);
+        Lanes labels = lanes_load(batch->search->first + stops[position].board_row);
         Mask gained = riders_board(&riders, stops[position].departures, labels);
         tags = lanes_select(gained, lanes_and(labels, batch->witness), tags);
         boarded_at = lanes_select(gained, lanes_splat(position), boarded_at);
@@ -131,16 +135,26 @@ LANES_INLINE void board_route(const Batch *batch, RouteId id)
     stay_seated(batch, id, riders_trips(&riders), tags, events_at(&riders, route, boarded_at));
 }
 
-/* Whether a trip that has not ended yet gets anywhere before the limit there. Many routes run only at
+/* The first trip of a route that has not ended when the batch starts. */
+LANES_INLINE uint32_t first_trip_left(const Batch *batch, RouteId id)
+{
+    const LaneNetwork *network = batch->search->network;
+    const Route *route = &network->timetable->routes.at[id];
+    Column last = network->route_stops.at[route->first_stop + route->stop_count - 1].arrivals;
+    uint16_t *guess = &batch->search->guesses[id].left;
+    *guess = (uint16_t)count_earlier_near(network->times.at + last.first, route->trip_count,
+                                          batch->first_start - last.shift, *guess);
+    return *guess;
+}
+
+/* Whether a trip gets anywhere before the limit there. Many routes run only at
  * some hours, and this tells far sooner than a scan. */
-LANES_INLINE bool can_gain(const Batch *batch, RouteId id)
+LANES_INLINE bool can_gain(const Batch *batch, RouteId id, uint32_t trip)
 {
     const LaneNetwork *network = batch->search->network;
     const Route *route = &network->timetable->routes.at[id];
     const LaneStop *stop = network->route_stops.at + route->first_stop, *last = stop + route->stop_count - 1;
-    uint32_t trip = count_earlier(network->times.at + last->arrivals.first, route->trip_count,
-                                  batch->first_start - last->arrivals.shift);
-    while (trip < route->trip_count && ++stop <= last) {
+    while (++stop <= last) {
         Label arrival = network->times.at[stop->arrivals.first + trip] + stop->arrivals.shift;
         if (mask_any(lanes_less(lanes_splat(arrival - network->widest_margin),
                                 lanes_load(batch->search->limits + stop->alight_row))))
@@ -151,35 +165,48 @@ LANES_INLINE bool can_gain(const Batch *batch, RouteId id)
 
 typedef enum { ONLY_WITNESSES, WITH_CANDIDATES, WITH_SEATED } Load;
 
+/* Notes the contests of candidates on the way. */
 LANES_INLINE void scan_route(const Batch *batch, RouteId id, Load load)
 {
-    const LaneNetwork *network = batch->search->network;
+    LaneSearch *search = batch->search;
+    const LaneNetwork *network = search->network;
     const Route *route = &network->timetable->routes.at[id];
     const LaneStop *stops = network->route_stops.at + route->first_stop;
-    const Row *before = batch->search->first.rows;
-    Row *rows = batch->search->second.rows;
-    Riders riders = riders_waiting(network->times.at, route->trip_count);
-    Lanes tags = load == WITH_SEATED ? take_seats(batch, id, &riders) : batch->witness;
+    const Row *before = search->first, *limits = search->limits;
+    Row *rows = search->second;
+    Lanes witness = batch->witness;
+    Label to_rank = route_rank(network, id) - network->scale.witness;
+    Riders riders = riders_waiting(network->times.at, route->trip_count, &search->guesses[id].second);
+    Lanes tags = load == WITH_SEATED ? take_seats(batch, id, &riders) : witness;
     Lanes boarded_at = lanes_splat(-1);
     for (int32_t position = 0, last = route->stop_count - 1; position < last; position++) {
-        const LaneStop *ahead = &stops[position + STOPS_AHEAD];
+        const LaneStop *ahead = &stops[position + STOPS_AHEAD], *next = &stops[position + 1];
         __builtin_prefetch(before + ahead->board_row);
         __builtin_prefetch(rows + ahead->alight_row);
         __builtin_prefetch(riders.times + ahead->departures.first + riders.base);
         Lanes labels = lanes_load(before + stops[position].board_row);
         Mask gained = riders_board(&riders, stops[position].departures, labels);
-        if (load != ONLY_WITNESSES) {
-            tags = lanes_select(gained, lanes_and(labels, batch->witness), tags);
-            boarded_at = lanes_select(gained, lanes_splat(position), boarded_at);
-        }
-        if (load == ONLY_WITNESSES || !mask_any(lanes_less(tags, batch->witness))) {
-            alight_witnesses(rows, &riders, &stops[position + 1]);
+        Lanes ranked = riders_times(&riders, (Column){next->arrivals.first, next->arrivals.shift + to_rank});
+        Lanes old = lanes_load(rows + next->alight_row);
+        lanes_store(rows + next->alight_row, lanes_min(old, ranked));
+        if (load == ONLY_WITNESSES)
             continue;
-        }
+        tags = lanes_select(gained, lanes_and(labels, witness), tags);
+        boarded_at = lanes_select(gained, lanes_splat(position), boarded_at);
+        Lanes times = lanes_or(ranked, witness);
+        Mask leading =
+            mask_and(mask_and(lanes_less(tags, witness), lanes_at_most(ranked, old)),
+                     lanes_less(lanes_sub(times, lanes_splat(next->ease)), lanes_load(limits + next->alight_row)));
+        if (!mask_any(leading))
+            continue;
         Lanes events = events_at(&riders, route, boarded_at);
         if (load == WITH_SEATED)
-            events = lanes_select(lanes_less(boarded_at, lanes_splat(0)), lanes_load(&batch->search->seated[id].events),
-                                  events);
-        alight(batch, rows, &riders, &stops[position + 1], tags, events);
+            events =
+                lanes_select(lanes_less(boarded_at, lanes_splat(0)), lanes_load(&search->seated[id].events), events);
+        Arrivals *arrivals = &search->arrivals[search->contest_count];
+        search->contests[search->contest_count++] =
+            (Contest){route->first_stop + (uint32_t)position + 1, mask_bits(leading)};
+        lanes_store(&arrivals->labels, lanes_add(lanes_sub(times, witness), tags));
+        lanes_store(&arrivals->events, events);
     }
 }

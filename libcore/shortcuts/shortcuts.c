@@ -4,8 +4,13 @@
 
 #include "shortcuts/lane_search.h"
 
-const ShortcutSizes usual_shortcut_sizes = {
-    .most_tag_bits = LABEL_BITS, .stops_per_district = 128, .most_rule_steps = 1024};
+const ShortcutSizes usual_shortcut_sizes = {.most_tag_bits = LABEL_BITS,
+                                            .most_rule_steps = 1024,
+                                            .longest_first_walk = 5400,
+                                            .most_arcs_up = 4,
+                                            .most_steps_down = 1,
+                                            .most_neighbours = 128,
+                                            .near_neighbours = 16};
 
 const Schema shortcuts_schema = SCHEMA(ARRAY_FIELD(Shortcuts, first_boarding), ARRAY_FIELD(Shortcuts, boardings));
 
@@ -66,23 +71,16 @@ static int by_falling_size(const void *one, const void *other)
 /* The large clusters come first, so that the threads end together. */
 static Job *list_jobs(const LaneNetwork *network)
 {
-    const Timetable *timetable = network->timetable;
-    g_autofree uint64_t *departures = g_new0(uint64_t, timetable->buffers.count + 1);
-    for (RouteStopId at = 0; at < timetable->route_stops.count; at++) {
-        RouteStop stop = timetable->route_stops.at[at];
-        departures[stop.stop] += timetable->routes.at[stop.route].trip_count;
-    }
     Job *jobs = g_new0(Job, cluster_count(network) + 1);
-    for (size_t s = 0; s < network->sweep.stops.count; s++) {
-        jobs[s / LANES].cluster = s / LANES;
-        jobs[s / LANES].departures += departures[network->sweep.stops.at[s]];
-    }
+    for (size_t cluster = 0; cluster < cluster_count(network); cluster++)
+        jobs[cluster] = (Job){cluster, cluster_size(network, cluster)};
     qsort(jobs, cluster_count(network), sizeof *jobs, by_falling_size);
     return jobs;
 }
 
-static UltraStatus search_clusters(const LaneNetwork *network, Share share, Collection *collection, const Work *work)
+static UltraStatus search_clusters(const Neighbours *neighbours, Share share, Collection *collection, const Work *work)
 {
+    const LaneNetwork *network = neighbours->network;
     uint64_t done = 0, total = 0;
     g_autofree Job *jobs = list_jobs(network);
     for (size_t j = share.index; j < cluster_count(network); j += share.count)
@@ -90,7 +88,7 @@ static UltraStatus search_clusters(const LaneNetwork *network, Share share, Coll
     atomic_int status = ULTRA_OK;
 #pragma omp parallel num_threads(work->threads)
     {
-        LaneSearch *search = lane_search_new(network);
+        LaneSearch *search = lane_search_new(network, neighbours);
 #pragma omp for schedule(dynamic)
         for (size_t j = share.index; j < cluster_count(network); j += share.count) {
             if (atomic_load(&status) != ULTRA_OK)
@@ -126,7 +124,10 @@ static bool compute(Shortcuts *shortcuts, const Timetable *timetable, const Walk
     g_autofree uint32_t *heads = g_new0(uint32_t, timetable->arrivals.count + 1);
     Collection collection = {.heads = heads};
     ARRAY_RESIZE(collection.links, 1);
-    UltraStatus status = search_clusters(&network, scope.share, &collection, work);
+    Neighbours neighbours;
+    neighbours_init(&neighbours, &network);
+    UltraStatus status = search_clusters(&neighbours, scope.share, &collection, work);
+    neighbours_fini(&neighbours);
     lane_network_fini(&network);
     if (status == ULTRA_OK)
         flatten(shortcuts, &collection, timetable->arrivals.count);

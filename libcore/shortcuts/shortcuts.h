@@ -13,8 +13,14 @@ typedef struct {
 /* Sizes that tests shrink, so that small networks take the paths of large ones. */
 typedef struct {
     uint32_t most_tag_bits;
-    uint32_t stops_per_district;
     uint32_t most_rule_steps; /* that are listed in advance, for one side */
+
+    /* How far to look for witnesses. Less gives more spare shortcuts. */
+    Seconds longest_first_walk; /* to some stop of the first route */
+    uint32_t most_arcs_up;      /* from each node of the hierarchy, between the trips */
+    uint32_t most_steps_down;   /* to each node, likewise; at least 1 */
+    uint32_t most_neighbours;   /* the last walk starts at one of so many stops that are nearest to its end */
+    uint32_t near_neighbours;   /* the routes to the nearest so many are scanned for that */
 } ShortcutSizes;
 
 /* One of `count` parts of the search, from 0. The parts are the same on any threads and CPU path. */

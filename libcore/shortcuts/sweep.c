@@ -2,74 +2,35 @@
 
 #include "base/scratch.h"
 
-/* Anything that is listed by part. */
-typedef struct {
-    PartId part;
-    uint32_t order, from, to;
-    Label cost;
-} Item;
-
-typedef ARRAY(Item) Items;
-
 typedef struct {
     Sweep *sweep;
     const Walks *walks;
     const Scale *scale;
-    const uint32_t *side_rows;
-    Indexes nodes; /* of the served stops and their exits */
-    PartId *parts; /* per node of the core; 0 if no walk uses it */
-    RowId *rows;
+    Indexes nodes;             /* of the served stops and their exits */
+    Indexes numbered;          /* all nodes with rows, in their order */
+    RowId *rows;               /* per node of the core; EMPTY_ROW if no walk uses it */
     bool *used_up, *used_down; /* per arc */
 } Builder;
-
-static int by_part_and_order(const void *one, const void *other)
-{
-    const Item *a = one, *b = other;
-    if (a->part != b->part)
-        return COMPARE(a->part, b->part);
-    return a->order != b->order ? COMPARE(a->order, b->order) : COMPARE(a->cost, b->cost);
-}
-
-static NodeId node_of_stop(const Builder *b, size_t index)
-{
-    return b->nodes.at[index];
-}
 
 static void add_stop_node(Builder *b, StopId stop, NodeId node)
 {
     ARRAY_PUSH(b->nodes, node);
     ARRAY_PUSH(b->sweep->row_stops, stop);
-    b->sweep->first_stop.at[b->sweep->district_of.at[stop] + 1]++;
 }
 
-static void place_stops(Builder *b, const bool *served, uint32_t stops_per_district)
+static void list_stop_nodes(Builder *b, const bool *served)
 {
-    Sweep *sweep = b->sweep;
     const Walks *walks = b->walks;
-    size_t stop_count = walks->slot_of.count;
-    /* Ties fall by the order of rows, so the districts do not depend on which stops are served. */
-    uint32_t depth = 0;
-    while (depth < CELL_BITS && stop_count >> depth > stops_per_district)
-        depth++;
-    sweep->first_district = 1U << depth;
-    ARRAY_RESIZE(sweep->district_of, stop_count);
-    ARRAY_RESIZE(sweep->first_stop, sweep_part_count(sweep) + 1);
-    Items items = {0};
-    for (StopId stop = 0; stop < stop_count; stop++) {
-        sweep->district_of.at[stop] =
-            sweep->first_district + ((uint32_t)walks->cell_of.at[stop] >> (CELL_BITS - depth));
-        if (served[stop])
-            ARRAY_PUSH(items, (Item){sweep->district_of.at[stop], walks->slot_of.at[stop], .to = stop});
+    g_autofree StopId *stops = SCRATCH_NEW(StopId, walks->slot_of.count);
+    for (StopId stop = 0; stop < walks->slot_of.count; stop++)
+        stops[walks->slot_of.at[stop]] = stop;
+    for (size_t slot = 0; slot < walks->slot_of.count; slot++) {
+        if (!served[stops[slot]])
+            continue;
+        add_stop_node(b, stops[slot], walks->slot_nodes.at[slot]);
+        if (walks_has_own_exit(walks, slot))
+            add_stop_node(b, stops[slot], walks_exit_node(walks, slot));
     }
-    ARRAY_SORT(items, by_part_and_order);
-    for (size_t i = 0; i < items.count; i++) {
-        ARRAY_PUSH(sweep->stops, items.at[i].to);
-        add_stop_node(b, items.at[i].to, walks->slot_nodes.at[items.at[i].order]);
-        if (walks_has_own_exit(walks, items.at[i].order))
-            add_stop_node(b, items.at[i].to, walks_exit_node(walks, items.at[i].order));
-    }
-    counts_to_offsets(sweep->first_stop.at, sweep->first_stop.count);
-    ARRAY_FREE(items);
 }
 
 /* Flags the arcs between served stops and those of their hubs that a served stop's opposite label holds too. */
@@ -80,12 +41,10 @@ static bool *find_used_arcs(const Builder *b, const Ascent *ascent, const Labels
     g_autofree bool *needed = SCRATCH_NEW(bool, (size_t)labels->first_hub.at[core_count] + 1);
     bool *used = g_new0(bool, (size_t)ascent->first_arc.at[core_count] + 1);
     for (size_t s = 0; s < b->nodes.count; s++)
-        for (uint32_t h = opposite->first_hub.at[node_of_stop(b, s)];
-             h < opposite->first_hub.at[node_of_stop(b, s) + 1]; h++)
+        for (uint32_t h = opposite->first_hub.at[b->nodes.at[s]]; h < opposite->first_hub.at[b->nodes.at[s] + 1]; h++)
             is_peak[opposite->hubs.at[h].node] = true;
     for (size_t s = 0; s < b->nodes.count; s++)
-        for (uint32_t h = labels->first_hub.at[node_of_stop(b, s)]; h < labels->first_hub.at[node_of_stop(b, s) + 1];
-             h++)
+        for (uint32_t h = labels->first_hub.at[b->nodes.at[s]]; h < labels->first_hub.at[b->nodes.at[s] + 1]; h++)
             needed[h] = is_peak[labels->hubs.at[h].node] && labels->hubs.at[h].seconds <= b->scale->span;
     for (uint32_t h = labels->first_hub.at[core_count]; h-- > 0;) {
         uint32_t arc = labels->next_arcs.at[h];
@@ -97,163 +56,159 @@ static bool *find_used_arcs(const Builder *b, const Ascent *ascent, const Labels
     return used;
 }
 
-static PartId common_part(PartId a, PartId b)
+/* Depth first, so that the rows of neighbours are close together. */
+static void number_node(Builder *b, NodeId node)
 {
-    while (a != b && a != 0)
-        a > b ? (a /= 2) : (b /= 2);
-    return b;
+    const Ascent *forward = &b->walks->hierarchy.forward, *backward = &b->walks->hierarchy.backward;
+    if (b->rows[node] != EMPTY_ROW)
+        return;
+    for (uint32_t a = forward->first_arc.at[node]; a < forward->first_arc.at[node + 1]; a++)
+        if (b->used_up[a])
+            number_node(b, forward->arcs.at[a].higher);
+    for (uint32_t a = backward->first_arc.at[node]; a < backward->first_arc.at[node + 1]; a++)
+        if (b->used_down[a])
+            number_node(b, backward->arcs.at[a].higher);
+    b->rows[node] = (RowId)b->sweep->row_count++;
+    ARRAY_PUSH(b->numbered, node);
 }
 
-static void raise_parts(Builder *b, const Ascent *ascent, const bool *used, NodeId node)
-{
-    for (uint32_t a = ascent->first_arc.at[node]; a < ascent->first_arc.at[node + 1]; a++)
-        if (used[a])
-            b->parts[ascent->arcs.at[a].higher] = common_part(b->parts[ascent->arcs.at[a].higher], b->parts[node]);
-}
-
-static uint32_t extra_rows(const Builder *b, StopId stop)
-{
-    PartId part = b->parts[b->walks->slot_nodes.at[b->walks->slot_of.at[stop]]];
-    return b->side_rows ? b->side_rows[stop] + (part != 0 && part != b->sweep->district_of.at[stop]) : 0;
-}
-
-/* Each part's rows are together, those of stops first. */
-static void number_rows(Builder *b)
+static void number_rows(Builder *b, const uint32_t *side_rows)
 {
     Sweep *sweep = b->sweep;
-    const Hierarchy *hierarchy = &b->walks->hierarchy;
-    for (size_t s = 0; s < b->nodes.count; s++)
-        b->parts[node_of_stop(b, s)] = sweep->district_of.at[sweep->row_stops.at[s]];
-    ARRAY_RESIZE(sweep->first_row, sweep_part_count(sweep) + 1);
-    for (NodeId node = hierarchy->core_count; node-- > 0;) {
-        raise_parts(b, &hierarchy->forward, b->used_up, node);
-        raise_parts(b, &hierarchy->backward, b->used_down, node);
-        sweep->first_row.at[b->parts[node] + 1]++;
-    }
-    for (StopId stop = 0; stop < sweep->district_of.count; stop++)
-        sweep->first_row.at[sweep->district_of.at[stop] + 1] += extra_rows(b, stop);
-    sweep->first_row.at[ROOT] = FIRST_NODE_ROW;
-    counts_to_offsets(sweep->first_row.at, sweep->first_row.count);
-    g_autofree RowId *next = g_memdup2(sweep->first_row.at, sweep->first_row.count * sizeof(RowId));
-    ARRAY_RESIZE(sweep->row_of, sweep->district_of.count);
-    ARRAY_RESIZE(sweep->exit_row_of, sweep->district_of.count);
+    size_t stop_count = b->walks->slot_of.count;
+    ARRAY_RESIZE(sweep->row_of, stop_count);
+    ARRAY_RESIZE(sweep->exit_row_of, stop_count);
+    ARRAY_RESIZE(sweep->first_side_row, stop_count);
     for (size_t s = 0; s < b->nodes.count; s++) {
         StopId stop = sweep->row_stops.at[s];
-        RowId row = sweep->exit_row_of.at[stop] = b->rows[node_of_stop(b, s)] = next[b->parts[node_of_stop(b, s)]]++;
-        if (sweep->row_of.at[stop] == EMPTY_ROW)
-            sweep->row_of.at[stop] = row;
-        ARRAY_PUSH(sweep->stop_rows, row);
-    }
-    for (StopId stop = 0; stop < sweep->district_of.count; stop++) {
-        ARRAY_PUSH(sweep->first_side_row, next[sweep->district_of.at[stop]]);
-        next[sweep->district_of.at[stop]] += extra_rows(b, stop);
-    }
-    for (NodeId node = 0; node < hierarchy->core_count; node++)
-        if (b->parts[node] != 0 && b->rows[node] == EMPTY_ROW)
-            b->rows[node] = next[b->parts[node]]++;
-}
-
-static void pack_steps(SweepSteps *steps, Items *arcs, size_t part_count)
-{
-    ARRAY_SORT(*arcs, by_part_and_order);
-    ARRAY_RESIZE(steps->first_step, part_count + 1);
-    for (size_t next = 0; next < arcs->count;) {
-        Item arc = arcs->at[next];
-        SweepStep step = {.to = arc.to};
-        for (int i = 0; i < ARCS_PER_STEP; i++) {
-            if (next < arcs->count && arcs->at[next].to == arc.to && arcs->at[next].part == arc.part)
-                arc = arcs->at[next++];
-            step.from[i] = arc.from;
-            step.cost[i] = arc.cost;
+        number_node(b, b->nodes.at[s]);
+        ARRAY_PUSH(sweep->stop_rows, b->rows[b->nodes.at[s]]);
+        sweep->exit_row_of.at[stop] = sweep->stop_rows.at[s];
+        if (sweep->row_of.at[stop] == EMPTY_ROW) {
+            sweep->row_of.at[stop] = sweep->stop_rows.at[s];
+            sweep->first_side_row.at[stop] = (RowId)sweep->row_count;
+            sweep->row_count += side_rows ? side_rows[stop] : 0;
         }
-        ARRAY_PUSH(steps->steps, step);
-        steps->first_step.at[arc.part + 1]++;
     }
-    counts_to_offsets(steps->first_step.at, steps->first_step.count);
-    ARRAY_FREE(*arcs);
+    while (sweep->stop_at_row.count < sweep->row_count)
+        ARRAY_PUSH(sweep->stop_at_row, NO_ID);
+    for (uint32_t s = 0; s < sweep->stop_rows.count; s++)
+        sweep->stop_at_row.at[sweep->stop_rows.at[s]] = s;
 }
 
-static void add_gates(Items *gates, PartId inside, PartId outside, RowId row, Label cost)
+static int by_cost(const void *one, const void *other)
 {
-    for (PartId part = inside; part != outside; part /= 2)
-        ARRAY_PUSH(*gates, (Item){part, row, .cost = cost});
+    const RowArc *a = one, *b = other;
+    return a->cost != b->cost ? COMPARE(a->cost, b->cost) : COMPARE(a->row, b->row);
 }
 
-static void pack_gates(Sweep *sweep, Items *gates)
+/* By their lower ends, the shortest first. */
+static void list_arcs(const Builder *b, RowArcs *list, const Ascent *ascent, const bool *used)
 {
-    ARRAY_SORT(*gates, by_part_and_order);
-    ARRAY_RESIZE(sweep->first_gate, sweep_part_count(sweep) + 1);
-    for (size_t g = 0; g < gates->count; g++)
-        if (g == 0 || gates->at[g].part != gates->at[g - 1].part || gates->at[g].order != gates->at[g - 1].order) {
-            ARRAY_PUSH(sweep->gates, (Gate){gates->at[g].order, gates->at[g].cost});
-            sweep->first_gate.at[gates->at[g].part + 1]++;
-        }
-    counts_to_offsets(sweep->first_gate.at, sweep->first_gate.count);
-    ARRAY_FREE(*gates);
+    ARRAY_RESERVE(list->arcs, 1);
+    for (size_t n = 0; n < b->numbered.count; n++) {
+        NodeId node = b->numbered.at[n];
+        uint32_t first = (uint32_t)list->arcs.count;
+        while (list->first.count <= b->rows[node])
+            ARRAY_PUSH(list->first, first);
+        for (uint32_t a = ascent->first_arc.at[node]; a < ascent->first_arc.at[node + 1]; a++)
+            if (used[a])
+                ARRAY_PUSH(list->arcs,
+                           (RowArc){b->rows[ascent->arcs.at[a].higher], scaled(b->scale, ascent->arcs.at[a].seconds)});
+        qsort(list->arcs.at + first, list->arcs.count - first, sizeof(RowArc), by_cost);
+    }
+    while (list->first.count <= b->sweep->row_count)
+        ARRAY_PUSH(list->first, (uint32_t)list->arcs.count);
 }
 
-static void list_steps_and_gates(const Builder *b)
+/* Lists the same arcs by their other ends. */
+static void reverse_arcs(RowArcs *reversed, const RowArcs *list)
+{
+    ARRAY_RESIZE(reversed->first, list->first.count);
+    ARRAY_RESIZE(reversed->arcs, list->arcs.count + 1);
+    for (size_t a = 0; a < list->arcs.count; a++)
+        reversed->first.at[list->arcs.at[a].row]++;
+    /* Each row's are filled in from its end, which leaves `first` at its start. */
+    counts_to_offsets(reversed->first.at, reversed->first.count);
+    for (RowId row = (RowId)list->first.count - 1; row-- > 0;)
+        for (uint32_t a = list->first.at[row]; a < list->first.at[row + 1]; a++)
+            reversed->arcs.at[--reversed->first.at[list->arcs.at[a].row]] = (RowArc){row, list->arcs.at[a].cost};
+}
+
+static void arcs_fini(RowArcs *list)
+{
+    ARRAY_FREE(list->first);
+    ARRAY_FREE(list->arcs);
+}
+
+void sweep_add_arc(SweepSteps *steps, RowId from, RowId to, Label cost)
+{
+    if (steps->count == 0 || steps->at[steps->count - 1].to != to ||
+        steps->at[steps->count - 1].from[ARCS_PER_STEP - 1] != EMPTY_ROW)
+        ARRAY_PUSH(*steps, (SweepStep){.to = to, .kept = to});
+    SweepStep *step = &steps->at[steps->count - 1];
+    size_t free = 0;
+    while (step->from[free] != EMPTY_ROW)
+        free++;
+    step->from[free] = from;
+    step->cost[free] = cost;
+}
+
+static void list_down_steps(const Builder *b, const RowArcs *from_above)
 {
     Sweep *sweep = b->sweep;
-    const Ascent *forward = &b->walks->hierarchy.forward, *backward = &b->walks->hierarchy.backward;
-    Items up = {0}, down = {0}, gates = {0};
-    for (NodeId node = 0; node < b->walks->hierarchy.core_count; node++) {
-        for (uint32_t a = forward->first_arc.at[node]; a < forward->first_arc.at[node + 1]; a++) {
-            Arc arc = forward->arcs.at[a];
-            if (b->used_up[a])
-                ARRAY_PUSH(up, (Item){b->parts[node], ~arc.higher, b->rows[node], b->rows[arc.higher],
-                                      scaled(b->scale, arc.seconds)});
-        }
-        for (uint32_t a = backward->first_arc.at[node]; a < backward->first_arc.at[node + 1]; a++) {
-            Arc arc = backward->arcs.at[a];
-            if (!b->used_down[a])
-                continue;
-            ARRAY_PUSH(down,
-                       (Item){b->parts[node], node, b->rows[arc.higher], b->rows[node], scaled(b->scale, arc.seconds)});
-            add_gates(&gates, b->parts[node], b->parts[arc.higher], b->rows[arc.higher], scaled(b->scale, arc.seconds));
-        }
+    for (size_t n = 0; n < b->numbered.count; n++) {
+        RowId row = b->rows[b->numbered.at[n]];
+        while (sweep->first_step.count <= row)
+            ARRAY_PUSH(sweep->first_step, (uint32_t)sweep->down_steps.count);
+        ARRAY_PUSH(sweep->down_steps, (SweepStep){.to = row, .kept = row});
+        FOR_EACH_ARC(arc, from_above, row)
+        sweep_add_arc(&sweep->down_steps, arc->row, row, arc->cost);
     }
-    for (size_t s = 0; s < b->nodes.count; s++)
-        add_gates(&gates, sweep->district_of.at[sweep->row_stops.at[s]], b->parts[node_of_stop(b, s)],
-                  sweep->stop_rows.at[s], 0);
-    pack_steps(&sweep->up, &up, sweep_part_count(sweep));
-    pack_steps(&sweep->down, &down, sweep_part_count(sweep));
-    pack_gates(sweep, &gates);
+    while (sweep->first_step.count <= sweep->row_count)
+        ARRAY_PUSH(sweep->first_step, (uint32_t)sweep->down_steps.count);
 }
 
-void sweep_init(Sweep *sweep, const Walks *walks, const bool *served, const uint32_t *side_rows, const Scale *scale,
-                uint32_t stops_per_district)
+static void list_arcs_and_steps(const Builder *b)
 {
-    *sweep = (Sweep){0};
+    Sweep *sweep = b->sweep;
+    RowArcs from_above = {0};
+    list_arcs(b, &sweep->up, &b->walks->hierarchy.forward, b->used_up);
+    list_arcs(b, &from_above, &b->walks->hierarchy.backward, b->used_down);
+    reverse_arcs(&sweep->from_below, &sweep->up);
+    reverse_arcs(&sweep->down, &from_above);
+    list_down_steps(b, &from_above);
+    arcs_fini(&from_above);
+}
+
+void sweep_init(Sweep *sweep, const Walks *walks, const bool *served, const uint32_t *side_rows, const Scale *scale)
+{
+    *sweep = (Sweep){.row_count = FIRST_NODE_ROW};
     const Hierarchy *hierarchy = &walks->hierarchy;
-    g_autofree PartId *parts = SCRATCH_NEW(PartId, (size_t)hierarchy->core_count + 1);
-    g_autofree RowId *rows = SCRATCH_NEW(RowId, (size_t)hierarchy->core_count + 1);
-    Builder builder = {sweep, walks, scale, side_rows, .parts = parts, .rows = rows};
-    place_stops(&builder, served, stops_per_district);
+    g_autofree RowId *rows = SCRATCH_NEW(RowId, hierarchy->core_count);
+    Builder builder = {sweep, walks, scale, .rows = rows};
+    list_stop_nodes(&builder, served);
     builder.used_up = find_used_arcs(&builder, &hierarchy->forward, &walks->forward, &walks->backward);
     builder.used_down = find_used_arcs(&builder, &hierarchy->backward, &walks->backward, &walks->forward);
-    number_rows(&builder);
-    list_steps_and_gates(&builder);
+    number_rows(&builder, side_rows);
+    list_arcs_and_steps(&builder);
     g_free(builder.used_up);
     g_free(builder.used_down);
     ARRAY_FREE(builder.nodes);
+    ARRAY_FREE(builder.numbered);
 }
 
 void sweep_fini(Sweep *sweep)
 {
-    ARRAY_FREE(sweep->first_row);
-    ARRAY_FREE(sweep->first_gate);
-    ARRAY_FREE(sweep->first_stop);
-    ARRAY_FREE(sweep->up.first_step);
-    ARRAY_FREE(sweep->up.steps);
-    ARRAY_FREE(sweep->down.first_step);
-    ARRAY_FREE(sweep->down.steps);
-    ARRAY_FREE(sweep->gates);
-    ARRAY_FREE(sweep->stops);
+    arcs_fini(&sweep->up);
+    arcs_fini(&sweep->down);
+    arcs_fini(&sweep->from_below);
+    ARRAY_FREE(sweep->down_steps);
+    ARRAY_FREE(sweep->first_step);
     ARRAY_FREE(sweep->stop_rows);
     ARRAY_FREE(sweep->row_stops);
+    ARRAY_FREE(sweep->stop_at_row);
     ARRAY_FREE(sweep->row_of);
     ARRAY_FREE(sweep->exit_row_of);
     ARRAY_FREE(sweep->first_side_row);
-    ARRAY_FREE(sweep->district_of);
 }

@@ -1,65 +1,68 @@
-/* Walking between stops without a queue: the arcs of the hierarchy that such walks use, in the order of one upward
- * and one downward sweep over rows of labels.
- *
- * The stops are cut by place into districts, which are the leaves of a binary tree of parts. Part 1 is the root, and
- * part p has the children 2p and 2p + 1. A node belongs to the lowest part that holds all stops below it, and an arc
- * to the part of its lower end. A search can therefore leave out every subtree that it does not reach in time. */
+/* Walking between stops without a queue: the arcs of the hierarchy that such walks use, as steps of an upward and a
+ * downward sweep over rows of labels. A node's row comes after those of all nodes above it. */
 #pragma once
 
 #include "shortcuts/label.h"
 #include "street/walks.h"
 
 typedef uint32_t RowId;
-typedef uint32_t PartId;
 
 /* Where a ban makes a route read and write instead of its stop's row. */
 enum { EMPTY_ROW, SPARE_ROW, FIRST_NODE_ROW };
 
-enum { ROOT = 1, ARCS_PER_STEP = 3 };
+enum { ARCS_PER_STEP = 3 };
 
-/* to = min(to, from + cost). A step with fewer arcs repeats one. */
+/* to = min(kept, from + cost). A step with fewer arcs reads EMPTY_ROW for the rest. */
 typedef struct {
-    RowId to, from[ARCS_PER_STEP];
+    RowId to, kept, from[ARCS_PER_STEP];
     Label cost[ARCS_PER_STEP];
 } SweepStep;
 
-typedef struct {
-    ARRAY(uint32_t) first_step; /* per part, and one more */
-    ARRAY(SweepStep) steps;
-} SweepSteps;
+typedef ARRAY(SweepStep) SweepSteps;
 
-/* A row outside a subtree that leads into it. */
 typedef struct {
-    RowId row;
+    RowId row; /* at the other end */
     Label cost;
-} Gate;
+} RowArc;
 
 typedef struct {
-    PartId first_district;      /* a power of two, and also the number of districts */
-    ARRAY(RowId) first_row;     /* per part, and one more */
-    ARRAY(uint32_t) first_gate; /* likewise */
-    ARRAY(uint32_t) first_stop; /* likewise; only districts have stops */
-    SweepSteps up, down;
-    ARRAY(Gate) gates;
-    ARRAY(StopId) stops;     /* the served ones, with neighbours together */
-    ARRAY(RowId) stop_rows;  /* their rows, and those of their exits; `first_stop` counts these */
+    Indexes first; /* per row, and one more */
+    ARRAY(RowArc) arcs;
+} RowArcs;
+
+typedef struct {
+    size_t row_count;
+    RowArcs up, down;        /* by their tails; of those that lead up, the shortest come first */
+    RowArcs from_below;      /* those that lead up, by their heads */
+    SweepSteps down_steps;   /* by their heads. Every node has at least one, and its shortest arcs come first. */
+    Indexes first_step;      /* per row, and one more */
+    ARRAY(RowId) stop_rows;  /* of the served stops and their exits, by slot */
     ARRAY(StopId) row_stops; /* the stop of each of these rows */
+    Indexes stop_at_row;     /* per row: its place in `stop_rows`, or NO_ID */
     ARRAY(RowId) row_of, exit_row_of, first_side_row; /* per stop */
-    ARRAY(PartId) district_of;                        /* per stop */
 } Sweep;
 
-/* For each stop, `served` has a flag, and `side_rows` how many more rows it needs in its district. Unless that is
- * NULL, a stop whose own row is outside its district gets one more still. */
-void sweep_init(Sweep *sweep, const Walks *walks, const bool *served, const uint32_t *side_rows, const Scale *scale,
-                uint32_t stops_per_district);
+/* For each stop, `served` has a flag, and `side_rows`, unless it is NULL, how many more rows it needs. */
+void sweep_init(Sweep *sweep, const Walks *walks, const bool *served, const uint32_t *side_rows, const Scale *scale);
 void sweep_fini(Sweep *sweep);
 
-static inline size_t sweep_part_count(const Sweep *sweep)
+/* Adds an arc to the last step if that leads to the same row and has room. */
+void sweep_add_arc(SweepSteps *steps, RowId from, RowId to, Label cost);
+
+/* The other rows are those of sides. */
+static inline bool sweep_is_node(const Sweep *sweep, RowId row)
 {
-    return 2 * (size_t)sweep->first_district;
+    return sweep->first_step.at[row] < sweep->first_step.at[row + 1];
 }
 
-static inline size_t sweep_row_count(const Sweep *sweep)
+static inline uint32_t arc_count(const RowArcs *list, RowId row)
 {
-    return sweep->first_row.at[sweep_part_count(sweep)];
+    return list->first.at[row + 1] - list->first.at[row];
 }
+
+/* A loop whose variable `arc` points to each arc of a row. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): a declared name cannot be bracketed */
+#define FOR_EACH_ARC(arc, list, row)                                                                                   \
+    for (const RowArc *arc = (list)->arcs.at + (list)->first.at[row], *arc##_end = arc + arc_count(list, row);         \
+         arc < arc##_end; arc++)
+/* NOLINTEND(bugprone-macro-parentheses) */

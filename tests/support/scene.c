@@ -14,11 +14,25 @@ bool use_cpu_path(CpuPath path)
     return cpu_path_choose(cpu_path_name(path), &(Error){0});
 }
 
+ShortcutSizes with_all_witnesses(ShortcutSizes sizes)
+{
+    sizes.longest_first_walk = NEVER;
+    sizes.most_arcs_up = sizes.most_steps_down = sizes.most_neighbours = sizes.near_neighbours = UINT32_MAX;
+    return sizes;
+}
+
 ShortcutSizes scene_shortcut_sizes(const Scene *scene)
 {
-    return (ShortcutSizes){scene->seed % 3 ? usual_shortcut_sizes.most_tag_bits : 2,
-                           scene->seed % 4 ? 2 : usual_shortcut_sizes.stops_per_district,
-                           scene->seed % 5 == 1 ? 2 : usual_shortcut_sizes.most_rule_steps};
+    ShortcutSizes sizes = usual_shortcut_sizes;
+    sizes.most_tag_bits = scene->seed % 3 ? sizes.most_tag_bits : 2;
+    sizes.most_rule_steps = scene->seed % 5 == 1 ? 2 : sizes.most_rule_steps;
+    if (scene->seed % 4 == 0) /* so that spare shortcuts hide no fault */
+        return with_all_witnesses(sizes);
+    sizes.longest_first_walk = scene->network.tick * (Seconds)(scene->seed % 11);
+    sizes.most_arcs_up = scene->seed / 4 % 3;
+    sizes.most_neighbours = scene->seed % 13;
+    sizes.near_neighbours = scene->seed / 2 % 4;
+    return sizes;
 }
 
 void scene_build_slice(const Scene *scene, Slice *slice, bool is_mirrored, int threads)

@@ -26,7 +26,7 @@ uint32_t seed_count(uint32_t usual);
 /* Makes the kernels use a CPU path, if this machine has it. */
 bool use_cpu_path(CpuPath path);
 
-/* The seed also picks sizes that make small networks run out of tags, or have many districts or few labels. */
+/* The seed also picks sizes that make small networks run short of tags, witnesses or labels. */
 void scene_init(Scene *scene, uint32_t seed);
 
 /* The same, with what a feed has beyond the paper's model. */
@@ -35,6 +35,7 @@ void scene_init_as_feed(Scene *scene, uint32_t seed);
 void scene_fini(Scene *scene);
 
 ShortcutSizes scene_shortcut_sizes(const Scene *scene);
+ShortcutSizes with_all_witnesses(ShortcutSizes sizes);
 
 /* Builds one of the scene's slices again. */
 void scene_build_slice(const Scene *scene, Slice *slice, bool is_mirrored, int threads);

@@ -102,48 +102,6 @@ static void so_they_do_with_rules_seats_and_exits(G_GNUC_UNUSED void **state)
     check_scenes(scene_init_as_feed);
 }
 
-/* Whether a journey with the change, and no other walk, is the best with two trips between some two stops. */
-static bool is_on_an_optimal_journey(Scene *scene, EventId alight, EventId after_boarding)
-{
-    const Timetable *timetable = &scene->slice.timetable;
-    const Route *first = timetable_route_of(timetable, alight), *second = timetable_route_of(timetable, after_boarding);
-    uint32_t alight_at = (alight - first->first_event) % first->stop_count;
-    uint32_t riding_at = (after_boarding - second->first_event) % second->stop_count;
-    for (uint32_t from = 0; from < alight_at; from++)
-        for (uint32_t to = riding_at; to < second->stop_count; to++) {
-            StopId source = timetable->route_stops.at[first->first_stop + from].stop;
-            StopId target = timetable->route_stops.at[second->first_stop + to].stop;
-            Seconds departure = timetable->departures.at[alight - alight_at + from] - timetable->buffers.at[source];
-            Pareto right =
-                brute_force_search(&scene->brute, &(Query){AT_VERTEX(source), AT_VERTEX(target), departure, NEVER});
-            for (size_t o = 0; o < right.count; o++)
-                if (right.outcomes[o].trips == 2 &&
-                    right.outcomes[o].arrival == timetable->arrivals.at[after_boarding - riding_at + to])
-                    return true;
-        }
-    return false;
-}
-
-/* Spare shortcuts change no answer, so only this test sees witnesses go missing. */
-static void in_the_papers_model_every_shortcut_is_on_an_optimal_journey(G_GNUC_UNUSED void **state)
-{
-    size_t checked = 0;
-    for (uint32_t seed = 0; seed < MAX(seed_count(SEEDS) / 10, 8); seed++) {
-        Scene scene;
-        scene_init(&scene, seed);
-        const Timetable *timetable = &scene.slice.timetable;
-        const TripTransfers *transfers = &scene.slice.transfers;
-        for (EventId event = 0; !timetable->first_boarding_is_free && event < timetable->arrivals.count; event++)
-            for (uint32_t t = transfers->first.at[event]; t < transfers->first.at[event + 1]; t++, checked++) {
-                EventColumn events = scene.slice.stops.events.at[transfers->targets.at[t]];
-                assert_true(is_on_an_optimal_journey(
-                    &scene, event, events.first_event + (transfers->trips.at[t] & LOW_HALF) * events.stop_count));
-            }
-        scene_fini(&scene);
-    }
-    assert_true(checked > 100);
-}
-
 static void slices_are_equal_on_any_cpu_path_and_any_number_of_threads(G_GNUC_UNUSED void **state)
 {
     for (uint32_t seed = 0; seed < seed_count(SEEDS) / 8; seed++) {
@@ -196,7 +154,6 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(depart_at_arrive_by_and_filters_equal_brute_force_and_walk_least),
         cmocka_unit_test(so_they_do_with_rules_seats_and_exits),
-        cmocka_unit_test(in_the_papers_model_every_shortcut_is_on_an_optimal_journey),
         cmocka_unit_test(slices_are_equal_on_any_cpu_path_and_any_number_of_threads),
         cmocka_unit_test(the_search_for_shortcuts_can_be_cancelled),
         cmocka_unit_test(a_day_without_trips_gives_the_walk),
