@@ -28,5 +28,6 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   ultra_add_kernels(avx512 -DLANES_AVX512 -mavx512f -mavx512bw -mavx512vl -mavx512dq -mbmi -mbmi2 -mpopcnt)
 endif()
 
-ultra_add_protos(snapshot_protos ${PROJECT_SOURCE_DIR}/proto ultra/v1/snapshot.proto)
-target_link_libraries(ultra PUBLIC snapshot_protos)
+ultra_add_protos(snapshot_protos ${PROJECT_SOURCE_DIR}/proto ultra/v1/snapshot.proto ultra/v1/overlay.proto)
+ultra_add_protos(realtime_protos ${CMAKE_CURRENT_SOURCE_DIR} live/realtime.proto)
+target_link_libraries(ultra PUBLIC snapshot_protos realtime_protos)

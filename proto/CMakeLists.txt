@@ -21,11 +21,11 @@ function(ultra_add_protos target root)
   target_link_libraries(${target} PUBLIC PkgConfig::PROTOBUF_C)
 endfunction()
 
-# The services' messages: every file here but the manifest's, which libcore holds, and the standard ones.
+# The services' messages: every file here but the store's, which libcore holds, and the standard ones.
 find_path(PROTOBUF_PROTOS google/protobuf/timestamp.proto REQUIRED)
 find_path(GRPC_PROTOS grpc/health/v1/health.proto PATHS /usr/share/grpc-proto REQUIRED)
 file(GLOB api CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ultra/v1/*.proto)
-list(REMOVE_ITEM api ultra/v1/snapshot.proto)
+list(REMOVE_ITEM api ultra/v1/snapshot.proto ultra/v1/overlay.proto)
 set(standard grpc/health/v1/health.proto grpc/reflection/v1/reflection.proto)
 ultra_add_protos(google_protos ${PROTOBUF_PROTOS} google/protobuf/timestamp.proto google/protobuf/duration.proto
                  google/protobuf/empty.proto google/protobuf/descriptor.proto)

@@ -5,6 +5,7 @@ const SnapshotProfile *travel_bind(const TravelSettings *travel, Binding *bindin
 {
     if (!options_check_for_many(&travel->options, error))
         return NULL;
+    snapshot = snapshot_for(snapshot, travel->options.schedule_only);
     const SnapshotProfile *profile = profile_find(snapshot, travel->profile, &travel->options, error);
     SearchSettings settings = {
         .profile = profile, .time = travel->time, .arrive_by = travel->arrive_by, .options = &travel->options};

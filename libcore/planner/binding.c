@@ -75,6 +75,9 @@ bool binding_bind(Binding *binding, const UltraSnapshot *snapshot, const SearchS
     if (!day_filter_fill(filter, settings->options, &snapshot->catalog, binding->day, binding->timetable, error))
         return false;
     binding->engine = settings->engine ? settings->engine : &tb_engine;
+    /* A live slice has nothing for the paper's engines. */
+    if (day->is_live && binding->engine != &mr_engine)
+        binding->engine = binding->time >= day->shortcuts_from ? &tb_engine : &mr_engine;
     if (filter->is_needed || !slice->has_shortcuts)
         binding->engine = &mr_engine;
     if (!engine_fits(binding->engine, slice, error))

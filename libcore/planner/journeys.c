@@ -18,6 +18,7 @@ void journeys_fini(Journeys *journeys)
     ARRAY_FREE(journeys->stop_codes);
     ARRAY_FREE(journeys->steps);
     ARRAY_FREE(journeys->points);
+    live_legs_fini(&journeys->live);
 }
 
 void journeys_begin(Journeys *journeys, JourneyScope scope)
@@ -100,6 +101,8 @@ static int64_t add_ride(Journeys *journeys, Ride ride, const Ride *before)
         ride_stay_on_board(&journeys->rides.at[journeys->rides.count - 1], &described);
     for (uint32_t position = ride.board + 1; position < ride.alight; position++, described.stops_passed_count++)
         ARRAY_PUSH(journeys->calls, call_at(scope, ride, position));
+    if (journeys->live.live)
+        live_legs_add(&journeys->live, scope->day, scope->timetable, ride, &described);
     ARRAY_PUSH(journeys->rides, described);
     size_t first_code = journeys->stop_codes.count;
     for (uint32_t position = ride.board; position <= ride.alight; position++)
@@ -239,6 +242,7 @@ static void link_steps(Journeys *journeys)
 
 UltraAnswer journeys_finish(Journeys *journeys)
 {
+    live_legs_finish(&journeys->live, journeys->rides.at, journeys->rides.count);
     if (journeys->scope.itinerary->has_directions)
         link_steps(journeys);
     for (size_t i = 0, leg = 0; i < journeys->journeys.count; leg += journeys->journeys.at[i++].leg_count)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "planner/draft.h"
+#include "planner/live_legs.h"
 
 typedef struct {
     const Catalog *catalog;
@@ -29,6 +30,7 @@ typedef struct {
     ARRAY(const char *) stop_codes;
     ARRAY(UltraSteps) steps; /* per leg, if there are directions */
     Points points;
+    LiveLegs live;
 } Journeys;
 
 void journeys_init(Journeys *journeys);

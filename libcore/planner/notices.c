@@ -94,3 +94,12 @@ void notices_check_times(Notices *notices, const UltraSnapshot *snapshot, int64_
         notices, snapshot,
         (DateRange){zone_date(snapshot->zone, MIN(one, other)), zone_date(snapshot->zone, MAX(one, other))});
 }
+
+void notices_check_live(Notices *notices, const UltraSnapshot *snapshot)
+{
+    for (size_t s = 0; s < snapshot->live_sources.count; s++)
+        if (snapshot->live_sources.at[s].is_stale)
+            notices_add(notices, ULTRA_NOTICE_LIVE_DATA_STALE,
+                        "live source %s has no recent message, so its trips follow the timetable",
+                        snapshot->live_sources.at[s].name);
+}

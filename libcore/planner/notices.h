@@ -18,3 +18,6 @@ void notices_check_dates(Notices *notices, const UltraSnapshot *snapshot, DateRa
 
 /* The same for the dates of two Unix times, in either order. */
 void notices_check_times(Notices *notices, const UltraSnapshot *snapshot, int64_t one, int64_t other);
+
+/* Adds one for each source of live data that is stale. */
+void notices_check_live(Notices *notices, const UltraSnapshot *snapshot);

@@ -84,8 +84,9 @@ static bool check_window(const UltraRequest *request, Error *error)
     return !request->cursor || request->window_seconds || FAIL(error, ULTRA_INVALID, "cursor: it needs a window");
 }
 
-static bool add_journeys(UltraPlanner *planner, const UltraSnapshot *snapshot, Error *error)
+static bool add_journeys(UltraPlanner *planner, const UltraSnapshot *snapshot, const char *language, Error *error)
 {
+    live_legs_begin(&planner->journeys.live, snapshot, language);
     journeys_begin(
         &planner->journeys,
         (JourneyScope){.catalog = &snapshot->catalog, .itinerary = &planner->itinerary, .rides = &planner->rides});
@@ -120,6 +121,7 @@ static void add_notices(UltraPlanner *planner, const RouteJob *job, const UltraR
     if (!notices->count && !request->cursor)
         explain_journeys(notices, job, &planner->drafts, &planner->scratch);
     explain_places(notices, &planner->itinerary);
+    notices_check_live(notices, job->snapshot);
 }
 
 /* The engines that are kept for comparison answer nothing else. */
@@ -135,6 +137,7 @@ bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const Ult
     *answer = (UltraAnswer){0};
     planner->ran_out = false;
     const UltraOptions *options = &request->options;
+    snapshot = snapshot_for(snapshot, options->schedule_only);
     const SnapshotProfile *profile = profile_find(snapshot, request->profile, options, error);
     if (!profile || !check_window(request, error) || !options_check(options, error) ||
         !itinerary_resolve(&planner->itinerary, snapshot, profile, request, planner->binding.search, error))
@@ -153,7 +156,7 @@ bool ultra_route(UltraPlanner *planner, const UltraSnapshot *snapshot, const Ult
     planner->rides.count = 0;
     if (!(has_window ? window_plan(&planner->window, &planner->scratch, &job, request, &planner->drafts, error)
                      : plan_moment(planner, &job, error)) ||
-        !add_journeys(planner, snapshot, error))
+        !add_journeys(planner, snapshot, request->language, error))
         return false;
     add_notices(planner, &job, request);
     *answer = journeys_finish(&planner->journeys);

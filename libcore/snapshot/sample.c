@@ -141,20 +141,31 @@ static bool sample_passes(const Checker *checker, const Slice *slice, Sample sam
     return pareto_equal(search_route(checker->checked, &query), expected);
 }
 
-bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, int threads,
-                          Error *error)
+/* A sample that is too early for a live slice's shortcuts goes to the hours after that, where most has changed. */
+static Sample no_sooner(Sample sample, Seconds from)
+{
+    enum { BUSIEST_SECONDS = 2 * 3600 };
+    sample.time = sample.time < from ? from + sample.time % BUSIEST_SECONDS : sample.time;
+    return sample;
+}
+
+typedef struct {
+    int queries, threads;
+    Seconds from;
+} SamplePlan;
+
+static bool passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, SamplePlan plan, Error *error)
 {
     const Timetable *timetable = &slice->timetable;
     if (graph->points.count == 0 || (!slice->has_shortcuts && !has_reference(timetable)))
         return true;
-    if (queries == USUAL_SAMPLES)
-        queries = usual_samples(walks, timetable);
+    int queries = plan.queries == USUAL_SAMPLES ? usual_samples(walks, timetable) : plan.queries;
     g_autoptr(GRand) random = g_rand_new_with_seed((guint32)timetable->departures.count);
     g_autofree Sample *samples = SCRATCH_NEW(Sample, (size_t)queries);
     for (int i = 0; i < queries; i++)
-        samples[i] = in_real_time(draw_sample(random, graph, slice, i), timetable);
+        samples[i] = no_sooner(in_real_time(draw_sample(random, graph, slice, i), timetable), plan.from);
     int failed = queries; /* the first that does */
-#pragma omp parallel num_threads(CLAMP(queries / LEAST_SAMPLES_PER_THREAD, 1, threads)) reduction(min : failed)
+#pragma omp parallel num_threads(CLAMP(queries / LEAST_SAMPLES_PER_THREAD, 1, plan.threads)) reduction(min : failed)
     {
         Checker checker = checker_new(graph, walks, slice);
 #pragma omp for schedule(dynamic) nowait
@@ -169,6 +180,12 @@ bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *s
                 samples[failed].from, samples[failed].to, timetable->is_mirrored ? "by" : "at", samples[failed].time);
 }
 
+bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, int threads,
+                          Error *error)
+{
+    return passes_samples(graph, walks, slice, (SamplePlan){queries, threads, 0}, error);
+}
+
 bool snapshot_passes_samples(const UltraSnapshot *snapshot, int queries_per_slice, Error *error)
 {
     for (size_t p = 0; p < snapshot->profiles.count; p++) {
@@ -177,11 +194,11 @@ bool snapshot_passes_samples(const UltraSnapshot *snapshot, int queries_per_slic
         for (size_t d = 0; d < snapshot->days.count; d++) {
             const Ultra__V1__StoredDay *day = snapshot->manifest->days[d];
             const StoredObject *stored[TIME_KINDS] = {day->slices[p], day->arrive_by->slices[p]};
-            const Slice *slices[TIME_KINDS] = {snapshot->days.at[d].slices, snapshot->arrive_by_days.at[d].slices};
+            const SnapshotDay *days[TIME_KINDS] = {&snapshot->days.at[d], &snapshot->arrive_by_days.at[d]};
             for (TimeKind kind = 0; kind < TIME_KINDS; kind++)
-                if (g_hash_table_add(seen, stored[kind]->sha256) &&
-                    !slice_passes_samples(&profile->streets.graph, &profile->walks, &slices[kind][p], queries_per_slice,
-                                          1, error))
+                if ((snapshot->live ? days[kind]->is_live : g_hash_table_add(seen, stored[kind]->sha256)) &&
+                    !passes_samples(&profile->streets.graph, &profile->walks, &days[kind]->slices[p],
+                                    (SamplePlan){queries_per_slice, 1, days[kind]->shortcuts_from}, error))
                     return FAIL_IN(error, "snapshot %s, %s, %s", snapshot->id,
                                    date_text(snapshot->first_date + (Date)d).text, profile->name);
         }

@@ -12,5 +12,5 @@ enum { USUAL_SAMPLES = -1 };
 bool slice_passes_samples(const Graph *graph, const Walks *walks, const Slice *slice, int queries, int threads,
                           Error *error);
 
-/* Each distinct slice once. */
+/* Each distinct slice once. With an overlay, those that it has changed. */
 bool snapshot_passes_samples(const UltraSnapshot *snapshot, int queries_per_slice, Error *error);

@@ -19,6 +19,7 @@ typedef struct {
     Date date;
     ARRAY(DayTrip) trips;
     ARRAY(Continuation) continuations; /* sorted; only format 1 has any, and seats */
+    ARRAY(Seconds) scheduled_starts;   /* per trip of a day that live data has changed; never stored */
 } Day;
 
 /* A position on one of the timetable's trips. */

@@ -287,6 +287,10 @@ typedef struct {
 
 /* Checks and maps the snapshot that a channel of a folder store names. */
 UltraSnapshot *ultra_snapshot_open(const char *folder, const char *region, const char *channel, UltraError *error);
+/* The same snapshot with the live data that the channel has at this moment, if any. Close both, in either order. The
+ * result does not age, so take a new one at least every minute. */
+UltraSnapshot *ultra_snapshot_open_live(const UltraSnapshot *snapshot, const char *folder, const char *channel,
+                                        UltraError *error);
 void ultra_snapshot_close(UltraSnapshot *snapshot);
 const char *ultra_snapshot_id(const UltraSnapshot *snapshot);
 
