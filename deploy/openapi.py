@@ -14,7 +14,7 @@ from google.protobuf import descriptor_pb2  # type: ignore[import]
 
 ROOT = Path(__file__).resolve().parents[1]
 PROTOS = ROOT / "proto"
-NOT_SERVED = {"admin.proto", "snapshot.proto"}
+NOT_SERVED = {"admin.proto", "overlay.proto", "snapshot.proto"}
 
 Json = dict[str, Any]
 Field = descriptor_pb2.FieldDescriptorProto

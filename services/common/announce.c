@@ -60,7 +60,8 @@ static void send_last(Announcer *announcer)
     (void)nng_send(announcer->socket, (void *)bytes, size, 0);
 }
 
-void announcer_send(Announcer *announcer, const char *region, const char *channel, const char *snapshot_id)
+static void announce(Announcer *announcer, const char *region, const char *channel, const char *snapshot_id,
+                     bool is_overlay)
 {
     if (!announcer)
         return;
@@ -68,6 +69,7 @@ void announcer_send(Announcer *announcer, const char *region, const char *channe
     message.region = (char *)region;
     message.channel = (char *)channel;
     message.snapshot_id = (char *)snapshot_id;
+    message.is_overlay = is_overlay;
     uint8_t *bytes = g_malloc(ultra__v1__announcement__get_packed_size(&message));
     g_mutex_lock(&announcer->lock);
     g_bytes_unref(announcer->last);
@@ -75,6 +77,16 @@ void announcer_send(Announcer *announcer, const char *region, const char *channe
     g_atomic_int_set(&announcer->newcomers, 0);
     send_last(announcer);
     g_mutex_unlock(&announcer->lock);
+}
+
+void announcer_send(Announcer *announcer, const char *region, const char *channel, const char *snapshot_id)
+{
+    announce(announcer, region, channel, snapshot_id, false);
+}
+
+void announcer_send_overlay(Announcer *announcer, const char *region, const char *channel, const char *snapshot_id)
+{
+    announce(announcer, region, channel, snapshot_id, true);
 }
 
 /* Repeats the last message for each subscriber that connects. Closing drops unsent messages, so it ends on a pause. */
@@ -108,7 +120,8 @@ static void deliver(const Subscriber *subscriber, nng_msg *received)
     Error ignored;
     if (message && name_check("region", message->region, &ignored) &&
         name_check("channel", message->channel, &ignored) && is_hex(message->snapshot_id, ID_DIGITS))
-        subscriber->handler(subscriber->context, message->region, message->channel, message->snapshot_id);
+        subscriber->handler(subscriber->context, message->region, message->channel,
+                            message->is_overlay ? "" : message->snapshot_id);
     else
         subscriber->handler(subscriber->context, NULL, NULL, NULL);
     ultra__v1__announcement__free_unpacked(message, NULL);

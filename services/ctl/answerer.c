@@ -22,7 +22,7 @@ bool answerer_open(Answerer *answerer, Error *error)
     }
     answerer->planner = ultra_planner_new();
     answerer->snapshot =
-        load_snapshot(answerer->store, answerer->region ? answerer->region : "default", answerer->channel, error);
+        load_live_snapshot(answerer->store, answerer->region ? answerer->region : "default", answerer->channel, error);
     return answerer->snapshot != NULL;
 }
 

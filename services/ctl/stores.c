@@ -28,15 +28,34 @@ static char *joined(char *const *words, size_t count)
     return text_printable(text->str);
 }
 
+typedef struct {
+    char text[32];
+} TimeText;
+
+static TimeText utc_text(const Google__Protobuf__Timestamp *moment)
+{
+    TimeText time = {""};
+    struct tm parts;
+    if (gmtime_r(&(time_t){moment->seconds}, &parts))
+        strftime(time.text, sizeof time.text, "%F %T", &parts);
+    return time;
+}
+
+static void print_overlay(const char *channel, const Ultra__V1__OverlaySummary *overlay)
+{
+    if (overlay->readable)
+        printf("Channel %s has overlay %s of %s UTC for %s: %.1f kB, with %u of %u sources stale.\n", channel,
+               overlay->id, utc_text(overlay->published_at).text, overlay->snapshot_id,
+               (double)overlay->size_bytes / 1e3, overlay->stale_source_count, overlay->source_count);
+    else
+        printf("Channel %s has an overlay that is damaged, or of another version.\n", channel);
+}
+
 static void print_snapshot(const SnapshotSummary *snapshot)
 {
-    char written[32] = "";
-    struct tm parts;
-    if (gmtime_r(&(time_t){snapshot->written_at->seconds}, &parts))
-        strftime(written, sizeof written, "%F %T", &parts);
     g_autofree char *channels = joined(snapshot->channels, snapshot->n_channels);
     g_autofree char *profiles = joined(snapshot->profiles, snapshot->n_profiles);
-    printf("%s  %s  %-12s  ", snapshot->id, written, channels);
+    printf("%s  %s  %-12s  ", snapshot->id, utc_text(snapshot->written_at).text, channels);
     if (snapshot->readable)
         printf("%s to %s  %8.1f  %s", snapshot->first_date, snapshot->last_date, (double)snapshot->size_bytes / 1e6,
                profiles);
@@ -69,6 +88,9 @@ int snapshots_command(int argc, char **argv)
     printf("%-16s  %-19s  %-12s  %-24s  %8s  %s\n", "SNAPSHOT", "WRITTEN (UTC)", "CHANNELS", "DATES", "MB", "PROFILES");
     for (size_t i = 0; i < list->n_snapshots; i++)
         print_snapshot(list->snapshots[i]);
+    for (size_t i = 0; i < list->n_channels; i++)
+        if (list->channels[i]->overlay)
+            print_overlay(list->channels[i]->name, list->channels[i]->overlay);
     return EXIT_SUCCESS;
 }
 
@@ -143,5 +165,7 @@ int gc_command(int argc, char **argv)
     else
         printf("%s %zu snapshots and %zu objects, %.1f MB.\n", options.is_dry_run ? "Would delete" : "Deleted",
                result.snapshots, result.objects, (double)result.bytes / 1e6);
+    if (result.overlays > 0)
+        printf("%s %zu stale overlays.\n", options.is_dry_run ? "Would delete" : "Deleted", result.overlays);
     return EXIT_SUCCESS;
 }

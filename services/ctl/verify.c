@@ -3,9 +3,11 @@
 #include <unistd.h>
 
 #include "common/log.h"
+#include "common/store/overlays.h"
 #include "common/store/region.h"
 #include "ctl/commands.h"
 #include "ctl/stores.h"
+#include "live/live.h"
 #include "snapshot/file.h"
 #include "snapshot/sample.h"
 
@@ -72,6 +74,27 @@ static void verify_snapshot(Verifier *verifier, SnapshotId id)
     }
 }
 
+/* Puts it on the channel's snapshot, as a server would. */
+static void verify_overlay(Verifier *verifier, const char *channel, SnapshotId id)
+{
+    Error error;
+    g_autoptr(GBytes) packed = NULL;
+    bool is_read = overlays_read(verifier->store, verifier->region, channel, &packed, &error);
+    if (is_read && !packed)
+        return;
+    g_autoptr(GBytes) manifest =
+        is_read ? region_read_packed_manifest(verifier->store, verifier->region, id, &error) : NULL;
+    ObjectSource source = {open_object, verifier, verifier->last_sound};
+    g_autoptr(UltraSnapshot) snapshot = manifest ? snapshot_load(manifest, id, &source, &error) : NULL;
+    g_autoptr(UltraSnapshot) live = snapshot ? live_attach_packed(snapshot, packed, &error) : NULL;
+    bool ok = live && snapshot_passes_samples(live, verifier->queries, &error);
+    printf("overlay of %s  %s\n", channel, ok ? "ok" : "FAILED");
+    if (!ok) {
+        error_prefix(&error, "channel %s", channel);
+        add_fault(verifier, &error);
+    }
+}
+
 static bool verify_all(Verifier *verifier, Error *error)
 {
     g_auto(Inventory) inventory = {0};
@@ -82,6 +105,7 @@ static bool verify_all(Verifier *verifier, Error *error)
         SnapshotId *id = &inventory.channels.at[i].channel.releases[0].id;
         if (g_hash_table_add(seen, id->hex))
             verify_snapshot(verifier, *id);
+        verify_overlay(verifier, inventory.channels.at[i].name, *id);
     }
     for (size_t i = 0; i < inventory.snapshots.count; i++)
         if (g_hash_table_add(seen, inventory.snapshots.at[i].id.hex))
@@ -95,6 +119,7 @@ static bool verify_one(Verifier *verifier, const char *name, Error *error)
     if (!region_resolve(verifier->store, verifier->region, name, &id, error))
         return false;
     verify_snapshot(verifier, id);
+    verify_overlay(verifier, name, id);
     return true;
 }
 
@@ -109,8 +134,9 @@ int verify_command(int argc, char **argv)
          .integer = &verifier.queries, .max = 1000000},
         {0},
     };
-    flags_parse(&(Usage){.summary = "Checks every hash and offset of a region's snapshots.", .flags = flags}, argc,
-                argv);
+    flags_parse(
+        &(Usage){.summary = "Checks every hash and offset of a region's snapshots and overlays.", .flags = flags}, argc,
+        argv);
     Error error;
     g_autoptr(Store) store = open_region(url, verifier.region, &error);
     verifier.store = store;

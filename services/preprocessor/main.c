@@ -3,6 +3,7 @@
 
 #include "base/cpu.h"
 #include "common/log.h"
+#include "preprocessor/live/command.h"
 #include "preprocessor/service/config.h"
 #include "preprocessor/service/serve.h"
 #include "preprocessor/sources.h"
@@ -218,6 +219,7 @@ int main(int argc, char **argv)
         {"check", "report on the input, and compute no shortcuts", check_command},
         {"shard", "compute one shard of a build's shortcuts", shard_command},
         {"merge", "make a snapshot of the shards, and publish it", merge_command},
+        {"live", "publish delays and alerts from GTFS-Realtime", live_command},
         {"serve", "keep regions up to date, and offer the admin service", serve_command},
         {0},
     };

@@ -10,11 +10,13 @@ void settings_init(Settings *settings)
                                        .threads = default_threads()},
                            .publisher = PUBLISHER_DEFAULTS,
                            .engines = "tb",
+                           .live = LIVE_SETTINGS_DEFAULTS,
                            .texts = g_string_chunk_new(1024)};
 }
 
 void settings_fini(Settings *settings)
 {
+    live_settings_fini(&settings->live);
     g_clear_pointer(&settings->texts, g_string_chunk_free);
 }
 

@@ -3,6 +3,7 @@
 
 #include "common/flags.h"
 #include "preprocessor/build.h"
+#include "preprocessor/live/live_settings.h"
 
 typedef struct {
     BuildOptions options;
@@ -10,6 +11,7 @@ typedef struct {
     FlagList gtfs, profiles, gtfs_headers, osm_headers;
     const char *from, *engines, *arrive_by;
     GtfsSource feeds[MAX_FLAG_VALUES];
+    LiveSettings live; /* from a config file only */
     GStringChunk *texts;
 } Settings;
 

@@ -16,6 +16,8 @@ typedef struct {
     MatrixQuery query;
     MatrixJob *job;
     SnapshotHolder *holder;
+    SnapshotId snapshot_id;
+    UltraSnapshot *live; /* that snapshot with the overlay that it had at first; NULL if it had none */
 } MatrixCall;
 
 static bool isochrone_in(SnapshotHolder *holder, const CallScope *scope, const IsochroneQuery *query, Error *error)
@@ -46,6 +48,7 @@ static void matrix_call_free(void *state)
     MatrixCall *matrix = state;
     g_clear_pointer(&matrix->job, matrix_job_free);
     matrix_query_fini(&matrix->query);
+    ultra_snapshot_close(matrix->live);
     g_free(matrix);
     open_matrices--;
 }
@@ -71,6 +74,17 @@ static MatrixCall *begin_matrix(RpcCall *call, const Ultra__V1__MatrixRequest *m
     return matrix;
 }
 
+/* Overlays come and go within one matrix, whose rows should agree with each other. */
+static const UltraSnapshot *with_first_overlay(MatrixCall *matrix, const UltraSnapshot *snapshot)
+{
+    if (!g_str_equal(matrix->snapshot_id.hex, snapshot->id)) {
+        memcpy(matrix->snapshot_id.hex, snapshot->id, sizeof snapshot->id);
+        ultra_snapshot_close(matrix->live);
+        matrix->live = snapshot->live ? snapshot_share(snapshot) : NULL;
+    }
+    return matrix->live ? matrix->live : snapshot_for(snapshot, true);
+}
+
 void serve_matrix(RpcCall *call, const ProtobufCMessage *received, void *context)
 {
     CallScope scope = router_scope(context, call);
@@ -81,7 +95,8 @@ void serve_matrix(RpcCall *call, const ProtobufCMessage *received, void *context
         return;
     Error error;
     const UltraSnapshot *snapshot = holder_borrow(matrix->holder);
-    MatrixStep step = answer_matrix_step(scope.reply, scope.binding, snapshot, matrix->job, &error);
+    MatrixStep step =
+        answer_matrix_step(scope.reply, scope.binding, with_first_overlay(matrix, snapshot), matrix->job, &error);
     holder_give_back(matrix->holder, snapshot);
     if (step == MATRIX_HAS_ROW)
         scope_reply(call, &scope);

@@ -1,4 +1,5 @@
 /* The follower's thread: waits until a region is due, looks at its channel, and notes what came of it. */
+#include <malloc.h>
 #include <time.h>
 
 #include "common/log.h"
@@ -11,10 +12,13 @@ enum {
     /* After a failure. It doubles up to the poll interval, or with no snapshot at all up to MAX_UNREADY_GAP. */
     FIRST_RETRY_GAP = 250 * G_TIME_SPAN_MILLISECOND,
     MAX_UNREADY_GAP = 2 * G_TIME_SPAN_SECOND,
+    /* With an overlay, which goes stale in minutes: where announcements come, and where none do. */
+    MAX_LIVE_GAP = 30 * G_TIME_SPAN_SECOND,
+    MAX_UNANNOUNCED_LIVE_GAP = 5 * G_TIME_SPAN_SECOND,
 };
 
 const char *const cause_names[] = {"start", "poll", "announcement", "cache"};
-const char *const heard_names[] = {"new", "repeated", "stale", "failed", "other", "garbage"};
+const char *const heard_names[] = {"new", "repeated", "stale", "failed", "other", "garbage", "overlay"};
 
 static void hear(void *context, const char *region, const char *channel, const char *snapshot_id)
 {
@@ -24,8 +28,11 @@ static void hear(void *context, const char *region, const char *channel, const c
     for (size_t i = 0; region && i < follower->trails.count; i++) {
         Trail *trail = &follower->trails.at[i];
         if (g_str_equal(region, trail->holder->region) && g_str_equal(channel, follower->options.channel)) {
-            g_free(trail->announced);
-            trail->announced = g_strdup(snapshot_id);
+            follower->heard[HEARD_OVERLAY] += !*snapshot_id;
+            if (*snapshot_id || !trail->announced) {
+                g_free(trail->announced);
+                trail->announced = g_strdup(snapshot_id);
+            }
             g_cond_broadcast(&follower->changed);
             return;
         }
@@ -42,11 +49,23 @@ static int64_t due_time(const Trail *trail)
     return trail->announced ? MIN(trail->due, trail->last_look + MIN_LOOK_GAP) : trail->due;
 }
 
+/* When what is served holds a message that has become too old. */
+static int64_t expiry_time(const Trail *trail)
+{
+    const UltraSnapshot *current = trail->holder->current;
+    if (!current || !current->live || current->live->next_expiry == INT64_MAX)
+        return INT64_MAX;
+    /* time() runs a few milliseconds behind the finer clock. */
+    return g_get_monotonic_time() + current->live->next_expiry * G_USEC_PER_SEC - g_get_real_time() + MIN_LOOK_GAP;
+}
+
 static int64_t gap_to_next_look(const Follower *follower, const Trail *trail)
 {
     int64_t gap = (int64_t)(follower->options.poll_seconds * G_TIME_SPAN_SECOND);
     if (trail->failures_in_a_row)
         gap = MIN(gap, (int64_t)FIRST_RETRY_GAP << MIN(trail->failures_in_a_row - 1, 20));
+    if (trail->overlays.overlay)
+        gap = MIN(gap, follower->options.subscribe ? MAX_LIVE_GAP : MAX_UNANNOUNCED_LIVE_GAP);
     return trail->holder->current ? gap : MIN(gap, MAX_UNREADY_GAP);
 }
 
@@ -117,7 +136,20 @@ static void note_outcome(Trail *trail, const Error *failure)
     trail->failures_in_a_row = failure ? trail->failures_in_a_row + 1 : 0;
 }
 
-/* Called with the lock held, which it lets go of while it reads the store. */
+/* Called without the lock. */
+static void renew_overlay(Follower *follower, Trail *trail, const UltraSnapshot *current)
+{
+    UltraSnapshot *next = overlay_keeper_apply(&trail->overlays, NULL, current);
+    if (!next)
+        return;
+    g_mutex_lock(&follower->lock);
+    holder_swap(trail->holder, next);
+    g_mutex_unlock(&follower->lock);
+    malloc_trim(0);
+}
+
+/* Called with the lock held, which it lets go of while it reads the store. A new snapshot gets the overlay before it is
+ * served, so live data has no gap. */
 static void look(Follower *follower, Trail *trail)
 {
     /* The first look replaces a stand-in from the cache, so that this loader pins what is served. */
@@ -127,10 +159,15 @@ static void look(Follower *follower, Trail *trail)
     g_mutex_unlock(&follower->lock);
     UltraSnapshot *fresh;
     Error error;
+    const char *region = trail->holder->region, *channel = follower->options.channel;
     bool ok =
-        loader_refresh(follower->loader, trail->holder->region, follower->options.channel, current, &fresh, &error);
+        loader_refresh(follower->loader, region, channel, current ? snapshot_for(current, true) : NULL, &fresh, &error);
+    bool is_down = !ok && store_has_failed(&error);
+    bool has_overlay = is_down || overlay_keeper_read(&trail->overlays, follower->store, region, channel);
     if (fresh)
-        snapshot_stop_names(fresh); /* so that no search waits for it */
+        fresh = overlay_keeper_apply(&trail->overlays, fresh, current);
+    else
+        renew_overlay(follower, trail, current);
     g_mutex_lock(&follower->lock);
     if (fresh)
         swap(follower, trail, fresh, cause);
@@ -143,11 +180,20 @@ static void look(Follower *follower, Trail *trail)
     if (follower->is_stopping)
         return;
     note_outcome(trail, ok ? NULL : &error);
-    if (announced)
+    if (announced && *announced)
         note_announcement(follower, trail, announced, fresh != NULL);
     trail->last_look = g_get_monotonic_time();
-    trail->due = trail->last_look + gap_to_next_look(follower, trail);
+    trail->due = trail->last_look + MIN(gap_to_next_look(follower, trail), has_overlay ? INT64_MAX : MAX_UNREADY_GAP);
     g_cond_broadcast(&follower->changed);
+}
+
+/* It needs no store, so messages go stale in time also while that is down. */
+static void expire(Follower *follower, Trail *trail)
+{
+    const UltraSnapshot *current = trail->holder->current;
+    g_mutex_unlock(&follower->lock);
+    renew_overlay(follower, trail, current);
+    g_mutex_lock(&follower->lock);
 }
 
 static void *follow(void *context)
@@ -155,14 +201,17 @@ static void *follow(void *context)
     Follower *follower = context;
     g_mutex_lock(&follower->lock);
     while (!follower->is_stopping) {
-        Trail *next = follower->trails.at;
-        for (size_t i = 1; i < follower->trails.count; i++)
-            if (due_time(&follower->trails.at[i]) < due_time(next))
-                next = &follower->trails.at[i];
-        if (due_time(next) <= g_get_monotonic_time())
+        Trail *next = follower->trails.at, *expiring = next;
+        for (Trail *trail = next + 1; trail < follower->trails.at + follower->trails.count; trail++) {
+            next = due_time(trail) < due_time(next) ? trail : next;
+            expiring = expiry_time(trail) < expiry_time(expiring) ? trail : expiring;
+        }
+        if (expiry_time(expiring) <= g_get_monotonic_time())
+            expire(follower, expiring);
+        else if (due_time(next) <= g_get_monotonic_time())
             look(follower, next);
         else
-            g_cond_wait_until(&follower->changed, &follower->lock, due_time(next));
+            g_cond_wait_until(&follower->changed, &follower->lock, MIN(due_time(next), expiry_time(expiring)));
     }
     g_mutex_unlock(&follower->lock);
     return NULL;
@@ -238,8 +287,10 @@ void follower_stop(Follower *follower)
     store_cancel(follower->store);
     if (follower->thread)
         g_thread_join(follower->thread);
-    for (size_t i = 0; i < follower->trails.count; i++)
+    for (size_t i = 0; i < follower->trails.count; i++) {
         g_free(follower->trails.at[i].announced);
+        overlay_keeper_fini(&follower->trails.at[i].overlays);
+    }
     ARRAY_FREE(follower->trails);
     loader_free(follower->loader);
     store_close(follower->store);

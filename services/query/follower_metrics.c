@@ -1,6 +1,7 @@
 /* What is being served, and how loading goes, for Prometheus. */
 #include <time.h>
 
+#include "common/live_metrics.h"
 #include "common/metrics.h"
 #include "query/follower_state.h"
 
@@ -52,6 +53,16 @@ static double failing(const Trail *trail, G_GNUC_UNUSED const UltraSnapshot *sna
     return trail->failures_in_a_row > 0;
 }
 
+static double overlay_swaps(const Trail *trail, G_GNUC_UNUSED const UltraSnapshot *snapshot)
+{
+    return (double)trail->overlays.swaps;
+}
+
+static double overlay_failures(const Trail *trail, G_GNUC_UNUSED const UltraSnapshot *snapshot)
+{
+    return (double)trail->overlays.failures;
+}
+
 static const RegionMetric region_metrics[] = {
     {"ultra_snapshot_age_seconds", "gauge", "Time since the channel moved to the snapshot.", true, age},
     {"ultra_snapshot_bytes", "gauge", "Size of the snapshot's objects.", true, bytes},
@@ -60,6 +71,8 @@ static const RegionMetric region_metrics[] = {
     {"ultra_slow_dates", "gauge", "Dates of the snapshot that await their shortcuts.", true, slow_dates},
     {"ultra_load_failures_total", "counter", "Looks at the channel that failed.", false, failures},
     {"ultra_load_failing", "gauge", "1 if the last look at the channel failed.", false, failing},
+    {"ultra_overlay_swaps_total", "counter", "Overlays put on a snapshot.", false, overlay_swaps},
+    {"ultra_overlay_failures_total", "counter", "Looks at the overlay that failed.", false, overlay_failures},
 };
 
 static void write_region_metric(const Follower *follower, const RegionMetric *metric, GString *page)
@@ -92,10 +105,24 @@ static void write_snapshots(const Follower *follower, GString *page)
     }
 }
 
+/* No swap can happen while the follower's lock is held. */
+static void write_live_ages(const Follower *follower, GString *page)
+{
+    ARRAY(RegionSource) sources = {0};
+    for (size_t i = 0; i < follower->trails.count; i++) {
+        const UltraSnapshot *snapshot = follower->trails.at[i].holder->current;
+        for (size_t s = 0; snapshot && s < snapshot->live_sources.count; s++)
+            ARRAY_PUSH(sources, (RegionSource){snapshot->region, snapshot->live_sources.at[s]});
+    }
+    metrics_live_ages(page, sources.at, sources.count);
+    ARRAY_FREE(sources);
+}
+
 void follower_write_metrics(Follower *follower, GString *page)
 {
     g_mutex_lock(&follower->lock);
     write_snapshots(follower, page);
+    write_live_ages(follower, page);
     for (size_t i = 0; i < G_N_ELEMENTS(region_metrics); i++)
         write_region_metric(follower, &region_metrics[i], page);
     metrics_family(page, "ultra_swaps_total", "counter", "Snapshots taken into service, by what led to the look.");

@@ -3,6 +3,7 @@
 
 #include "common/announce.h"
 #include "query/follower.h"
+#include "query/overlay_keeper.h"
 
 typedef enum { CAUSE_START, CAUSE_POLL, CAUSE_ANNOUNCEMENT, CAUSE_CACHE, CAUSE_COUNT } Cause;
 
@@ -13,6 +14,7 @@ typedef enum {
     HEARD_FAILED,   /* the look that it led to failed */
     HEARD_OTHER,    /* it was for another region or channel */
     HEARD_GARBAGE,
+    HEARD_OVERLAY,
     HEARD_COUNT,
 } Heard;
 
@@ -22,10 +24,11 @@ extern const char *const cause_names[CAUSE_COUNT], *const heard_names[HEARD_COUN
 typedef struct {
     SnapshotHolder *holder;
     int64_t due, last_look;
-    char *announced;   /* the id last announced since the last look, or NULL */
+    char *announced;   /* the id last announced since the last look; empty for an overlay; or NULL */
     int64_t published; /* when the channel moved to the current snapshot, in Unix seconds; 0 with none */
     uint64_t swaps[CAUSE_COUNT], failures;
     unsigned failures_in_a_row;
+    OverlayKeeper overlays;
 } Trail;
 
 struct Follower {

@@ -30,6 +30,7 @@ static NoticeParts notice_parts(const UltraSnapshot *snapshot, const TravelSetti
 {
     NoticeParts parts = {0};
     notices_check_times(&parts.found, snapshot, travel->time, travel->time + (travel->arrive_by ? -seconds : seconds));
+    notices_check_live(&parts.found, snapshot_for(snapshot, travel->options.schedule_only));
     parts.messages = SCRATCH_NEW(Ultra__V1__Notice, parts.found.count);
     parts.list = SCRATCH_NEW(Ultra__V1__Notice *, parts.found.count);
     for (size_t i = 0; i < parts.found.count; i++) {

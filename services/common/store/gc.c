@@ -5,6 +5,7 @@
 #include <time.h>
 
 #include "common/store/lock.h"
+#include "common/store/overlays.h"
 #include "common/store/region.h"
 #include "snapshot/file.h"
 
@@ -113,6 +114,16 @@ static bool sweep(Collection *gc, const char *folder, size_t digits, size_t *del
     return ok;
 }
 
+static bool sweep_overlays(Collection *gc)
+{
+    OverlaysSwept swept;
+    int64_t before = time(NULL) - (int64_t)(gc->options.min_age_hours * 3600);
+    bool ok = overlays_sweep(gc->store, gc->region, before, gc->options.is_dry_run, &swept, gc->error);
+    gc->result->overlays = swept.overlays;
+    gc->result->bytes += swept.bytes;
+    return ok;
+}
+
 bool collect_garbage(Store *store, const char *region, GcOptions options, GcResult *result, Error *error)
 {
     *result = (GcResult){0};
@@ -129,5 +140,5 @@ bool collect_garbage(Store *store, const char *region, GcOptions options, GcResu
     size_t others = 0;
     return channels_lock && mark(&gc) && sweep(&gc, "snapshots", ID_DIGITS, &result->snapshots) &&
            sweep(&gc, "recipes", DIGEST_DIGITS, &others) && sweep(&gc, "objects", DIGEST_DIGITS, &result->objects) &&
-           sweep(&gc, "channels", 0, &others);
+           sweep(&gc, "channels", 0, &others) && sweep_overlays(&gc);
 }

@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     bool is_put_off; /* a build is under way, so nothing was looked at */
-    size_t snapshots, objects;
+    size_t snapshots, objects, overlays;
     uint64_t bytes;
 } GcResult;
 

@@ -1,7 +1,10 @@
 /* GLib allocates with malloc, so protobuf-c can free the message as if it had unpacked it. */
 #include "common/store/listing.h"
 
+#include <time.h>
+
 #include "base/date.h"
+#include "common/store/overlays.h"
 #include "common/store/region.h"
 
 static void describe_contents(SnapshotSummary *summary, const Manifest *manifest)
@@ -44,6 +47,26 @@ static Ultra__V1__ChannelHistory *history_of(const NamedChannel *named)
     return history;
 }
 
+static Ultra__V1__OverlaySummary *overlay_summary_of(GBytes *packed)
+{
+    Ultra__V1__OverlaySummary *summary = g_new(Ultra__V1__OverlaySummary, 1);
+    ultra__v1__overlay_summary__init(summary);
+    summary->id = g_strdup(overlay_id(packed).hex);
+    summary->size_bytes = g_bytes_get_size(packed);
+    g_autoptr(Overlay) overlay = overlay_unpack(packed, &(Error){0});
+    if (!overlay)
+        return summary;
+    summary->readable = true;
+    summary->snapshot_id = g_strdup(overlay->snapshot_id);
+    summary->published_at = g_new(Google__Protobuf__Timestamp, 1);
+    google__protobuf__timestamp__init(summary->published_at);
+    summary->published_at->seconds = overlay->published_at;
+    summary->source_count = (uint32_t)overlay->n_sources;
+    for (size_t s = 0; s < overlay->n_sources; s++)
+        summary->stale_source_count += source_is_stale(overlay->sources[s], time(NULL));
+    return summary;
+}
+
 SnapshotList *snapshot_list_read(Store *store, const char *region, Error *error)
 {
     g_auto(Inventory) inventory = {0};
@@ -57,6 +80,14 @@ SnapshotList *snapshot_list_read(Store *store, const char *region, Error *error)
     list->channels = g_new(Ultra__V1__ChannelHistory *, inventory.channels.count);
     for (size_t i = 0; i < inventory.channels.count; i++)
         list->channels[list->n_channels++] = history_of(&inventory.channels.at[i]);
+    for (size_t i = 0; i < list->n_channels; i++) {
+        g_autoptr(GBytes) packed = NULL;
+        if (!overlays_read(store, region, list->channels[i]->name, &packed, error)) {
+            snapshot_list_free(list);
+            return NULL;
+        }
+        list->channels[i]->overlay = packed ? overlay_summary_of(packed) : NULL;
+    }
     return list;
 }
 

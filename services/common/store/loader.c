@@ -1,6 +1,7 @@
 #include "common/store/loader.h"
 
 #include "common/log.h"
+#include "common/store/overlays.h"
 #include "common/store/region.h"
 
 #define LOADING "(loading)" /* the holder of the pins of a snapshot on its way in */
@@ -78,6 +79,17 @@ UltraSnapshot *load_snapshot(const char *store_url, const char *region, const ch
     UltraSnapshot *snapshot = loader_load(loader, region, name, error);
     loader_free(loader);
     return snapshot;
+}
+
+UltraSnapshot *load_live_snapshot(const char *store_url, const char *region, const char *name, Error *error)
+{
+    g_autoptr(UltraSnapshot) snapshot = load_snapshot(store_url, region, name, error);
+    g_autoptr(Store) store = snapshot ? store_open(store_url, error) : NULL;
+    UltraSnapshot *live = store ? overlays_attach(store, name, snapshot, error) : NULL;
+    if (live || !store)
+        return live;
+    log_warning("answering without live data: %s", error->message);
+    return g_steal_pointer(&snapshot);
 }
 
 /* Pins the snapshot for the channel, so that a restart finds all of it here. */

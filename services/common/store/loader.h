@@ -30,3 +30,6 @@ UltraSnapshot *loader_load_beside(Loader *loader, SnapshotId id, const UltraSnap
 
 /* For a command: opens the store, and calls loader_load with the default cache. */
 UltraSnapshot *load_snapshot(const char *store_url, const char *region, const char *name, Error *error);
+
+/* The same, with the live data of the channel that `name` is, if it is one. */
+UltraSnapshot *load_live_snapshot(const char *store_url, const char *region, const char *name, Error *error);

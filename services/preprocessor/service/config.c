@@ -63,6 +63,11 @@ static bool set_value(Settings *settings, const Flag *flag, json_t *value, Error
         *flag->on = json_is_true(value);
         return json_is_boolean(value) || FAIL(error, ULTRA_INVALID, "expected true or false");
     }
+    if (flag->number) {
+        *flag->number = json_number_value(value);
+        return (*flag->number >= flag->min && *flag->number <= flag->max) ||
+               FAIL(error, ULTRA_INVALID, "expected a number from %g to %g", flag->min, flag->max);
+    }
     if (flag->integer) {
         double number = json_number_value(value);
         if (!json_is_integer(value) || number < flag->min || number > flag->max)
@@ -78,16 +83,55 @@ static bool set_value(Settings *settings, const Flag *flag, json_t *value, Error
     return true;
 }
 
+/* Takes a text, or {"name", "url", "headers"}. */
+static bool add_live_source(LiveSettings *live, json_t *value, Error *error)
+{
+    const char *name = "", *url = json_string_value(value);
+    json_t *headers = NULL;
+    if (!url && (json_unpack(value, "{s?s ss s?o !}", "name", &name, "url", &url, "headers", &headers) != 0 ||
+                 (headers && !json_is_object(headers)) || strpbrk(name, "=/:")))
+        return FAIL(
+            error, ULTRA_INVALID,
+            "expected a text, or {\"name\": \"bus\", \"url\": \"https://...\", \"headers\": {\"X-Key\": \"${KEY}\"}}");
+    g_autofree char *source = g_strconcat(name, *name ? "=" : "", url, NULL);
+    LiveAddress *address = live_settings_add(live, source, error);
+    if (!address)
+        return false;
+    if (json_is_object(value) && !is_url(address->address))
+        return FAIL(error, ULTRA_INVALID, "url: expected an http:// or https:// URL");
+    for (void *at = json_object_iter(headers); at; at = json_object_iter_next(headers, at)) {
+        const char *key = json_object_iter_key(at), *text = json_string_value(json_object_iter_value(at));
+        if (!text || strpbrk(key, ":="))
+            return FAIL(error, ULTRA_INVALID, "headers: expected names and texts, such as {\"X-Key\": \"${KEY}\"}");
+        g_ptr_array_add(address->headers, g_strdup_printf("%s: %s", key, text));
+    }
+    return true;
+}
+
+static bool set_live_sources(LiveSettings *live, json_t *value, Error *error)
+{
+    bool ok = json_is_array(value) || add_live_source(live, value, error);
+    for (size_t i = 0; ok && i < json_array_size(value); i++)
+        ok = add_live_source(live, json_array_get(value, i), error);
+    return ok;
+}
+
 static bool set_key(Settings *settings, const char *key, json_t *value, Error *error)
 {
-    const Flag flags[] = {INPUT_FLAGS(*settings), GUARD_FLAGS(settings->publisher), SHARDS_FLAG(*settings)};
+    const Flag flags[] = {INPUT_FLAGS(*settings),
+                          GUARD_FLAGS(settings->publisher),
+                          SHARDS_FLAG(*settings),
+                          {"live-every", .number = &settings->live.every, .min = 0.001, .max = SECONDS_PER_DAY},
+                          {"live-max-age", .integer = &settings->live.max_age, .min = 1, .max = MAX_LIVE_MAX_AGE}};
+    if (g_str_equal(key, "live"))
+        return set_live_sources(&settings->live, value, error);
     g_autoptr(GString) known = g_string_new(NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(flags); i++) {
         if (g_str_equal(flags[i].name, key))
             return set_value(settings, &flags[i], value, error);
         g_string_append_printf(known, "%s%s", i ? ", " : "", flags[i].name);
     }
-    return FAIL(error, ULTRA_INVALID, "there is no such key; a region has %s", known->str);
+    return FAIL(error, ULTRA_INVALID, "there is no such key; a region has %s, live", known->str);
 }
 
 static void locate(Settings *settings, const char **source, const char *folder)
@@ -96,6 +140,22 @@ static void locate(Settings *settings, const char **source, const char *folder)
         return;
     g_autofree char *absolute = g_canonicalize_filename(*source, folder);
     *source = g_string_chunk_insert(settings->texts, absolute);
+}
+
+static bool finish_live_source(const Settings *settings, LiveAddress *source, const char *folder, Error *error)
+{
+    if (!is_url(source->address)) {
+        g_autofree char *given = source->address;
+        source->address = g_canonicalize_filename(given, folder);
+    }
+    for (size_t f = 0; f < settings->gtfs.count; f++)
+        if (g_strcmp0(settings->feeds[f].name, source->feed) == 0 || (!*source->feed && settings->gtfs.count == 1))
+            return true;
+    if (*source->feed)
+        return FAIL(error, ULTRA_INVALID, "live: gtfs has no feed called \"%.80s\"", source->feed);
+    return FAIL(error, ULTRA_INVALID,
+                settings->gtfs.count ? "live: there are several feeds, so give each source a name"
+                                     : "live: it needs gtfs");
 }
 
 static bool read_region(Settings *settings, json_t *keys, const char *folder, Error *error)
@@ -115,6 +175,9 @@ static bool read_region(Settings *settings, json_t *keys, const char *folder, Er
     }
     locate(settings, &settings->options.osm, folder);
     locate(settings, &settings->options.network, folder);
+    for (size_t a = 0; a < settings->live.addresses.count; a++)
+        if (!finish_live_source(settings, &settings->live.addresses.at[a], folder, error))
+            return false;
     return true;
 }
 

@@ -7,6 +7,7 @@
 #include "common/log.h"
 #include "common/metrics.h"
 #include "common/signals.h"
+#include "preprocessor/live/round.h"
 #include "preprocessor/service/admin.h"
 #include "preprocessor/service/builder.h"
 #include "preprocessor/sources.h"
@@ -16,24 +17,52 @@ enum { QUEUE_LIMIT = 64, GRACE_SECONDS = 5 };
 typedef struct {
     Builder *builder;
     RpcServer *server;
+    GPtrArray *updaters; /* of the regions that have live data */
 } Service;
 
 static void write_metrics(GString *page, void *context)
 {
     const Service *service = context;
     builder_write_metrics(service->builder, page);
+    if (service->updaters->len > 0)
+        updaters_write_metrics((Updater *const *)service->updaters->pdata, service->updaters->len, page);
     rpc_server_write_metrics(service->server, page);
+}
+
+static GPtrArray *updaters_new(const Config *config, Error *error)
+{
+    g_autoptr(GPtrArray) updaters = g_ptr_array_new_with_free_func((GDestroyNotify)updater_free);
+    for (const Settings *region = config->regions; region < config->regions + config->region_count; region++) {
+        if (region->live.addresses.count == 0)
+            continue;
+        UpdaterOptions options = {
+            .settings = &region->live, .publisher = &region->publisher, .threads = region->options.threads};
+        Updater *updater = updater_new(&options, error);
+        if (!updater) {
+            error_prefix(error, "region %s", region->publisher.region);
+            return NULL;
+        }
+        g_ptr_array_add(updaters, updater);
+    }
+    return g_steal_pointer(&updaters);
+}
+
+static void for_each_updater(const GPtrArray *updaters, void (*act)(Updater *updater))
+{
+    for (size_t u = 0; u < updaters->len; u++)
+        act(updaters->pdata[u]);
 }
 
 static bool run(Config *config, BuilderOptions options, RpcServerOptions rpc, const char *metrics_address, Error *error)
 {
     g_autoptr(Jobs) jobs = jobs_new();
     g_autoptr(Builder) builder = builder_new(config, jobs, options, error);
-    if (!builder)
+    g_autoptr(GPtrArray) updaters = builder ? updaters_new(config, error) : NULL;
+    if (!updaters)
         return false;
     Admin admin = {.config = config, .jobs = jobs};
     rpc.context = &admin;
-    Service service = {builder, rpc_server_start(&rpc, error)};
+    Service service = {builder, rpc_server_start(&rpc, error), updaters};
     if (!service.server)
         return false;
     MetricsServer *metrics =
@@ -42,10 +71,13 @@ static bool run(Config *config, BuilderOptions options, RpcServerOptions rpc, co
     if (ok) {
         rpc_server_set_ready(service.server, true);
         builder_start(builder);
+        for_each_updater(updaters, updater_start);
         signals_wait(INFINITY);
         log_info("stopping");
         rpc_server_set_ready(service.server, false);
+        for_each_updater(updaters, updater_cancel);
         builder_stop(builder);
+        store_cancel(config->regions[0].publisher.store);
     }
     metrics_server_stop(metrics);
     rpc_server_stop(service.server, GRACE_SECONDS);

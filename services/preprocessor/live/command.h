@@ -1,0 +1,4 @@
+/* ultra-preprocessor live. */
+#pragma once
+
+int live_command(int argc, char **argv);
