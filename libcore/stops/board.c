@@ -23,6 +23,7 @@ typedef struct {
     UltraBoard board; /* first, so that its address frees the whole */
     ARRAY(UltraDeparture) departures;
     Notices notices;
+    LiveDetails live;
     CursorText earlier, later;
 } Board;
 
@@ -93,15 +94,27 @@ static size_t index_of_gap(const BoardRows *rows, Cursor gap)
     return index;
 }
 
+/* An alert is repeated on each row that it is about, so a page ends early where they would make it huge. */
+static size_t rows_that_fit(LiveDetails *live, const BoardRows *rows, size_t gap, bool is_backward, size_t limit)
+{
+    enum { MOST_ALERT_BYTES = 1 << 20 };
+    size_t most = MIN(limit, is_backward ? gap : rows->count - gap), count = 0;
+    if (!live->live)
+        return most;
+    for (size_t bytes = 0; count < most && bytes < MOST_ALERT_BYTES; count++)
+        bytes += live_details_alert_bytes(live, &rows->at[is_backward ? gap - 1 - count : gap + count]);
+    return count;
+}
+
 static void fill_page(Board *board, const BoardRows *rows, Cursor cursor, size_t limit)
 {
     size_t gap = index_of_gap(rows, cursor);
-    size_t begin = cursor.is_backward ? gap - MIN(gap, limit) : gap;
-    size_t end = cursor.is_backward ? gap : MIN(gap + limit, rows->count);
+    size_t count = rows_that_fit(&board->live, rows, gap, cursor.is_backward, limit);
+    size_t begin = cursor.is_backward ? gap - count : gap, end = begin + count;
     for (size_t i = begin; i < end; i++) {
-        const BoardRow *row = &rows->at[i];
-        ARRAY_PUSH(board->departures, (UltraDeparture){run_describe(&row->run), run_describe_call(&row->run, row->call),
-                                                       .through_only = row->through_only});
+        UltraDeparture departure = row_describe(&rows->at[i]);
+        live_details_add_to_row(&board->live, &rows->at[i], &departure);
+        ARRAY_PUSH(board->departures, departure);
     }
     if (!cursor.is_backward || begin > 0)
         board->earlier = cursor_text(EARLIER, cursor.is_backward ? gap_before(rows, begin) : cursor);
@@ -118,20 +131,25 @@ static void add_notices(Board *board, const UltraSnapshot *snapshot, const Ultra
     }
     if (snapshot_day(snapshot, zone_date(snapshot->zone, cursor.time)))
         notices_check_times(&board->notices, snapshot, cursor.time, cursor.time);
+    notices_check_live(&board->notices, snapshot);
     if (!is_whole)
         notices_add(&board->notices, ULTRA_NOTICE_HORIZON, "the timetable covers %s to %s, so trips may be missing",
                     date_text(snapshot->first_date).text, date_text(snapshot->last_date).text);
 }
 
-static UltraBoard *finish(Board *board, UltraStop stop)
+static UltraBoard *finish(Board *board, const Catalog *catalog, LocationId location, int64_t time)
 {
-    board->board = (UltraBoard){.stop = stop,
-                                .departures = board->departures.at,
-                                .departure_count = board->departures.count,
-                                .earlier_cursor = board->earlier.text,
-                                .later_cursor = board->later.text,
-                                .notices = board->notices.at,
-                                .notice_count = board->notices.count};
+    size_t alert_count = live_details_add_for_stop(&board->live, location, time);
+    board->board =
+        (UltraBoard){.stop = stop_describe(catalog, location),
+                     .departures = board->departures.at,
+                     .departure_count = board->departures.count,
+                     .earlier_cursor = board->earlier.text,
+                     .later_cursor = board->later.text,
+                     .notices = board->notices.at,
+                     .notice_count = board->notices.count,
+                     .alerts = live_details_link(&board->live, board->departures.at, board->departures.count),
+                     .alert_count = alert_count};
     return &board->board;
 }
 
@@ -151,16 +169,17 @@ UltraBoard *ultra_board(const UltraSnapshot *snapshot, const UltraBoardRequest *
         return NULL;
     size_t limit = request->limit ? request->limit : ULTRA_USUAL_DEPARTURES;
     bool has_end = request->has_window && !cursor.is_backward;
+    Board *board = g_new0(Board, 1);
+    live_details_init(&board->live, snapshot, request->language);
     BoardRows rows = {0};
     rows_find(&(RowSearch){snapshot, has_stop, has_line, request->arrivals, cursor.is_backward, cursor.time,
-                           .latest = has_end ? request->time + request->window_seconds : INT64_MAX,
-                           .wanted = limit + 1},
+                           .latest = has_end ? request->time + request->window_seconds : INT64_MAX, .wanted = limit + 1,
+                           .live = &board->live},
               &rows);
-    Board *board = g_new0(Board, 1);
     fill_page(board, &rows, cursor, limit);
     ARRAY_FREE(rows);
     add_notices(board, snapshot, request, cursor);
-    return finish(board, stop_describe(catalog, stops.location));
+    return finish(board, catalog, stops.location, cursor.time);
 }
 
 void ultra_board_free(UltraBoard *board)
@@ -170,5 +189,6 @@ void ultra_board_free(UltraBoard *board)
         return;
     ARRAY_FREE(whole->departures);
     notices_fini(&whole->notices);
+    live_details_fini(&whole->live);
     g_free(whole);
 }

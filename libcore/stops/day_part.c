@@ -1,13 +1,6 @@
 #include "stops/day_part.h"
 
-/* In a bike's timetable, nobody can get on the trips that take none. */
-static const Timetable *timetable_for_all(const UltraSnapshot *snapshot, const SnapshotDay *day)
-{
-    for (size_t p = 0; p < snapshot->profiles.count; p++)
-        if (!g_str_has_prefix(snapshot->profiles.at[p].name, "bike"))
-            return p ? &day->slices[p].timetable : &day->timetable;
-    return &day->timetable;
-}
+#include "live/lookup.h"
 
 DayPart day_part_at(const UltraSnapshot *snapshot, int index)
 {
@@ -17,7 +10,7 @@ DayPart day_part_at(const UltraSnapshot *snapshot, int index)
     }
     const SnapshotDay *day = &snapshot->days.at[index - 1];
     int64_t end = index + 1 < day_part_count(snapshot) ? day[1].day.midnight : INT64_MAX;
-    return (DayPart){&day->day, timetable_for_all(snapshot, day), day->day.midnight, end};
+    return (DayPart){&day->day, day_whole_timetable(snapshot, (size_t)index - 1, DEPART_AT), day->day.midnight, end};
 }
 
 int day_part_index(const UltraSnapshot *snapshot, int64_t time)

@@ -21,6 +21,12 @@ static inline int day_part_count(const UltraSnapshot *snapshot)
 
 DayPart day_part_at(const UltraSnapshot *snapshot, int index);
 
+/* Whether live data has changed its trips. */
+static inline bool day_part_is_live(const UltraSnapshot *snapshot, int index)
+{
+    return (index ? &snapshot->days.at[index - 1] : snapshot->arrive_by_days.at)->is_live;
+}
+
 /* Any time has one. */
 int day_part_index(const UltraSnapshot *snapshot, int64_t time);
 

@@ -10,6 +10,7 @@ typedef struct {
     DayPart part;
     BoardRows *rows;
     Indexes neighbours;
+    bool wants_dropped; /* the part is a scheduled one, read for the calls that live data has dropped */
 } Scan;
 
 /* When the vehicle could last be boarded before it became this run; or INT64_MIN if it brings no riders along. */
@@ -47,7 +48,11 @@ static bool is_listed(Scan *scan, BoardRow *row)
         if (row->call > 0 || (home = last_departure_before(scan, run)) == INT64_MIN)
             return false;
     }
-    return home >= scan->part.begin && home < scan->part.end;
+    if (home < scan->part.begin || home >= scan->part.end)
+        return false;
+    row->is_dropped = scan->wants_dropped;
+    return !row->is_dropped ||
+           (!row->through_only && live_drops_call(scan->search->live, run, row->call, scan->search->has_stop));
 }
 
 static int64_t time_at(const Scan *scan, const Route *route, uint32_t trip, uint32_t position)
@@ -92,9 +97,8 @@ static void scan_route_stop(Scan *scan, const Route *route, uint32_t position)
     }
 }
 
-static void scan_part(Scan *scan, int index)
+static void scan_all_stops(Scan *scan)
 {
-    scan->part = day_part_at(scan->search->snapshot, index);
     const Timetable *timetable = scan->part.timetable;
     for (RouteStopId at = 0; at < timetable->route_stops.count; at++) {
         if (scan->search->has_stop[timetable->route_stops.at[at].stop]) {
@@ -105,9 +109,8 @@ static void scan_part(Scan *scan, int index)
 }
 
 /* Only the ends of its routes can have rows after a part is over. In format 1, a seat may lie beyond each. */
-static void scan_ends_of_part(Scan *scan, int index)
+static void scan_ends(Scan *scan)
 {
-    scan->part = day_part_at(scan->search->snapshot, index);
     const Timetable *timetable = scan->part.timetable;
     for (RouteId id = 0; id < timetable->routes.count; id++) {
         const Route *route = &timetable->routes.at[id];
@@ -116,6 +119,19 @@ static void scan_ends_of_part(Scan *scan, int index)
             if (scan->search->has_stop[timetable->route_stops.at[route->first_stop + position].stop])
                 scan_route_stop(scan, route, position);
     }
+}
+
+static void scan_part(Scan *scan, int index, void (*scan_stops)(Scan *))
+{
+    const UltraSnapshot *snapshot = scan->search->snapshot;
+    scan->wants_dropped = false;
+    scan->part = day_part_at(snapshot, index);
+    scan_stops(scan);
+    if (!scan->search->live->live || !day_part_is_live(snapshot, index))
+        return;
+    scan->wants_dropped = true;
+    scan->part = day_part_at(snapshot->scheduled, index);
+    scan_stops(scan);
 }
 
 /* Whether enough rows lie between the search's time and `bound`, which is not included. */
@@ -143,6 +159,7 @@ static int compare_rows(const void *one, const void *other)
     order = order ? order : strcmp(catalog_text(catalog, trip->id), catalog_text(catalog, other_trip->id));
     order = order ? order : COMPARE(run_departure(&a->run, 0), run_departure(&b->run, 0));
     order = order ? order : COMPARE(run_service_date(&a->run), run_service_date(&b->run));
+    order = order ? order : COMPARE(a->is_dropped, b->is_dropped);
     return order ? order : COMPARE(a->call, b->call);
 }
 
@@ -152,18 +169,18 @@ void rows_find(const RowSearch *search, BoardRows *rows)
     int first = day_part_index(search->snapshot, search->time);
     if (search->is_backward) {
         do
-            scan_part(&scan, first--);
+            scan_part(&scan, first--, scan_all_stops);
         while (first >= 0 && !has_enough(&scan, scan.part.begin - 1));
         first++;
     } else {
         int next = first;
         do
-            scan_part(&scan, next++);
+            scan_part(&scan, next++, scan_all_stops);
         while (next < day_part_count(search->snapshot) && scan.part.end <= search->latest &&
                !has_enough(&scan, scan.part.end));
     }
     for (int index = MAX(first - LONGEST_HOP_DAYS, 0); index < first; index++)
-        scan_ends_of_part(&scan, index);
+        scan_part(&scan, index, scan_ends);
     ARRAY_FREE(scan.neighbours);
     ARRAY_SORT(*rows, compare_rows);
 }

@@ -1,14 +1,7 @@
 /* Finds the rows of a board that lie nearest to a time, on one side of it. */
 #pragma once
 
-#include "stops/run.h"
-
-typedef struct {
-    DayRun run;
-    uint32_t call;
-    bool through_only;
-    int64_t time;
-} BoardRow;
+#include "stops/live_details.h"
 
 typedef ARRAY(BoardRow) BoardRows;
 
@@ -21,6 +14,7 @@ typedef struct {
     int64_t time;
     int64_t latest; /* included */
     size_t wanted;
+    LiveDetails *live;
 } RowSearch;
 
 /* Fills `rows` in the board's order: with all those at the time itself, the `wanted` nearest to it if there are so

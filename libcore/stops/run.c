@@ -89,6 +89,12 @@ UltraCall run_describe_call(const DayRun *run, uint32_t call)
     return described;
 }
 
+UltraDeparture row_describe(const BoardRow *row)
+{
+    return (UltraDeparture){run_describe(&row->run), run_describe_call(&row->run, row->call),
+                            .through_only = row->through_only};
+}
+
 UltraLine line_describe(const Catalog *catalog, LineId id)
 {
     const Line *line = &catalog->lines.at[id];

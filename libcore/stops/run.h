@@ -80,12 +80,22 @@ static inline int64_t run_last_departure(const DayRun *run)
     return run_departure(run, run_last_call(run) - 1);
 }
 
+/* One call, as a board lists it. */
+typedef struct {
+    DayRun run;
+    uint32_t call;
+    bool through_only;
+    bool is_dropped; /* by live data; the run is then that of a scheduled day */
+    int64_t time;
+} BoardRow;
+
 /* Appends the trips that its riders may stay on board for, or with `is_before` those that they may come from. */
 void run_list_neighbours(const DayRun *run, bool is_before, Indexes *trips);
 
 const char *run_headsign(const DayRun *run, uint32_t call);
 UltraRun run_describe(const DayRun *run);
 UltraCall run_describe_call(const DayRun *run, uint32_t call);
+UltraDeparture row_describe(const BoardRow *row);
 
 UltraLine line_describe(const Catalog *catalog, LineId id);
 UltraStop stop_describe(const Catalog *catalog, LocationId id);

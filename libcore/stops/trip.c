@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/polyline.h"
-#include "stops/run.h"
+#include "stops/live_details.h"
 
 /* How many days before and after its service date a run can be in: for feeds in other zones, and for the latest time.
  */
@@ -13,11 +13,13 @@ typedef struct {
     ARRAY(UltraCall) calls;
     ARRAY(UltraDeparture) continuations;
     PolylineText polyline;
+    LiveDetails live;
 } Trip;
 
 typedef struct {
     const UltraSnapshot *snapshot;
     const UltraTripRequest *request;
+    LiveDetails *live;
     CatalogTripId trip;
     Date service_date;    /* if the request has one */
     const bool *has_stop; /* NULL if the request names none */
@@ -48,7 +50,10 @@ static bool is_asked_about(const RunSearch *search, const DayRun *run, uint32_t 
 /* On a ring, one run ends as the next sets out. Half a second more for a last call makes the next one win. */
 static int64_t half_seconds_off(const RunSearch *search, const DayRun *run, uint32_t call)
 {
-    return 2 * ABS(run_departure(run, call) - search->time) + (call == run_last_call(run));
+    bool is_about_start = !search->has_stop && !search->request->has_stop_sequence;
+    int64_t time = is_about_start && search->live->live ? live_details_view(search->live, run).name.start
+                                                        : run_departure(run, call);
+    return 2 * ABS(time - search->time) + (call == run_last_call(run));
 }
 
 static void consider(RunSearch *search, const DayRun *run)
@@ -66,21 +71,32 @@ static void consider(RunSearch *search, const DayRun *run)
     }
 }
 
-/* A run is read from the last day that has it, which knows what the vehicle does next. */
-static void search_part(RunSearch *search, int index)
+/* The trips that live data adds come last, and may share an id with one before. */
+static bool is_the_trip(const RunSearch *search, CatalogTripId trip)
 {
-    DayPart part = day_part_at(search->snapshot, index);
+    const Catalog *catalog = &search->snapshot->catalog;
+    return trip == search->trip ||
+           (trip >= snapshot_for(search->snapshot, true)->catalog.trips.count &&
+            g_str_equal(catalog_text(catalog, catalog->trips.at[trip].id), search->request->trip_id));
+}
+
+/* A run is read from the last day that has it, which knows what the vehicle does next. */
+static void search_part(RunSearch *search, int index, bool wants_cancelled)
+{
+    DayPart part = day_part_at(snapshot_for(search->snapshot, wants_cancelled), index);
     const Day *day = part.day;
     bool has_date = search->request->service_date != NULL;
     if (has_date && (day->date < search->service_date - DAYS_BEFORE_SERVICE ||
                      day->date > search->service_date + DAYS_AFTER_SERVICE))
         return;
     for (TripId trip = 0; trip < day->trips.count; trip++) {
-        if (day->trips.at[trip].trip != search->trip)
+        if (!is_the_trip(search, day->trips.at[trip].trip))
             continue;
         DayRun run = day_run(&search->snapshot->catalog, day, part.timetable, trip);
         int64_t home = run_last_departure(&run);
-        if (home >= part.begin && home < part.end && (!has_date || run_service_date(&run) == search->service_date))
+        if (home < part.begin || home >= part.end || (has_date && run_service_date(&run) != search->service_date))
+            continue;
+        if (!wants_cancelled || live_details_view(search->live, &run).state == RUN_CANCELLED)
             consider(search, &run);
     }
 }
@@ -94,8 +110,11 @@ static bool find_run(RunSearch *search, Error *error)
     if (request->has_time && !day_parts_check_time(snapshot, request->time, error))
         return false;
     search->time = request->has_time ? request->time : snapshot->days.at[0].day.midnight - MAX_SECONDS;
-    for (int index = 0; index < day_part_count(snapshot); index++)
-        search_part(search, index);
+    for (int index = 0; index < day_part_count(snapshot); index++) {
+        search_part(search, index, false);
+        if (search->live->live && day_part_is_live(snapshot, index))
+            search_part(search, index, true);
+    }
     if (search->best.day)
         return true;
     if (search->runs)
@@ -130,27 +149,34 @@ static void add_continuations(Trip *trip, const DayRun *run)
     Indexes following = {0};
     run_list_neighbours(run, false, &following);
     for (size_t i = 0; i < following.count; i++) {
-        DayRun next = day_run(run->catalog, run->day, run->timetable, following.at[i]);
-        ARRAY_PUSH(trip->continuations, (UltraDeparture){run_describe(&next), run_describe_call(&next, 0),
-                                                         .through_only = !run_can_board(&next, 0)});
+        BoardRow row = {.run = day_run(run->catalog, run->day, run->timetable, following.at[i])};
+        row.through_only = !run_can_board(&row.run, 0);
+        row.time = run_departure(&row.run, 0);
+        UltraDeparture next = row_describe(&row);
+        live_details_add_to_row(&trip->live, &row, &next);
+        ARRAY_PUSH(trip->continuations, next);
     }
     ARRAY_FREE(following);
 }
 
-static UltraTrip *describe(const DayRun *run)
+static void describe(Trip *trip, const DayRun *run)
 {
-    Trip *trip = g_new0(Trip, 1);
     for (uint32_t call = 0; call <= run_last_call(run); call++)
         ARRAY_PUSH(trip->calls, run_describe_call(run, call));
     draw(run, &trip->polyline);
-    add_continuations(trip, run);
-    trip->trip = (UltraTrip){.run = run_describe(run),
-                             .calls = trip->calls.at,
-                             .call_count = trip->calls.count,
-                             .polyline = trip->polyline.at,
-                             .continues_as = trip->continuations.at,
-                             .continuation_count = trip->continuations.count};
-    return &trip->trip;
+    if (!trip->live.live || live_details_view(&trip->live, run).state == RUN_GOES)
+        add_continuations(trip, run);
+    UltraRun described = run_describe(run);
+    size_t alert_count = live_details_add_to_trip(&trip->live, run, &described, trip->calls.at);
+    trip->trip =
+        (UltraTrip){.run = described,
+                    .calls = trip->calls.at,
+                    .call_count = trip->calls.count,
+                    .polyline = trip->polyline.at,
+                    .continues_as = trip->continuations.at,
+                    .continuation_count = trip->continuations.count,
+                    .alerts = live_details_link(&trip->live, trip->continuations.at, trip->continuations.count),
+                    .alert_count = alert_count};
 }
 
 UltraTrip *ultra_trip(const UltraSnapshot *snapshot, const UltraTripRequest *request, UltraError *error)
@@ -162,9 +188,16 @@ UltraTrip *ultra_trip(const UltraSnapshot *snapshot, const UltraTripRequest *req
         (request->stop_id && !stop_set_find(&stops, &snapshot->catalog, request->stop_id, error)))
         return NULL;
     search.has_stop = stops.has_stop;
+    Trip *trip = g_new0(Trip, 1);
+    live_details_init(search.live = &trip->live, snapshot, request->language);
     bool is_found = find_run(&search, error);
     g_free(stops.has_stop);
-    return is_found ? describe(&search.best) : NULL;
+    if (!is_found) {
+        ultra_trip_free(&trip->trip);
+        return NULL;
+    }
+    describe(trip, &search.best);
+    return &trip->trip;
 }
 
 void ultra_trip_free(UltraTrip *trip)
@@ -175,5 +208,6 @@ void ultra_trip_free(UltraTrip *trip)
     ARRAY_FREE(whole->calls);
     ARRAY_FREE(whole->continuations);
     ARRAY_FREE(whole->polyline);
+    live_details_fini(&whole->live);
     g_free(whole);
 }

@@ -113,7 +113,11 @@ def check_ride(client, leg):
     )
     for arrivals, (stop, time, sequence) in enumerate(ends):
         board = ask(client, "Departures", stop_id=stop.stop_id, time=time, window=0, arrivals=bool(arrivals), limit=999)
-        rows = [(row.trip_id, row.service_date, row.stop_sequence, row.line.id) for row in board.departures]
+        rows = [
+            (row.trip_id, row.service_date, row.stop_sequence, row.line.id)
+            for row in board.departures
+            if not row.is_cancelled
+        ]
         assert (ride.trip_id, ride.service_date, sequence, ride.line.id) in rows
         (call,) = (call for call in trip.calls if call.stop_sequence == sequence)
         assert (call.location, call.arrival if arrivals else call.departure) == (stop, time)
@@ -175,16 +179,20 @@ FEED = {
 }
 
 
-@pytest.fixture(scope="module")
-def client(tmp_path_factory):
-    """Of a server with the town, and then a region of FEED from Tuesday to Friday."""
-    folder = tmp_path_factory.mktemp("boards")
+def build_north(folder):
+    """FEED from Tuesday to Friday."""
     feed = write_feed(folder / "feed")
     for name, text in FEED.items():
         (feed / f"{name}.txt").write_text(text)
     build(folder / "store", "--region", "north", "--gtfs", feed, "--from", TUESDAY, "--days", 4)
-    build(folder / "store", "--region", "town", *town_flags())
-    with QueryServer(folder / "store", "--region", "town", "--region", "north") as server:
+    return folder / "store"
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    store = build_north(tmp_path_factory.mktemp("boards"))
+    build(store, "--region", "town", *town_flags())
+    with QueryServer(store, "--region", "town", "--region", "north") as server:
         server.wait_until_ready()
         yield server.client
 
