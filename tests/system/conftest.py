@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 
-pytest.register_assert_rewrite("brute_force", "brute_force_walking", "gtfs_rules", "programs", "query_server")
+pytest.register_assert_rewrite("brute_force", "brute_force_walking", "gtfs_rules", "programs", "query_server", "trial")
 
 from programs import Process  # noqa: E402
 from query_server import QueryServer  # noqa: E402

@@ -17,8 +17,8 @@ from query_server import QueryServer
 from random_feed import DAYS, LINES, RandomFeed
 from stop_calls import ask, pages, stops_pb2
 from stored_snapshot import stored_folder
-from test_exactness import MIDNIGHT, SEEDS
 from town import build, town_flags
+from trial import MIDNIGHT, SEEDS
 
 BERLIN = ZoneInfo("Europe/Berlin")
 
