@@ -26,6 +26,14 @@ static bool has_calls_of(const RunView *view, const DayRun *run)
     return view->shown_as == run_names(run)->trip && view->call_count == run_last_call(run) + 1;
 }
 
+bool live_skips_call(LiveDetails *details, const DayRun *run, uint32_t call)
+{
+    if (!details->live)
+        return false;
+    RunView view = live_details_view(details, run);
+    return has_calls_of(&view, run) && (view.calls[call].flags & IS_SKIPPED);
+}
+
 bool live_drops_call(LiveDetails *details, const DayRun *run, uint32_t call, const bool *has_stop)
 {
     RunView view = live_details_view(details, run);

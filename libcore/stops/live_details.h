@@ -23,6 +23,8 @@ static inline RunView live_details_view(LiveDetails *details, const DayRun *run)
     return live_view_trip(details->live, run->day, run->timetable, run->trip, &details->scratch);
 }
 
+bool live_skips_call(LiveDetails *details, const DayRun *run, uint32_t call);
+
 /* For a run of a scheduled day: whether riders must be told that it makes this call at none of these stops. */
 bool live_drops_call(LiveDetails *details, const DayRun *run, uint32_t call, const bool *has_stop);
 

@@ -50,6 +50,9 @@ static bool is_listed(Scan *scan, BoardRow *row)
     }
     if (home < scan->part.begin || home >= scan->part.end)
         return false;
+    /* Where the call is skipped, the scheduled day gives its row. */
+    if (row->through_only && live_skips_call(scan->search->live, run, row->call))
+        return false;
     row->is_dropped = scan->wants_dropped;
     return !row->is_dropped ||
            (!row->through_only && live_drops_call(scan->search->live, run, row->call, scan->search->has_stop));

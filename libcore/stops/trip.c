@@ -47,22 +47,23 @@ static bool is_asked_about(const RunSearch *search, const DayRun *run, uint32_t 
     return described.has_stop_sequence && described.stop_sequence == search->request->stop_sequence;
 }
 
-/* On a ring, one run ends as the next sets out. Half a second more for a last call makes the next one win. */
-static int64_t half_seconds_off(const RunSearch *search, const DayRun *run, uint32_t call)
+/* In quarters of a second, which settle ties. On a ring, one run ends as the next sets out, and the next one wins. So
+ * does a late run that leaves when a cancelled one would have. */
+static int64_t gap_from_time(const RunSearch *search, const DayRun *run, uint32_t call, bool is_cancelled)
 {
     bool is_about_start = !search->has_stop && !search->request->has_stop_sequence;
     int64_t time = is_about_start && search->live->live ? live_details_view(search->live, run).name.start
                                                         : run_departure(run, call);
-    return 2 * ABS(time - search->time) + (call == run_last_call(run));
+    return 4 * ABS(time - search->time) + (is_cancelled ? 2 : 0) + (call == run_last_call(run));
 }
 
-static void consider(RunSearch *search, const DayRun *run)
+static void consider(RunSearch *search, const DayRun *run, bool is_cancelled)
 {
     search->runs = true;
     for (uint32_t call = 0; call <= run_last_call(run); call++) {
         if (!is_asked_about(search, run, call))
             continue;
-        int64_t gap = half_seconds_off(search, run, call);
+        int64_t gap = gap_from_time(search, run, call, is_cancelled);
         if (gap < search->gap ||
             (gap == search->gap && search->best.day && run_departure(run, 0) > run_departure(&search->best, 0))) {
             search->best = *run;
@@ -97,7 +98,7 @@ static void search_part(RunSearch *search, int index, bool wants_cancelled)
         if (home < part.begin || home >= part.end || (has_date && run_service_date(&run) != search->service_date))
             continue;
         if (!wants_cancelled || live_details_view(search->live, &run).state == RUN_CANCELLED)
-            consider(search, &run);
+            consider(search, &run, wants_cancelled);
     }
 }
 

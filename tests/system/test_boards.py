@@ -96,31 +96,37 @@ def check_trip(client, tables, run):
     assert sorted((row.trip_id, row.time.seconds) for row in trip.continues_as) == following
 
 
+def rows_for(client, leg, arrivals):
+    ride = leg.ride
+    stop, time = (leg.destination, leg.arrival) if arrivals else (leg.origin, leg.departure)
+    sequence = ride.destination_stop_sequence if arrivals else ride.origin_stop_sequence
+    board = ask(client, "Departures", stop_id=stop.stop_id, time=time, window=0, arrivals=arrivals, limit=999)
+    names = ride.trip_id, ride.service_date, sequence, ride.line, stop, False
+    return [
+        row
+        for row in board.departures
+        if (row.trip_id, row.service_date, row.stop_sequence, row.line, row.location, row.is_cancelled) == names
+    ]
+
+
 def check_ride(client, leg):
     """It is on the boards of both its ends, and its trip has both its calls."""
     ride = leg.ride
-    ends = (
-        (leg.origin, leg.departure, ride.origin_stop_sequence),
-        (leg.destination, leg.arrival, ride.destination_stop_sequence),
-    )
-    trip = ask(
-        client,
-        "Trip",
-        trip_id=ride.trip_id,
-        service_date=ride.service_date,
-        time=leg.departure,
-        stop_sequence=ends[0][2],
-    )
-    for arrivals, (stop, time, sequence) in enumerate(ends):
-        board = ask(client, "Departures", stop_id=stop.stop_id, time=time, window=0, arrivals=bool(arrivals), limit=999)
-        rows = [
-            (row.trip_id, row.service_date, row.stop_sequence, row.line.id)
-            for row in board.departures
-            if not row.is_cancelled
-        ]
-        assert (ride.trip_id, ride.service_date, sequence, ride.line.id) in rows
-        (call,) = (call for call in trip.calls if call.stop_sequence == sequence)
-        assert (call.location, call.arrival if arrivals else call.departure) == (stop, time)
+    leaving, arriving = rows_for(client, leg, False), rows_for(client, leg, True)
+    if len(leaving) > 1:  # a late run has been caught up by the next, so the time does not tell them apart
+        assert {row.trip_start.seconds for row in leaving} & {
+            row.trip_start.seconds for row in arriving
+        } or not arriving
+        return
+    run = {"trip_id": ride.trip_id, "service_date": ride.service_date}
+    trip = ask(client, "Trip", **run, time=leg.departure, stop_sequence=ride.origin_stop_sequence)
+    calls = {call.stop_sequence: call for call in trip.calls}
+    first, last = calls[ride.origin_stop_sequence], calls[ride.destination_stop_sequence]
+    assert (first.location, first.departure) == (leg.origin, leg.departure)
+    assert (last.location, last.arrival) == (leg.destination, leg.arrival)
+    # One trip may become the next at a stop that the vehicle skips.
+    assert ride.stays_on_board if first.is_cancelled else leaving
+    assert trip.continues_as if last.is_cancelled else arriving
 
 
 @pytest.mark.parametrize("seed", SEEDS[:6] if len(SEEDS) == 12 else SEEDS)

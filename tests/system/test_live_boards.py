@@ -218,6 +218,7 @@ def test_each_scheduled_row_stays_on_its_board_once_and_every_ride_is_there(seed
             row for row in tables.board(stop, arrivals, []) if not row[-1]
         ]
         assert all(row.is_cancelled for row, *names in rows if tuple(names[:3]) in cancelled)
+        assert len({tuple(names[:4]) for _, *names in rows}) == len(rows)
         moved += sum(row.time != row.scheduled_time for row, *_ in rows)
     assert moved > 0
     for _ in range(30):
