@@ -2,6 +2,7 @@
 #include "ctl/analysis_calls.h"
 
 #include "common/analysis/answers.h"
+#include "common/stops/replies.h"
 
 static char *region_of(const Answerer *answerer)
 {
@@ -23,6 +24,38 @@ StopsResponse *answerer_search_stops(Answerer *answerer, Ultra__V1__SearchStopsR
     answer_stops(&wire, &matches);
     ARRAY_FREE(matches);
     return response_of_wire(&wire, type);
+}
+
+static void *ask_about_stop(Answerer *answerer, RpcRequest call, StopAnswerer *answer, Error *error)
+{
+    if (answerer->client)
+        return answerer_call(answerer, call, error);
+    Wire wire = {0};
+    if (answer(&wire, answerer->snapshot, call.message, error))
+        return response_of_wire(&wire, call.reply);
+    ARRAY_FREE(wire);
+    return NULL;
+}
+
+DeparturesResponse *answerer_departures(Answerer *answerer, Ultra__V1__DeparturesRequest *request, Error *error)
+{
+    request->region = region_of(answerer);
+    RpcRequest call = {DEPARTURES_PATH, &request->base, .reply = &ultra__v1__departures_response__descriptor};
+    return ask_about_stop(answerer, call, answer_departures, error);
+}
+
+TripResponse *answerer_trip(Answerer *answerer, Ultra__V1__TripRequest *request, Error *error)
+{
+    request->region = region_of(answerer);
+    RpcRequest call = {TRIP_PATH, &request->base, .reply = &ultra__v1__trip_response__descriptor};
+    return ask_about_stop(answerer, call, answer_trip, error);
+}
+
+LinesResponse *answerer_lines(Answerer *answerer, Ultra__V1__LinesRequest *request, Error *error)
+{
+    request->region = region_of(answerer);
+    RpcRequest call = {LINES_PATH, &request->base, .reply = &ultra__v1__lines_response__descriptor};
+    return ask_about_stop(answerer, call, answer_lines, error);
 }
 
 IsochroneResponse *answerer_isochrone(Answerer *answerer, Ultra__V1__IsochroneRequest *request, Error *error)

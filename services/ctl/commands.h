@@ -5,6 +5,9 @@
 
 int route_command(int argc, char **argv);
 int stops_command(int argc, char **argv);
+int departures_command(int argc, char **argv);
+int trip_command(int argc, char **argv);
+int lines_command(int argc, char **argv);
 int isochrone_command(int argc, char **argv);
 int matrix_command(int argc, char **argv);
 int describe_command(int argc, char **argv);

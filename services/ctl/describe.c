@@ -4,8 +4,8 @@
 #include "base/date.h"
 #include "base/text.h"
 #include "common/rpc/json.h"
-#include "ctl/answerer.h"
 #include "ctl/commands.h"
+#include "ctl/words.h"
 
 G_GNUC_PRINTF(2, 3) static void print_fact(const char *name, const char *format, ...)
 {
@@ -30,6 +30,16 @@ static void print_fast_dates(const RegionInfo *region)
     print_fact("fast", "%s", dates->str);
 }
 
+static void print_live_source(const char *name, const Ultra__V1__LiveSource *source)
+{
+    if (!source->age)
+        print_fact(name, "source %s has given no message", source->name);
+    else
+        print_fact(name, "source %s is %s old%s", source->name,
+                   seconds_words((uint64_t)MAX(source->age->seconds, 0)).text,
+                   source->is_stale ? ", and left out as stale" : "");
+}
+
 static void print_region(const RegionInfo *region)
 {
     print_fact("region", "%s", region->name);
@@ -43,6 +53,8 @@ static void print_region(const RegionInfo *region)
                    box->north_east->lon);
     for (size_t i = 0; i < region->n_profiles; i++)
         print_fact(i ? "" : "profiles", "%s", region->profiles[i]);
+    for (size_t i = 0; i < region->n_live_sources; i++)
+        print_live_source(i ? "" : "live", region->live_sources[i]);
 }
 
 int describe_command(int argc, char **argv)

@@ -27,7 +27,7 @@ static bool read_moment(const char *text, Moment *moment)
     return offset && moment->has_date;
 }
 
-static Moment parse_moment(const char *flag, const char *text)
+Moment parse_moment(const char *flag, const char *text)
 {
     Moment moment = {.is_exact = true, .instant = time(NULL)};
     if (!g_str_equal(text, "now") && !read_moment(text, &moment))

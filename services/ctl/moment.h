@@ -12,7 +12,8 @@ typedef struct {
     Seconds clock;
 } Moment;
 
-/* From the flags --depart and --arrive. Exits with a usage error. */
+/* Both exit with a usage error. The second is for the flags --depart and --arrive. */
+Moment parse_moment(const char *flag, const char *text);
 Moment parse_either_moment(const char *depart, const char *arrive);
 
 bool resolve_moment(Answerer *answerer, const Moment *moment, int64_t *instant, Error *error);

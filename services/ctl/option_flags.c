@@ -5,13 +5,13 @@
 #include "ultra/v1/router.pb-c.h"
 
 /* A mode's name is that of the API, without its prefix. */
-static int parse_mode(const char *name)
+int parse_mode(const char *flag, const char *name)
 {
     g_autofree char *upper = g_ascii_strup(name, -1);
     g_autofree char *full = g_strconcat("MODE_", upper, NULL);
     const ProtobufCEnumValue *mode = protobuf_c_enum_descriptor_get_value_by_name(&ultra__v1__mode__descriptor, full);
     if (!mode || !mode->value)
-        usage_error("--avoid-mode: \"%s\" is not " MODE_NAMES, name);
+        usage_error("%s: \"%s\" is not " MODE_NAMES, flag, name);
     return mode->value;
 }
 
@@ -21,9 +21,10 @@ UltraOptions options_of_flags(const OptionFlags *flags)
                             .avoid_agencies = {flags->agencies.at, flags->agencies.count},
                             .avoid_lines = {flags->lines.at, flags->lines.count},
                             .min_change_seconds = (uint32_t)flags->min_change_seconds,
-                            .wheelchair = flags->wheelchair};
+                            .wheelchair = flags->wheelchair,
+                            .schedule_only = flags->schedule_only};
     for (size_t i = 0; i < flags->modes.count; i++)
-        options.avoid_modes |= 1U << parse_mode(flags->modes.at[i]);
+        options.avoid_modes |= 1U << parse_mode("--avoid-mode", flags->modes.at[i]);
     return options;
 }
 

@@ -6,13 +6,16 @@
 typedef struct {
     int max_trips, min_change_seconds;
     FlagList modes, agencies, lines;
-    bool wheelchair;
+    bool wheelchair, schedule_only;
 } OptionFlags;
 
 #define MODE_NAMES "tram, metro, rail, bus, coach, ferry, cable, air, taxi or other"
 
 // clang-format off
+#define SCHEDULE_ONLY_FLAG(target) {"schedule-only", NULL, "leave out all live data", .on = &(target)}
+#define LANGUAGE_FLAG(target) {"language", "TAG", "of the texts of alerts, such as pt-BR", .text = &(target)}
 #define OPTION_FLAGS(options) \
+    SCHEDULE_ONLY_FLAG((options).schedule_only), \
     {"max-trips", "N", "the most rides in a journey; 0 for no limit", .integer = &(options).max_trips, .max = 255}, \
     {"avoid-mode", "MODE", MODE_NAMES, .list = &(options).modes}, \
     {"avoid-agency", "ID", "take no rides with this agency", .list = &(options).agencies}, \
@@ -21,6 +24,9 @@ typedef struct {
     {"min-change-time", "SECONDS", "the least time to spare between two rides", \
      .integer = &(options).min_change_seconds, .max = ULTRA_MAX_CHANGE_SECONDS}
 // clang-format on
+
+/* A mode of the API by its name. Exits with a usage error. */
+int parse_mode(const char *flag, const char *name);
 
 /* The result points into the flags. Exits with a usage error for an unknown mode. */
 UltraOptions options_of_flags(const OptionFlags *flags);

@@ -62,7 +62,7 @@ int route_command(int argc, char **argv)
     int window_minutes = 0, max_journeys = 0;
     double speed_kmh = 0;
     const char *first_profile = NULL, *last_profile = NULL;
-    bool as_json = false, omits_choice = false;
+    bool as_json = false, omits_choice = false, wants_directions = false;
     const Flag flags[] = {
         {"from", "PLACE", PLACE_FORMS, .text = &places.from, .required = true},
         {"to", "PLACE", PLACE_FORMS, .text = &places.to, .required = true},
@@ -83,6 +83,8 @@ int route_command(int argc, char **argv)
         {"profile", "NAME", "how to move between rides (default: the region's first)", .text = &request.profile},
         {"first-profile", "NAME", "another profile for the way to the first ride", .text = &first_profile},
         {"last-profile", "NAME", "another profile for the way from the last ride", .text = &last_profile},
+        {"directions", NULL, "give each transfer its steps", .on = &wants_directions},
+        LANGUAGE_FLAG(request.language),
         {"json", NULL, "print the RouteResponse as JSON", .on = &as_json},
         ANSWERER_FLAGS(answerer),
         {0},
@@ -98,6 +100,7 @@ int route_command(int argc, char **argv)
     request.options.speed_kmh = speed_kmh;
     request.options.first_profile = first_profile;
     request.options.last_profile = last_profile;
+    request.options.directions = wants_directions;
     omits_choice |= flag_was_typed("less-walking") && !walking.less_walking;
     walking_flags_apply(&walking, &request.options);
     if (omits_choice && request.options.less_walking)

@@ -48,7 +48,7 @@ static UltraPosition middle_of(Ultra__V1__FoundStop *const *stops, size_t count)
     return position_of_point(middle);
 }
 
-static bool place_of_name(Answerer *answerer, const char *name, UltraPlace *place, Error *error)
+static bool place_of_name(Answerer *answerer, const char *name, bool needs_stop, UltraPlace *place, Error *error)
 {
     Ultra__V1__SearchStopsRequest request = ULTRA__V1__SEARCH_STOPS_REQUEST__INIT;
     request.name = (char *)name;
@@ -60,8 +60,9 @@ static bool place_of_name(Answerer *answerer, const char *name, UltraPlace *plac
     while (count < found->n_stops && found->stops[count]->is_exact == found->stops[0]->is_exact)
         count++;
     if (count == 0)
-        return FAIL(error, ULTRA_NOT_FOUND, "no stop has a name like \"%s\"; give a name, LAT,LON or stop:ID", name);
-    if (!are_one_place(found->stops, count)) {
+        return FAIL(error, ULTRA_NOT_FOUND, "no stop has a name like \"%s\"; give a name%s or stop:ID", name,
+                    needs_stop ? "" : ", LAT,LON");
+    if (needs_stop ? count > 1 : !are_one_place(found->stops, count)) {
         stops_print(stderr, found->stops, MIN(count, MOST_CHOICES), false);
         return FAIL(error, ULTRA_INVALID, "\"%s\" fits %s%zu stops; give more of the name, or a stop:ID from above",
                     name, count == MOST_FOUND_STOPS ? "at least " : "", count);
@@ -80,5 +81,15 @@ bool is_stop_name(const char *text)
 bool resolve_name(Answerer *answerer, const char *flag, const char *text, UltraPlace *place, Error *error)
 {
     bool is_name = place->stop_id && !*place->stop_id;
-    return !is_name || place_of_name(answerer, text, place, error) || FAIL_IN(error, "%s", flag);
+    return !is_name || place_of_name(answerer, text, false, place, error) || FAIL_IN(error, "%s", flag);
+}
+
+const char *resolve_stop(Answerer *answerer, const char *flag, const char *text, Error *error)
+{
+    UltraPlace place = {0};
+    if (g_str_has_prefix(text, "stop:"))
+        return text + strlen("stop:");
+    if (!place_of_name(answerer, text, true, &place, error))
+        error_prefix(error, "%s", flag);
+    return place.stop_id;
 }

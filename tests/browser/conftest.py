@@ -1,9 +1,15 @@
+import html
 import zipfile
 
 import pytest
-from page import MARKUP, start_browser
+from live_town import disturb
+from map_server import MapServer
+from page import MARKUP, Page, start_browser
+from programs import free_port
 from query_server import QueryServer
 from town import build, town_files, town_flags
+
+ESCAPED_MARKUP = html.escape(MARKUP)  # alerts lose their tags, but this comes out as one
 
 
 @pytest.fixture(scope="session")
@@ -18,9 +24,16 @@ def add_column(table, heading, value):
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
+def allowed_port():
+    """That of the one origin whose pages may call the server."""
+    return free_port()
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory, allowed_port):
     """Serves the town as the region "town", and as "markup" with markup for a stop's name and for a line's,
-    with the optional fields that riders see, and with a feed that ends on the first date."""
+    with the optional fields that riders see, and with a feed that ends on the first date. "live" is the town with
+    live data, and "live-markup" has both."""
     folder = tmp_path_factory.mktemp("map")
     with zipfile.ZipFile(town_files() / "gtfs.zip") as feed:
         feed.extractall(folder / "feed")
@@ -36,6 +49,27 @@ def server(tmp_path_factory):
     calendar = folder / "feed/calendar.txt"
     calendar.write_text(calendar.read_text().replace("20401231", "20241030"))
     build(folder / "store", "--region", "markup", "--gtfs", folder / "feed", *town_flags()[2:])
-    with QueryServer(folder / "store", "--region", "markup", "--region", "town") as started:
+    build(folder / "store", "--region", "live-markup", "--gtfs", folder / "feed", *town_flags()[2:])
+    build(folder / "store", "--region", "live", *town_flags())
+    disturb(folder / "store", "--region", "live")
+    disturb(folder / "store", "--region", "live-markup", works=ESCAPED_MARKUP, details=f"See {ESCAPED_MARKUP}")
+    regions = {"ULTRA_REGION": "markup,town,live,live-markup"}
+    http = ("--http", "127.0.0.1:0", "--cors-origin", f"http://127.0.0.1:{allowed_port}")
+    with QueryServer(folder / "store", *http, env=regions) as started:
         started.wait_until_ready()
         yield started
+
+
+@pytest.fixture(scope="session")
+def site(server):
+    with MapServer(server.address, "--region", "town") as started:
+        yield started
+
+
+@pytest.fixture
+def page(browser, site):
+    """The console must stay clean, but for what a test takes from it."""
+    browser.get_log("browser")
+    opened = Page(browser, site.url)
+    yield opened
+    assert opened.complaints() == []

@@ -12,7 +12,12 @@ from selenium.webdriver.support.select import Select
 MARKUP = "<img src=x onerror=alert(1) class=injected>&amp;Zed"
 
 
-def start_browser(width=1200, height=760):
+def resize(browser, width=1200, height=760):
+    size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+
+
+def start_browser():
     """It can reach loopback alone, and its own time zone is far from any region's."""
     options = webdriver.ChromeOptions()
     options.binary_location = "/usr/bin/chromium"
@@ -26,8 +31,7 @@ def start_browser(width=1200, height=760):
         options.add_argument(f"--{flag}")
     service = Service("/usr/bin/chromedriver", env=environment({"TZ": "Pacific/Auckland"}))
     browser = webdriver.Chrome(service=service, options=options)
-    size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+    resize(browser)
     return browser
 
 
@@ -49,7 +53,8 @@ class Page:
         return wait_until(lambda: self.texts(selector), selector)
 
     def settle(self):
-        wait_until(lambda: len(self.texts("[aria-busy=false]")) == 2, "the answer and the stops")
+        states = "return [...document.querySelectorAll('[aria-busy]')].map(found => found.ariaBusy)"
+        wait_until(lambda: self.browser.execute_script(states) == ["false"] * 2, "the answer, the stops and the board")
 
     def value(self, name):
         return self.find(f"#{name}").get_property("value")
@@ -85,6 +90,25 @@ class Page:
         self.point_at(self.find("#map"), right, down).click().perform()
         self.settle()
 
+    def dot_of(self, name):
+        """Where a stop is whose name is shown, for click_map."""
+        label = self.browser.find_elements(By.CSS_SELECTOR, ".stop-name")[self.texts(".stop-name").index(name)]
+        middle = centre(self.find("#map"))
+        return centre(label)[0] - middle[0], label.rect["y"] - 13 - middle[1]
+
     def complaints(self):
         """What the console has got since the last call: exceptions, failed loads and breaches of the policy."""
         return [entry["message"] for entry in self.browser.get_log("browser") if entry["level"] == "SEVERE"]
+
+
+def cross_town(page, destination="observ"):
+    page.pick("origin", "harb")
+    page.pick("destination", destination)
+
+
+def spans(page):
+    return page.texts(".summary b")
+
+
+def centre(element):
+    return element.rect["x"] + element.rect["width"] / 2, element.rect["y"] + element.rect["height"] / 2

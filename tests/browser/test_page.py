@@ -1,40 +1,15 @@
-"""`ultractl map` as a person uses it. With TEST_SCREENSHOT=FILE, the first test saves the picture for the docs."""
+"""`ultractl map` as a person uses it."""
 
-import os
 import re
 
 import pytest
 from api import router_pb2
 from google.protobuf.json_format import ParseDict
 from map_server import MapServer
-from page import MARKUP, Page
+from page import MARKUP, Page, centre, cross_town, spans
 from programs import PATIENCE, wait_until
 from selenium.webdriver import Keys
 from web import Reply, WebServer
-
-
-@pytest.fixture(scope="module")
-def site(server):
-    with MapServer(server.address, "--region", "town") as started:
-        yield started
-
-
-@pytest.fixture
-def page(browser, site):
-    """The console must stay clean, but for what a test takes from it."""
-    browser.get_log("browser")
-    opened = Page(browser, site.url)
-    yield opened
-    assert opened.complaints() == []
-
-
-def cross_town(page, destination="observ"):
-    page.pick("origin", "harb")
-    page.pick("destination", destination)
-
-
-def spans(page):
-    return page.texts(".summary b")
 
 
 def spans_from_server(server, **question):
@@ -42,10 +17,6 @@ def spans_from_server(server, **question):
     ends = {"origin": {"stopId": "harbour"}, "destination": {"stopId": "observatory"}, "region": "town"}
     reply = server.client.router.Route(ParseDict(ends | question, router_pb2.RouteRequest()), timeout=PATIENCE)
     return [f"{each.departure.ToDatetime():%H:%M} – {each.arrival.ToDatetime():%H:%M}" for each in reply.journeys]
-
-
-def centre(element):
-    return element.rect["x"] + element.rect["width"] / 2, element.rect["y"] + element.rect["height"] / 2
 
 
 def test_shows_the_journeys_between_two_stops_found_by_name(page, server):
@@ -63,9 +34,6 @@ def test_shows_the_journeys_between_two_stops_found_by_name(page, server):
     start = rides[0].rect
     assert centre(page.find("#map .origin")) == pytest.approx((start["x"], start["y"] + start["height"]), abs=12)
     assert "Town Hall" in page.texts(".stop-name")
-    if "TEST_SCREENSHOT" in os.environ:
-        page.click("h1")
-        page.browser.save_screenshot(os.environ["TEST_SCREENSHOT"])
 
     page.click(".journey button")
     assert page.texts(".chosen .move")[0].startswith("Walk ")
@@ -160,12 +128,11 @@ def test_draws_isochrones(page):
 
 def test_names_that_are_markup_stay_text(page):
     page.choose("region", "markup")
-    name = page.browser.find_elements("css selector", ".stop-name")[page.texts(".stop-name").index(MARKUP)]
-    chart = page.find("#map")
-    dot = centre(name)[0] - centre(chart)[0], name.rect["y"] - 13 - centre(chart)[1]
+    chart, dot = page.find("#map"), page.dot_of(MARKUP)
     wait_until(lambda: page.point_at(chart, *dot).perform() or page.texts(".stop-hint") == [MARKUP], "its tooltip")
     assert page.texts(".injected") == []
     page.click_map(*dot)
+    page.click("#board .from")
     assert page.value("origin") == MARKUP
     page.type("destination", "zed")
     wait_until(lambda: page.texts("#destination-suggestions span") == [MARKUP], "the suggestion")
@@ -241,3 +208,15 @@ def test_tiles_come_with_their_credit_and_may_fail(browser, server):
             assert len(spans(page)) == 4
     page.click("#swap")
     assert page.find("#error").text == "There is no answer from ultractl map. Is it still running?"
+
+
+def test_calls_the_servers_own_http_from_an_origin_that_it_allows(browser, server, allowed_port):
+    api = f"http://{server.http_address}"
+    with MapServer(api, "--region", "town", "--port", allowed_port) as site:
+        page = Page(browser, site.url)
+        site.stop()
+        cross_town(page)
+        assert len(spans(page)) == 4
+    with MapServer(api) as site:
+        browser.get(site.url)
+        wait_until(lambda: f"--cors-origin {site.url[:-1]}?" in page.texts("#error")[0], "the advice")

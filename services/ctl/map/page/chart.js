@@ -6,6 +6,7 @@ import {decodePolyline, lineColors, placeName} from "./legs.js";
 const STOPS_PER_CALL = 1000;
 const MOST_NAMED_STOPS = 40;
 const INK = "#1c2b4a";
+const ACCENT = "#2458d3";
 
 const pointOf = ({lat, lon}) => L.latLng(lat, lon);
 const label = place => element("span", placeName(place));
@@ -34,7 +35,8 @@ async function stopsWithin(box, region, splits) {
 }
 
 export class Chart {
-  // Calls onPick(place) for a click, onDrag(end, place) for a moved pin, and onError(error).
+  // Calls onStop(stop) for a click on a stop, onPick(place) for one elsewhere, onDrag(end, place) for a moved pin, and
+  // onError(error). covered() gives the pixels on its right that are under something else.
   constructor(container, settings, handlers) {
     this.handlers = handlers;
     this.map = L.map(container, {zoomSnap: 0.25, maxZoom: 19, worldCopyJump: true, fadeAnimation: false});
@@ -46,6 +48,8 @@ export class Chart {
     this.stops = L.layerGroup().addTo(this.map);
     this.names = L.layerGroup().addTo(this.map);
     this.answer = L.featureGroup().addTo(this.map);
+    this.boarded = L.layerGroup().addTo(this.map);
+    this.pointed = L.layerGroup().addTo(this.map);
     this.pins = {origin: this.pin("origin", "A"), destination: this.pin("destination", "B")};
     this.stopsInView = [];
     this.halts = [];
@@ -62,6 +66,7 @@ export class Chart {
   pin(end, letter) {
     const icon = L.divIcon({className: `pin ${end}`, html: element("span", letter), iconSize: [24, 24]});
     const marker = L.marker([0, 0], {icon, draggable: true, keyboard: false});
+    marker.on("click", () => marker.place.stopId && this.handlers.onStop(marker.place));
     return marker.on("dragend", () => this.handlers.onDrag(end, {position: positionOf(marker.getLatLng())}));
   }
 
@@ -72,6 +77,7 @@ export class Chart {
   }
 
   showPin(end, place) {
+    this.pins[end].place = place;
     if (place) this.pins[end].setLatLng(pointOf(place.position)).addTo(this.map);
     else this.pins[end].remove();
   }
@@ -101,7 +107,7 @@ export class Chart {
     for (const stop of stops) {
       L.circleMarker(pointOf(stop.position), {...style, renderer: this.canvas, bubblingMouseEvents: false})
         .bindTooltip(() => label(stop), {direction: "top", className: "stop-hint"})
-        .on("click", () => this.handlers.onPick(stop))
+        .on("click", () => this.handlers.onStop(stop))
         .addTo(this.stops);
     }
     this.nameStops();
@@ -123,7 +129,33 @@ export class Chart {
     }
   }
 
+  // Marks the stop whose board is open, and the trip that is, if any.
+  showBoard(stop, trip) {
+    this.boarded.clearLayers();
+    const style = {pane: "journeys", interactive: false};
+    if (trip) {
+      const {background: color} = lineColors(trip.line);
+      const look = {...style, color, weight: 9, opacity: 0.45, className: "trip"};
+      const box = L.polyline(decodePolyline(trip.polyline), look).addTo(this.boarded).getBounds();
+      if (box.isValid() && !this.isInSight(box))
+        this.map.fitBounds(box, {...this.padding(60), maxZoom: this.map.getZoom()});
+    }
+    if (stop?.position) {
+      const ring = {...style, radius: 15, weight: 3, color: ACCENT, fillOpacity: 0.12, className: "boarded"};
+      L.circleMarker(pointOf(stop.position), ring).addTo(this.boarded);
+      if (!trip) this.map.panInside(pointOf(stop.position), this.padding(30));
+    }
+  }
+
+  // Marks where a step starts. With no position, the mark goes.
+  point(position) {
+    this.pointed.clearLayers();
+    const style = {pane: "journeys", interactive: false, radius: 7, color: "#fff", fillColor: ACCENT, fillOpacity: 1};
+    if (position) L.circleMarker(pointOf(position), {...style, className: "pointed"}).addTo(this.pointed);
+  }
+
   clearAnswer() {
+    this.point();
     this.answer.clearLayers();
     this.halts = [];
     this.nameStops();
@@ -134,6 +166,7 @@ export class Chart {
   }
 
   showJourneys(journeys, chosen) {
+    this.point();
     this.answer.clearLayers();
     const others = journeys.filter(journey => journey !== chosen).flatMap(journey => journey.legs);
     for (const leg of new Map(others.map(other => [other.polyline, other])).values()) {
@@ -150,7 +183,8 @@ export class Chart {
     const dot = {pane: "journeys", interactive: false, fillColor: "#fff", fillOpacity: 1, color: INK};
     for (const {ride} of rides) {
       const style = {...dot, radius: 3, weight: 1.5, color: lineColors(ride.line).background};
-      for (const {location} of ride.stopsPassed) L.circleMarker(pointOf(location.position), style).addTo(this.answer);
+      for (const {location} of ride.stopsPassed.filter(stop => !stop.isSkipped))
+        L.circleMarker(pointOf(location.position), style).addTo(this.answer);
     }
     for (const halt of this.halts)
       L.circleMarker(pointOf(halt.position), {...dot, radius: 5, weight: 2.5}).addTo(this.answer);
@@ -166,13 +200,25 @@ export class Chart {
     }
   }
 
+  // Leaflet's padding for a view that keeps clear of the edges, and of what covers the map's right side.
+  padding(margin) {
+    const right = Math.min(this.handlers.covered(), this.map.getSize().x / 2);
+    return {paddingTopLeft: [margin, margin], paddingBottomRight: [margin + right, margin], animate: false};
+  }
+
+  isInSight(box) {
+    const {x, y} = this.map.getSize(), [right] = this.padding(0).paddingBottomRight;
+    const corners = [box.getNorthWest(), box.getSouthEast()].map(end => this.map.latLngToContainerPoint(end));
+    return L.bounds([0, 0], [x - right, y]).contains(L.bounds(corners));
+  }
+
   // Moves the map only if part of the answer is out of sight, or all of it is too small to read.
   reveal() {
     const box = this.answer.getBounds();
     for (const pin of Object.values(this.pins)) if (this.map.hasLayer(pin)) box.extend(pin.getLatLng());
     if (!box.isValid()) return;
     const isTiny = this.answer.getLayers().length && this.map.getBoundsZoom(box) > this.map.getZoom() + 1;
-    if (isTiny || !this.map.getBounds().contains(box))
-      this.map.fitBounds(box, {padding: [60, 60], maxZoom: isTiny ? 17 : this.map.getZoom(), animate: false});
+    if (isTiny || !this.isInSight(box))
+      this.map.fitBounds(box, {...this.padding(60), maxZoom: isTiny ? 17 : this.map.getZoom()});
   }
 }

@@ -3,6 +3,7 @@
 const DAY = 86400;
 
 export const instantOf = timestamp => Date.parse(timestamp) / 1000;
+export const minuteOf = timestamp => Math.floor(instantOf(timestamp) / 60);
 export const timestampOf = instant => new Date(instant * 1000).toISOString();
 
 export function duration(minutes) {

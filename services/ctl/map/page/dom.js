@@ -18,3 +18,9 @@ export function styled(target, style) {
 }
 
 export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
+
+export function button(description, onClick, ...children) {
+  const made = element(description, ...children);
+  made.addEventListener("click", onClick);
+  return made;
+}

@@ -1,5 +1,7 @@
 // How a leg looks and what it is called, on the timeline and on the map alike.
+import {element, styled} from "./dom.js";
 
+export const ARRANGEMENTS = {ARRANGEMENT_PHONE_AGENCY: "phone the agency", ARRANGEMENT_TELL_DRIVER: "tell the driver"};
 const PALETTE = ["#2458d3", "#b8336a", "#0b7a75", "#7a44c2", "#b45309", "#3f7d20"];
 
 const validColor = text => (/^[0-9a-f]{6}$/i.test(text ?? "") ? `#${text}` : null);
@@ -18,6 +20,8 @@ export function lineColors(line) {
 }
 
 export const lineName = line => line.name ?? line.longName ?? line.id ?? "";
+export const badge = line => styled(element("span.line", lineName(line)), lineColors(line));
+export const distance = metres => (metres < 1000 ? `${metres} m` : `${(metres / 1000).toFixed(1)} km`);
 
 export const placeName = ({name, stopId, position}) =>
   name ?? stopId ?? `${position.lat.toFixed(5)}, ${position.lon.toFixed(5)}`;

@@ -1,5 +1,6 @@
 // Ties the form to the map: any change asks the server again, and the newest answer is shown.
 import {call, loadSettings, turns} from "./api.js";
+import {Board} from "./board.js";
 import {Chart} from "./chart.js";
 import {routeWithChoice} from "./choice.js";
 import {Clock, duration, instantOf, timestampOf} from "./clock.js";
@@ -11,15 +12,17 @@ const BAND_COLORS = ["#f9d949", "#7fcb62", "#25a18e", "#33709c", "#57478f"];
 const ENDS = ["origin", "destination"];
 const CONTROLS = [
   "view-journeys", "view-isochrones", "direction", "date", "time", "window", "limit", "profile", "slack",
-  "max-walking", "speed",
+  "max-walking", "speed", "live",
 ];
 
 const nextTurn = turns();
 const boxes = {};
-let chart, region, clock;
+let chart, board, region, clock;
 
 const value = id => byId(id).value;
 const wantsIsochrones = () => byId("view-isochrones").checked;
+const scheduleOnly = () => !byId("live").checked;
+const askedTime = () => value("date") && value("time") && timestampOf(clock.instant(value("date"), value("time")));
 const hint = text => element("p.hint", text);
 const show = (...elements) => byId("answer").replaceChildren(...elements);
 const apiPlace = ({stopId, position}) => (stopId ? {stopId} : {position});
@@ -48,7 +51,8 @@ function showJourneys(reply) {
   const {journeys} = reply;
   showNotices(reply.notices);
   if (!journeys.length) return showHint("There is no way to get there at this time.");
-  const {elements, open} = timeline(reply, clock, value("date"), choose);
+  const handlers = {onChoose: choose, onStop: stop => board.open(stop), onPoint: position => chart.point(position)};
+  const {elements, open} = timeline(reply, clock, value("date"), handlers);
   function choose(index) {
     open(index);
     chart.showJourneys(journeys, journeys[index]);
@@ -72,24 +76,25 @@ function showIsochrones({geojson, stops, notices}) {
 function routeOptions() {
   const {validity, min, max, valueAsNumber} = byId("speed");
   if (!validity.valid) throw new Error(`Give a speed from ${min} to ${max} km/h, or none for the usual one.`);
-  return {maxWalking: value("max-walking") || undefined, speedKmh: valueAsNumber || undefined};
+  const limits = {maxWalking: value("max-walking") || undefined, speedKmh: valueAsNumber || undefined};
+  return {...limits, directions: true, scheduleOnly: scheduleOnly()};
 }
 
 // Returns a function that shows the answer.
 async function answer() {
   const [origin, destination] = ENDS.map(end => boxes[end].place);
-  if (!origin) return () => showHint("Click the map or search for a stop to set A.");
+  if (!origin) return () => showHint("Click the map or search for a stop to set A. Click a stop for its board.");
   if (!destination && !wantsIsochrones()) return () => showHint("Now set B. Both pins can be dragged.");
-  if (!value("date") || !value("time")) return () => showHint("Pick a date and a time.");
+  if (!askedTime()) return () => showHint("Pick a date and a time.");
   if (byId("date").validity.rangeUnderflow || byId("date").validity.rangeOverflow) await checkDate();
-  const time = timestampOf(clock.instant(value("date"), value("time")));
-  const request = {[value("direction")]: time, region: region.name, profile: value("profile")};
+  const request = {[value("direction")]: askedTime(), region: region.name, profile: value("profile")};
   if (wantsIsochrones()) {
     const cutoffSeconds = BAND_COLORS.map((_, i) => (60 * value("limit") * (i + 1)) / BAND_COLORS.length);
-    const reply = await call("Isochrone", {...request, place: apiPlace(origin), cutoffSeconds});
+    const options = {scheduleOnly: scheduleOnly()};
+    const reply = await call("Isochrone", {...request, place: apiPlace(origin), cutoffSeconds, options});
     return () => showIsochrones(reply);
   }
-  const ends = {origin: apiPlace(origin), destination: apiPlace(destination)};
+  const ends = {origin: apiPlace(origin), destination: apiPlace(destination), language: navigator.language};
   const asked = {...request, ...ends, window: value("window") || undefined, options: routeOptions()};
   const reply = await routeWithChoice(asked, value("slack"));
   return () => showJourneys(reply);
@@ -128,7 +133,8 @@ function fillChoice(id, names) {
   byId(id).hidden = names.length < 2;
 }
 
-function showCoverage({firstDate, lastDate, snapshotId}) {
+function showCoverage({firstDate, lastDate, snapshotId, liveSources}) {
+  byId("live").parentElement.hidden = !liveSources.length;
   Object.assign(byId("date"), {min: firstDate, max: lastDate});
   byId("about").textContent = `${firstDate} to ${lastDate} · snapshot ${snapshotId}`;
 }
@@ -153,6 +159,7 @@ function setRegion(chosen) {
   showCoverage(region);
   fillChoice("profile", region.profiles);
   for (const end of ENDS) boxes[end].show(null);
+  board.close();
   chart.showRegion(region);
   ask();
 }
@@ -173,14 +180,22 @@ async function start() {
   const {regions} = await call("Describe", {});
   chart = new Chart(byId("map"), settings, {
     onPick: place => setPlace(boxes.origin.place && !wantsIsochrones() ? "destination" : "origin", place),
+    onStop: stop => board.open(stop),
     onDrag: setPlace,
+    covered: () => (byId("board").offsetLeft > 0 ? innerWidth - byId("board").offsetLeft : 0),
     onError: showError,
+  });
+  board = new Board(byId("board"), {
+    context: () => ({region: region.name, clock, date: value("date"), time: askedTime(), scheduleOnly: scheduleOnly()}),
+    onPick: setPlace,
+    onShow: (stop, trip) => chart.showBoard(stop, trip),
   });
   for (const end of ENDS)
     boxes[end] = new PlaceBox(byId(end), {find: findStops, onPick: place => setPlace(end, place), onError: showError});
   // A walker's speed is not a cyclist's.
   byId("profile").addEventListener("change", () => (byId("speed").value = ""));
   for (const id of CONTROLS) byId(id).addEventListener("change", ask);
+  for (const id of ["date", "time", "live"]) byId(id).addEventListener("change", () => board.refresh());
   byId("swap").addEventListener("click", swap);
   byId("region").addEventListener("change", () => setRegion(regions[byId("region").selectedIndex]));
   fillChoice("region", regions.map(({name}) => name));
