@@ -1,46 +1,34 @@
 """Boards and trips under live data. TEST_FEEDS=500 tries more seeds."""
 
 import random
-import subprocess
-import sys
 from datetime import UTC, datetime
 
 import pytest
-from api import GENERATED, generated, place, refusal, router_pb2
+import realtime
+from api import place, refusal, router_pb2
 from gtfs_rules import Feed, seconds_of
 from inline_feed import TUESDAY
-from programs import PATIENCE, ROOT, run
+from programs import PATIENCE
 from query_server import QueryServer
 from random_feed import DAYS, RandomFeed, clock
+from realtime import ADDED, CANCELED, DELETED, NO_SERVICE, REPLACEMENT, SKIPPED, text
 from stop_calls import ask, pages
 from test_boards import Tables, at, build_north, check_ride, rows_of, text_of
-from test_exactness import MIDNIGHT, SEEDS
 from town import build
-
-PROTOC = [sys.executable, "-W", "ignore", "-m", "grpc_tools.protoc"]
-subprocess.run([*PROTOC, f"-I{ROOT}/libcore/live", f"--python_out={GENERATED}", "realtime.proto"], check=True)
-rt = generated("realtime_pb2")
-ADDED, CANCELLED, REPLACED, DELETED, SKIPPED, NO_SERVICE = 1, 3, 5, 7, 1, 1
+from trial import MIDNIGHT, SEEDS
 
 
 def publish(store, now, entities, *flags):
-    packed = [rt.Entity(id=str(index), **entity).SerializeToString() for index, entity in enumerate(entities)]
-    (path := store.parent / "live.pb").write_bytes(
-        rt.Feed(header={"timestamp": now}, entities=packed).SerializeToString()
-    )
     moment = f"{datetime.fromtimestamp(now, UTC):%Y-%m-%dT%H:%M:%SZ}"
-    run("ultra-preprocessor", "live", "--store", store, "--feed", path, "--once", "--now", moment, *flags)
+    realtime.publish(store, realtime.message(*entities, timestamp=now), flags=("--now", moment, *flags))
 
 
-def update(trip, *calls, day="20210601", relationship=0, **names):
-    return {
-        "update": {"trip": {"trip_id": trip, "start_date": day, "relationship": relationship, **names}, "calls": calls}
-    }
+def update(trip, *calls, day="20210601", **fields):
+    return realtime.update(trip, *calls, start_date=day, **fields)
 
 
 def alert(header, *selectors, **fields):
-    texts = [{"text": header, "language": "en"}, {"text": f"{header} (de)", "language": "de"}]
-    return {"alert": {"selectors": selectors, "header": {"translations": texts}, **fields}}
+    return realtime.alert(header, *selectors, header_text=text((header, "en"), (f"{header} (de)", "de")), **fields)
 
 
 def halt(stop, time):
@@ -52,21 +40,25 @@ def client(tmp_path_factory):
     store = build_north(tmp_path_factory.mktemp("live"))
     entities = [
         update(
-            "ring", {"stop_sequence": 0, "departure": {"delay": 120}}, {"stop_sequence": 5, "relationship": SKIPPED}
+            "ring",
+            {"stop_sequence": 0, "departure": {"delay": 120}},
+            {"stop_sequence": 5, "schedule_relationship": SKIPPED},
         ),
         update("in", {"stop_sequence": 1, "departure": {"delay": 3900}}, day="20210531"),
-        update("last", {"stop_sequence": 2, "arrival": {"delay": 0}, "properties": {"assigned_stop_id": "A1"}}),
-        update("night", relationship=CANCELLED),
-        update("night2", day="20210602", relationship=DELETED),
-        update("extra", halt("A2", at("09:00")), halt("C", at("09:30")), relationship=ADDED, route_id="S"),
-        update("ship", halt("A1", at("21:00")), halt("C", at("23:00")), relationship=REPLACED),
+        update(
+            "last", {"stop_sequence": 2, "arrival": {"delay": 0}, "stop_time_properties": {"assigned_stop_id": "A1"}}
+        ),
+        update("night", kind=CANCELED),
+        update("night2", day="20210602", kind=DELETED),
+        update("extra", halt("A2", at("09:00")), halt("C", at("09:30")), kind=ADDED, route_id="S"),
+        update("ship", halt("A1", at("21:00")), halt("C", at("23:00")), kind=REPLACEMENT),
         alert("Lift", {"stop_id": "A"}),
-        alert("Detour", {"route_id": "R"}, periods=[{"start": at("00:00"), "end": at("12:00")}]),
+        alert("Detour", {"route_id": "R"}, active_period=[{"start": at("00:00"), "end": at("12:00")}]),
         alert(
             "Shut",
             {"stop_id": "B"},
             effect=NO_SERVICE,
-            periods=[{"start": at("08:00", "2021-06-03"), "end": at("09:00", "2021-06-03")}],
+            active_period=[{"start": at("08:00", "2021-06-03"), "end": at("09:00", "2021-06-03")}],
         ),
     ]
     publish(store, at("00:01"), entities, "--region", "north")
@@ -158,11 +150,11 @@ def test_a_trip_has_its_live_times_and_what_is_cancelled(client):
 
 def test_a_page_ends_early_where_alerts_would_make_it_huge(tmp_path, serve):
     store = build_north(tmp_path)
-    long_text = {"translations": [{"text": "x" * 8000}]}
+    long_text = text(("x" * 8000, None))
     publish(
         store,
         at("00:01"),
-        [alert(str(i), {"stop_id": "A"}, description=long_text) for i in range(30)],
+        [alert(str(i), {"stop_id": "A"}, description_text=long_text) for i in range(30)],
         "--region=north",
     )
     client, fields = serve(store, "--region=north").client, {"stop_id": "A", "limit": 1000}
@@ -188,9 +180,11 @@ def random_updates(tables, chance):
         calls = [
             {"stop_sequence": int(first["stop_sequence"]), "arrival": {"delay": chance.choice([-300, 0, 60, 900])}}
         ]
-        calls += [{"stop_sequence": int(rows[1]["stop_sequence"]), "relationship": SKIPPED}] * (chance.random() < 0.3)
+        calls += [{"stop_sequence": int(rows[1]["stop_sequence"]), "schedule_relationship": SKIPPED}] * (
+            chance.random() < 0.3
+        )
         if chance.random() < 0.2:
-            entities.append(update(one.trip, relationship=CANCELLED, **names))
+            entities.append(update(one.trip, kind=CANCELED, **names))
             cancelled.add((one.trip, str(one.day), tables.start(one)))
         else:
             entities.append(update(one.trip, *calls, **names))
