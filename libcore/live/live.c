@@ -148,7 +148,6 @@ static bool attach_day(const Attaching *attaching, DayId id)
             return false;
         views[p] = slice->slice;
         day->shortcuts_from = MAX(day->shortcuts_from, slice->from);
-        live->repaired += slice->slice.has_shortcuts;
     }
     return true;
 }
@@ -188,7 +187,7 @@ static Live *live_new(const UltraSnapshot *scheduled, const LiveOptions *options
         ARRAY_PUSH(view->live_sources,
                    (SourceAge){g_strdup(source->name), source->made_at, source->aged_from, is_stale});
     }
-    live->overlay_id = options->overlay_id;
+    view->overlay_id = options->overlay_id;
     live->next_expiry = overlay_next_expiry(options->overlay, options->now);
     live->days = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, release_day);
     live->slices = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, release_slice);

@@ -14,9 +14,7 @@ typedef struct {
 struct Live {
     UltraSnapshot view;
     Changes changes;
-    SnapshotId overlay_id;
     int64_t next_expiry; /* from then on, it must be attached again */
-    size_t repaired;     /* slices for depart-at that have their shortcuts */
     GHashTable *days, *slices;
     ARRAY(Slice) slice_views;
 };

@@ -69,6 +69,7 @@ struct UltraSnapshot {
     UltraSnapshot *scheduled;
     Live *live;
     void (*free_live)(Live *live);
+    SnapshotId overlay_id; /* empty with none */
     ARRAY(SourceAge) live_sources;
 };
 

@@ -163,7 +163,7 @@ static void look(Follower *follower, Trail *trail)
     bool ok =
         loader_refresh(follower->loader, region, channel, current ? snapshot_for(current, true) : NULL, &fresh, &error);
     bool is_down = !ok && store_has_failed(&error);
-    bool has_overlay = is_down || overlay_keeper_read(&trail->overlays, follower->store, region, channel);
+    bool has_overlay = is_down || overlay_keeper_read(&trail->overlays, follower->store, region, channel, !ok);
     if (fresh)
         fresh = overlay_keeper_apply(&trail->overlays, fresh, current);
     else

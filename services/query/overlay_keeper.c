@@ -22,7 +22,7 @@ static void complain(OverlayKeeper *keeper, const char *region, const Error *err
     log_write(LOG_ERROR, LOG_FIELDS({"region", region}, {"error", error->message}), "cannot use the channel's overlay");
 }
 
-bool overlay_keeper_read(OverlayKeeper *keeper, Store *store, const char *region, const char *channel)
+bool overlay_keeper_read(OverlayKeeper *keeper, Store *store, const char *region, const char *channel, bool is_in_doubt)
 {
     g_autoptr(GBytes) packed = NULL;
     Error error;
@@ -30,7 +30,7 @@ bool overlay_keeper_read(OverlayKeeper *keeper, Store *store, const char *region
         complain(keeper, region, &error);
         return !store_has_failed(&error);
     }
-    if (packed && keeper->overlay && g_str_equal(overlay_id(packed).hex, keeper->id.hex))
+    if (packed ? keeper->overlay && g_str_equal(overlay_id(packed).hex, keeper->id.hex) : is_in_doubt)
         return true;
     Overlay *overlay = packed ? overlay_unpack(packed, &error) : NULL;
     if (packed && !overlay) {
@@ -90,8 +90,7 @@ static UltraSnapshot *attach(OverlayKeeper *keeper, const UltraSnapshot *schedul
 UltraSnapshot *overlay_keeper_apply(OverlayKeeper *keeper, UltraSnapshot *fresh, const UltraSnapshot *current)
 {
     g_autoptr(UltraSnapshot) loaded = fresh;
-    if (!fresh && (!current || (g_str_equal(current->live ? current->live->overlay_id.hex : "", keeper->id.hex) &&
-                                !has_run_out(current))))
+    if (!fresh && (!current || (g_str_equal(current->overlay_id.hex, keeper->id.hex) && !has_run_out(current))))
         return NULL;
     const UltraSnapshot *scheduled = fresh ? fresh : snapshot_for(current, true);
     UltraSnapshot *next = keeper->overlay ? attach(keeper, scheduled, current) : NULL;

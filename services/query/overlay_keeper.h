@@ -18,8 +18,10 @@ typedef struct {
 
 void overlay_keeper_fini(OverlayKeeper *keeper);
 
-/* False if the store failed. Then, and after a damaged overlay, it keeps the one that it has. */
-bool overlay_keeper_read(OverlayKeeper *keeper, Store *store, const char *region, const char *channel);
+/* False if the store failed. Then, and after a damaged overlay, it keeps the one that it has. It also does if the
+ * key is missing while the channel is in doubt, since that may be a mount that is down. */
+bool overlay_keeper_read(OverlayKeeper *keeper, Store *store, const char *region, const char *channel,
+                         bool is_in_doubt);
 
 /* What to serve in place of `current`, or NULL if that is still right. It takes over `fresh`, a newly loaded snapshot.
  * Either may be NULL. */

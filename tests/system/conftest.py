@@ -6,6 +6,7 @@ import pytest
 
 pytest.register_assert_rewrite("brute_force", "brute_force_walking", "gtfs_rules", "programs", "query_server", "trial")
 
+from live_region import LiveRegion, build_region  # noqa: E402
 from programs import Process  # noqa: E402
 from query_server import QueryServer  # noqa: E402
 from s3 import bucket, s3_port  # noqa: E402, F401
@@ -50,3 +51,18 @@ def town_server(town_store):
     with QueryServer(town_store, "--http", "127.0.0.1:0") as server:
         server.wait_until_ready()
         yield server
+
+
+@pytest.fixture(scope="session")
+def shared_live_region(tmp_path_factory):
+    build_region(folder := tmp_path_factory.mktemp("live"))
+    with QueryServer(folder / "store", "--poll", 0.01) as server:
+        server.wait_until_ready()
+        yield LiveRegion(folder / "store", server)
+
+
+@pytest.fixture
+def live(shared_live_region):
+    """The region of live_region.py, whose store has no overlay."""
+    shared_live_region.forget()
+    return shared_live_region

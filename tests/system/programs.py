@@ -8,7 +8,9 @@ import socket
 import subprocess
 import tempfile
 import time
+import urllib.request
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -107,6 +109,22 @@ class Process:
             return found[-1] if found else None
 
         return wait_until(last_match, f"the log line {message!r} {fields}")
+
+    @cached_property
+    def metrics_url(self) -> str:
+        return f"http://{self.wait_for_log('serving metrics')['address']}/metrics"
+
+    def metrics_page(self) -> str:
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with opener.open(self.metrics_url, timeout=PATIENCE) as reply:
+            return str(reply.read().decode())
+
+    def metric(self, name: str, **labels: str) -> float:
+        """The sum of the samples that have these labels. There must be one."""
+        samples = re.findall(rf"^{name}(\{{.*\}}|) (\S+)$", self.metrics_page(), re.MULTILINE)
+        values = [float(value) for found, value in samples if all(f'{k}="{v}"' in found for k, v in labels.items())]
+        assert values, f"there is no {name} with {labels}"
+        return sum(values)
 
     def wait(self, code: int | None = 0) -> int:
         """Waits for the end. With code=None, any exit code will do."""

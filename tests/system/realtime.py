@@ -61,7 +61,9 @@ def update(trip_id: str | None, *calls: dict[str, Any], kind: int | None = None,
     return {"trip_update": {"trip": trip, "stop_time_update": list(calls), **fields}}
 
 
-def call(where: str | int, kind: int | None = None, both: dict[str, int] | None = None, **fields: Any) -> dict[str, Any]:
+def call(
+    where: str | int, kind: int | None = None, both: dict[str, int] | None = None, **fields: Any
+) -> dict[str, Any]:
     """`where` is a stop or a sequence, and `both` is the arrival and the departure."""
     place = {"stop_id" if isinstance(where, str) else "stop_sequence": where}
     return place | {"schedule_relationship": kind, "arrival": both, "departure": both} | fields
@@ -75,7 +77,7 @@ def alert(name: str, *selectors: dict[str, Any], **fields: Any) -> dict[str, Any
     return {"id": name, "alert": {"informed_entity": list(selectors), "header_text": text((name, None)), **fields}}
 
 
-def publish(store: object, *messages: bytes, flags: tuple[object, ...] = (), code: int = 0) -> dict[str, Any]:
+def publish(store: object, *messages: bytes, flags: tuple[object, ...] = (), **options: Any) -> dict[str, Any]:
     """Runs `live --once` with a source for each message. Returns its report, with its log under "log"."""
     with tempfile.TemporaryDirectory(dir=SCRATCH.name) as scratch:
         paths = [Path(scratch, f"{number}.pb") for number in range(len(messages))]
@@ -83,7 +85,9 @@ def publish(store: object, *messages: bytes, flags: tuple[object, ...] = (), cod
             path.write_bytes(content)
         report = Path(scratch, "report.json")
         sources = [f"--feed={path}" for path in paths]
-        done = run("ultra-preprocessor", "live", "--store", store, "--once", *sources, "--report", report, *flags, code=code)
+        done = run(
+            "ultra-preprocessor", "live", "--store", store, "--once", *sources, "--report", report, *flags, **options
+        )
         return dict(json.loads(report.read_text()), log=done.stderr, summary=done.stdout)
 
 

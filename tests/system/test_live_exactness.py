@@ -94,11 +94,17 @@ class Rewriter:
         return calls
 
     def own_calls(self, trip, stops):
-        start = seconds(self.rows(trip)[0]["departure_time"]) if self.rows(trip) else DAY + 60 * self.chance.randint(-30, 20)
+        start = (
+            seconds(self.rows(trip)[0]["departure_time"])
+            if self.rows(trip)
+            else DAY + 60 * self.chance.randint(-30, 20)
+        )
         self.tables["stop_times"] = [row for row in self.tables["stop_times"] if row["trip_id"] != trip["trip_id"]]
         for index, stop in enumerate(stops):
             times = dict.fromkeys(("arrival_time", "departure_time"), clock(start + 60 * index))
-            self.tables["stop_times"].append({"trip_id": trip["trip_id"], "stop_sequence": index, "stop_id": stop, **times})
+            self.tables["stop_times"].append(
+                {"trip_id": trip["trip_id"], "stop_sequence": index, "stop_id": stop, **times}
+            )
         return lambda day: self.timed_calls(self.rows(trip), day, by_stop=True)
 
     def change(self, trip, how):
@@ -120,7 +126,9 @@ class Rewriter:
         trip = {"trip_id": name, "route_id": self.chance.choice(LINES), "service_id": "first", "block_id": ""}
         self.tables["trips"].append(trip)
         calls = self.own_calls(trip, self.made.course(self.chance.choice(self.made.stops)))(DAYS[0])
-        self.entities.append(rt.update(name, *calls, kind=rt.NEW, route_id=trip["route_id"], start_date=f"{DAYS[0]:%Y%m%d}"))
+        self.entities.append(
+            rt.update(name, *calls, kind=rt.NEW, route_id=trip["route_id"], start_date=f"{DAYS[0]:%Y%m%d}")
+        )
 
     def duplicate(self, trip, name):
         start = DAY + 60 * self.chance.randint(-30, 20)
@@ -184,7 +192,16 @@ def test_every_kind_of_query_equals_the_brute_force_on_the_rewritten_feed(seed, 
     tables = made.tables()
     made.land.write(streets := tmp_path / "streets.osm.pbf")
     profiles = chance.sample(list(SECONDS_PER_BLOCK), len(SECONDS_PER_BLOCK))
-    flags = ["--gtfs", write_tables(made, tables, tmp_path / "gtfs.zip"), "--osm", streets, "--from", DAYS[0], "--days", 2]
+    flags = [
+        "--gtfs",
+        write_tables(made, tables, tmp_path / "gtfs.zip"),
+        "--osm",
+        streets,
+        "--from",
+        DAYS[0],
+        "--days",
+        2,
+    ]
     flags += ["--change-time", made.change_time, "--horizon", 48, "--threads", 1, "--arrive-by", "mr"]
     build(tmp_path / "store", *flags, *(f"--profile={profile}" for profile in profiles))
     rewriter = Rewriter(made, tables, chance).rewrite(closes=seed % 3 == 0)

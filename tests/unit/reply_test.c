@@ -92,6 +92,7 @@ static const UltraAnswer answer = {.journeys = &journey,
 static const UltraSnapshot snapshot = {
     .id = "0123456789abcdef",
     .region = "town",
+    .overlay_id = {"fedcba9876543210"},
     .live_sources = {&(SourceAge){"bus/1", 60, 100, true}, 1},
     .catalog = {.texts = {"\0Europe/Oslo", sizeof "\0Europe/Oslo"}, .zone = 1, .first_seat = 3},
     .south_west = {UNITS_PER_DEGREE, 2 * UNITS_PER_DEGREE},
@@ -140,7 +141,7 @@ static const char expected_description[] =
     "{'serverVersion':'" ULTRA_VERSION "','regions':[{'name':'town','snapshotId':'0123456789abcdef',"
     "'timeZone':'Europe/Oslo','firstDate':'1970-01-02','lastDate':'1970-01-03','profiles':['walk','bike'],"
     "'liveSources':[{'name':'bus/1','madeAt':'1970-01-01T00:01:00Z','age':'30s','isStale':true}],"
-    "'fastDates':['1970-01-03'],"
+    "'overlayId':'fedcba9876543210','fastDates':['1970-01-03'],"
     "'stopCount':3,'bounds':{'southWest':{'lat':1.0,'lon':2.0},'northEast':{'lat':3.0,'lon':4.0}}}]}";
 
 /* It must be what protobuf-c would have written for the message that it reads. */

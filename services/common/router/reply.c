@@ -199,6 +199,7 @@ void reply_region(Wire *wire, const UltraSnapshot *snapshot, int64_t now)
             wire_text(wire, REGION__FAST_DATES, date_text(date).text);
     for (size_t i = 0; i < snapshot->live_sources.count; i++)
         write_live_source(wire, REGION__LIVE_SOURCES, &snapshot->live_sources.at[i], now);
+    wire_text(wire, REGION__OVERLAY_ID, snapshot->overlay_id.hex);
     wire_close(wire, start);
 }
 
