@@ -168,6 +168,8 @@ static void look(Follower *follower, Trail *trail)
         fresh = overlay_keeper_apply(&trail->overlays, fresh, current);
     else
         renew_overlay(follower, trail, current);
+    if (fresh)
+        snapshot_stop_names(fresh); /* so that no search waits for it */
     g_mutex_lock(&follower->lock);
     if (fresh)
         swap(follower, trail, fresh, cause);
