@@ -23,13 +23,15 @@ static void unseat_riders(LaneSearch *search)
 static void ride_first_trips(const Batch *batch)
 {
     LaneSearch *search = batch->search;
-    clear_rows(search->first, search->selection.climbed.at, search->selection.climbed.count);
+    clear_rows(search->first, search->extent->selection.climbed.at, search->extent->selection.climbed.count);
     for (size_t s = 0; search->seated && s < search->stretches.count; s++)
         if (search->stretches.at[s].last_start >= batch->first_start &&
             has_branches(&search->network->onward, search->stretches.at[s].route))
             board_stretch(batch, &search->stretches.at[s]);
     for (size_t s = 0; s < search->stretches.count; s++) {
         const Stretch *stretch = &search->stretches.at[s];
+        if (s + 1 < search->stretches.count)
+            fetch_stretch(search, stretch + 1);
         if (stretch->last_start < batch->first_start && !search->has_seated[stretch->route])
             continue;
         if (stretch->is_own || search->has_seated[stretch->route])
@@ -105,7 +107,7 @@ static void forget_second_trips(LaneSearch *search)
     }
     memset(search->progress, UNSEEN, network->timetable->routes.count);
     unseat_riders(search);
-    search->idle_stops += search->selected_stops - MIN(search->selected_stops, 2 * search->used_stops);
+    extent_end_batch(search->extent, search->used_stops);
     search->used_stops = search->contest_count = 0;
 }
 

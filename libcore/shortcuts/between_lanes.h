@@ -19,19 +19,23 @@ static void set_out_on_foot(const Batch *batch)
 static void settle_plain_stops(const Batch *batch, const RowId *rows, size_t count)
 {
     const Row *first = batch->search->first;
+    RowId *held = batch->search->held;
+    size_t held_count = 0;
     Lanes witness = batch->witness;
     for (size_t i = 0; i < count; i++) {
-        Lanes labels = lanes_load(first + rows[i]);
-        if (mask_any(is_candidate(labels, witness)))
-            put_boarding_labels(batch, rows[i], or_on_foot(batch, labels, arrivals_on_foot(batch, rows[i])));
+        held[held_count] = rows[i];
+        held_count += mask_any(is_candidate(lanes_load(first + rows[i]), witness));
     }
+    for (size_t i = 0; i < held_count; i++)
+        put_boarding_labels(batch, held[i],
+                            or_on_foot(batch, lanes_load(first + held[i]), arrivals_on_foot(batch, held[i])));
 }
 
 /* Takes the steps that have been selected since the last time. */
 LANES_INLINE void sweep_down(LaneSearch *search)
 {
-    take_steps(search->first, &search->selection.down, search->steps_taken);
-    search->steps_taken = search->selection.down.count;
+    take_steps(search->first, &search->extent->selection.down, search->steps_taken);
+    search->steps_taken = search->extent->selection.down.count;
 }
 
 /* Likewise from the streets to the sides. */
@@ -40,10 +44,18 @@ static void settle_sides(const Batch *batch)
     LaneSearch *search = batch->search;
     const LaneNetwork *network = search->network;
     Lanes round_a_rule = lanes_add(lanes_add(batch->departures, batch->reliefs), lanes_splat(network->rules.longest));
-    for (; search->stops_settled < search->selection.stops.count; search->stops_settled++) {
-        RowId row = search->selection.stops.at[search->stops_settled];
-        settle_stop(batch, &network->rules.stops.at[network->sweep.stop_at_row.at[row]], round_a_rule);
+    const RowId *rows = search->extent->selection.stops.at;
+    const uint32_t *stop_at_row = network->sweep.stop_at_row.at;
+    size_t end = search->extent->selection.stops.count;
+    for (size_t i = search->stops_settled; i < end; i++) {
+        RowId ahead = rows[MIN(i + STOPS_AHEAD, end - 1)];
+        __builtin_prefetch(&network->rules.stops.at[stop_at_row[ahead]]);
+        __builtin_prefetch(search->walks + ahead);
+        __builtin_prefetch(search->first + ahead);
+        __builtin_prefetch(search->limits + ahead);
+        settle_stop(batch, &network->rules.stops.at[stop_at_row[rows[i]]], round_a_rule);
     }
+    search->stops_settled = end;
 }
 
 /* Whether a candidate leads at a node, and a rider who walks there from the source may not be as well off. */
@@ -62,7 +74,7 @@ LANES_INLINE bool candidate_leads(const Batch *batch, RowId row)
 static void walk_between_trips(const Batch *batch)
 {
     LaneSearch *search = batch->search;
-    Selection *selection = &search->selection;
+    Selection *selection = &search->extent->selection;
     take_steps(search->first, &selection->up, 0);
     search->steps_taken = search->stops_settled = 0;
     size_t seen = 0, kept = 0;
@@ -88,9 +100,9 @@ static void walk_between_trips(const Batch *batch)
 /* Makes the labels with at most one trip final at all stops of a route. */
 LANES_INLINE void settle_route(const Batch *batch, RouteId route)
 {
-    if (batch->search->is_selected[route])
+    if (batch->search->extent->has_route[route])
         return;
-    lane_search_select_route(batch->search, route);
+    extent_add_route(batch->search->extent, route);
     sweep_down(batch->search);
     if (batch->search->network->has_rules)
         settle_sides(batch);

@@ -71,7 +71,12 @@ static void add_stretch(LaneSearch *search, RouteId id)
                            (is_source ? 0 : lanes_least(walks));
         if (last_start < 0)
             continue;
-        Boarding boarding = {at, is_source, is_source && is_own(search, at)};
+        Seconds buffer = network->timetable->buffers.at[network->timetable->route_stops.at[at].stop];
+        Boarding boarding = {.at = at,
+                             .row = stop->board_row,
+                             .departures = stop->departures,
+                             .buffer = scaled(&network->scale, buffer),
+                             .is_own = is_source && is_own(search, at)};
         ARRAY_PUSH(search->boardings, boarding);
         stretch.last_start = MAX(stretch.last_start, last_start);
         stretch.is_own |= boarding.is_own;
@@ -90,16 +95,36 @@ static void mark_near_route(LaneSearch *search, RouteId route)
     search->nearness[route] |= IS_NEAR;
 }
 
+/* A walk that is a little longer than those to so many of the near rows. All of theirs are shorter than `bound`. */
+static Label walk_to_nearest(const LaneSearch *search, size_t wanted, Label bound)
+{
+    enum { RING_BITS = 8 };
+    uint32_t counts[1 << RING_BITS] = {0}, ring = 0, shift = g_bit_storage((gulong)bound >> RING_BITS);
+    for (size_t i = 0; i < search->near.count; i++)
+        counts[search->near.at[i].cost >> shift]++;
+    for (size_t count = 0; count < wanted && ring < G_N_ELEMENTS(counts); ring++)
+        count += counts[ring];
+    return (Label)(ring << shift);
+}
+
+/* A town has many stops near by, and in the country one must walk farther to find as good a trip. */
 static void mark_near_routes(LaneSearch *search)
 {
     const LaneNetwork *network = search->network;
-    Lanes far = lanes_splat(scaled_or_none(&network->scale, network->sizes.longest_first_walk));
     memset(search->nearness, 0, network->timetable->routes.count);
     for (size_t d = 0; d < search->cluster.departure_count; d++)
         mark_near_route(search, network->timetable->route_stops.at[search->cluster.departures[d]].route);
-    for (RowId row = FIRST_NODE_ROW; row < network->sweep.row_count; row++)
-        if (mask_any(lanes_less(lanes_load(search->walks + row), far)))
-            FOR_EACH_IN_LIST (route, &network->boarding_routes, row)
+    Label bound = scaled_or_none(&network->scale, network->sizes.longest_first_walk);
+    search->near.count = 0;
+    for (RowId row = FIRST_NODE_ROW; row < network->sweep.row_count; row++) {
+        Lanes walks = lanes_load(search->walks + row);
+        if (mask_any(lanes_less(walks, lanes_splat(bound))) && list_length(&network->boarding_routes, row) > 0)
+            ARRAY_PUSH(search->near, (RowArc){row, lanes_least(walks)});
+    }
+    Label longest = walk_to_nearest(search, network->sizes.most_first_stops, bound);
+    for (size_t i = 0; i < search->near.count; i++)
+        if (search->near.at[i].cost < longest)
+            FOR_EACH_IN_LIST (route, &network->boarding_routes, search->near.at[i].row)
                 mark_near_route(search, route);
 }
 

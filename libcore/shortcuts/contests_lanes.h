@@ -101,6 +101,12 @@ static uint32_t unbeaten_lanes(const Batch *batch, RouteStopId at, Lanes ranked,
     return outwalk(search->second, list, times, lanes);
 }
 
+LANES_INLINE void fetch_neighbours(const LaneSearch *search, RouteStopId at)
+{
+    StopId stop = search->network->timetable->route_stops.at[at].stop;
+    __builtin_prefetch(atomic_load_explicit(&search->neighbours->lists[stop], memory_order_relaxed));
+}
+
 /* A candidate that wins one contest gives a shortcut, and needs no more. */
 static void decide_contests(const Batch *batch)
 {
@@ -110,6 +116,7 @@ static void decide_contests(const Batch *batch)
     uint32_t settled = 0; /* the lanes whose shortcut in the last contest is known */
     for (size_t c = 0; c < search->contest_count; c++) {
         Contest contest = search->contests[c];
+        fetch_neighbours(search, search->contests[MIN(c + STOPS_AHEAD, search->contest_count - 1)].at);
         const Arrivals *arrivals = &search->arrivals[c];
         Lanes labels = lanes_load(&arrivals->labels), events = lanes_load(&arrivals->events);
         Lanes tags = lanes_and(labels, batch->witness);

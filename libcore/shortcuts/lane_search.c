@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-/* Selecting anew costs about so many times as much as sweeping over the selection once. */
-enum { SELECTION_COST = 4 };
-
 static Row *rows_new(size_t count)
 {
     return g_aligned_alloc0(count, sizeof(Row), alignof(Row));
@@ -38,13 +35,15 @@ LaneSearch *lane_search_new(const LaneNetwork *network, const Neighbours *neighb
     search->limits = network->has_rules ? layer_new(sweep) : search->first;
     search->stepped = network->has_rules ? layer_new(sweep) : NULL;
     fill_row(search->limits + SPARE_ROW, -NEVER);
-    selection_init(&search->selection, sweep, network->sizes.most_steps_down);
+    extent_init(&search->own, network);
+    extent_init(&search->whole, network);
+    search->extent = &search->own;
     size_t alight_rows = MAX(sweep->stop_rows.count, network->rules.alighting.sides.count);
     size_t most_tags = MIN((size_t)network->scale.witness, 2 * alight_rows) + 1;
     search->tagged_events = g_aligned_alloc(most_tags, sizeof(Row), alignof(Row));
-    search->is_selected = g_new0(bool, route_count + 1);
     search->nearness = g_new0(uint8_t, route_count + 1);
     search->guesses = g_new0(Guesses, route_count + 1);
+    search->held = g_new(RowId, sweep->stop_rows.count + 1);
     search->progress = g_new0(uint8_t, route_count + 1);
     search->complete_in = g_new0(uint64_t, sweep->row_count);
     search->contests = g_new(Contest, network->route_stops.count);
@@ -65,10 +64,11 @@ void lane_search_free(LaneSearch *search)
     g_aligned_free(search->second);
     g_aligned_free(search->events);
     g_aligned_free(search->tagged_events);
-    selection_fini(&search->selection);
-    g_free(search->is_selected);
+    extent_fini(&search->own);
+    extent_fini(&search->whole);
     g_free(search->nearness);
     g_free(search->guesses);
+    g_free(search->held);
     g_free(search->progress);
     g_free(search->complete_in);
     g_free(search->contests);
@@ -80,76 +80,43 @@ void lane_search_free(LaneSearch *search)
     cluster_runs_fini(&search->cluster);
     ARRAY_FREE(search->stretches);
     ARRAY_FREE(search->boardings);
-    ARRAY_FREE(search->ruled_exits);
+    ARRAY_FREE(search->near);
     ARRAY_FREE(search->scanned);
     ARRAY_FREE(search->seated_routes);
     ARRAY_FREE(search->found);
     g_free(search);
 }
 
-static void climb_from_exit(LaneSearch *search, RowId row, uint32_t most_arcs)
-{
-    if (search->selection.flags[row] & CLIMBED)
-        return;
-    selection_climb_from(&search->selection, row, most_arcs);
-    if (!search->network->has_rules)
-        return;
-    const LaneSide *side = lane_side_at_row(&search->network->rules, row);
-    if (side->side != NO_ID) {
-        ARRAY_PUSH(search->ruled_exits, search->network->rules.alighting_at_row.at[row]);
-        selection_climb_from(&search->selection, side->street, most_arcs);
-    }
-}
-
-/* Candidates come down from the nodes that they climb to, so every batch needs those. */
-static void select_candidates_climb(LaneSearch *search)
-{
-    Selection *selection = &search->selection;
-    selection_clear_down(selection);
-    memset(search->is_selected, 0, search->network->timetable->routes.count);
-    search->selected_stops = search->idle_stops = 0;
-    for (size_t i = 0; i < search->candidate_rows; i++)
-        if (sweep_is_node(selection->sweep, selection->climbed.at[i]))
-            selection_add_exactly(selection, selection->climbed.at[i]);
-}
-
-static void plan_sweeps(LaneSearch *search)
+static void make_own_extent(LaneSearch *search)
 {
     const LaneNetwork *network = search->network;
-    Selection *selection = &search->selection;
-    /* A side that no first trip reaches is read all the same. */
-    for (size_t i = 0; i < search->ruled_exits.count; i++)
-        fill_row(search->first + network->rules.alighting.sides.at[search->ruled_exits.at[i]].row, NO_LABEL);
-    search->ruled_exits.count = 0;
-    selection_clear(selection);
-    for (size_t d = 0; d < search->cluster.downstream.count; d++)
-        climb_from_exit(search, search->cluster.downstream.at[d].to, UINT32_MAX);
-    search->candidate_rows = selection->climbed.count;
+    extent_begin(&search->own, &search->cluster.downstream);
     for (size_t s = 0; s < search->stretches.count; s++) {
         const Stretch *stretch = &search->stretches.at[s];
         const Route *route = &network->timetable->routes.at[stretch->route];
         RouteStopId first = stretch->is_branch ? route->first_stop : search->boardings.at[stretch->first_boarding].at;
         for (RouteStopId at = first + 1; at < route->first_stop + route->stop_count; at++)
-            climb_from_exit(search, network->route_stops.at[at].alight_row, network->sizes.most_arcs_up);
+            extent_add_exit(&search->own, network->route_stops.at[at].alight_row);
     }
     for (uint32_t source = 0; !network->has_rules && source < search->cluster.source_count; source++)
-        selection_climb_from(selection, network->sweep.row_of.at[search->cluster.sources[source]],
-                             network->sizes.most_arcs_up);
-    selection_list_up_steps(selection);
-    select_candidates_climb(search);
+        extent_add_exit(&search->own, network->sweep.row_of.at[search->cluster.sources[source]]);
+    extent_finish(&search->own);
 }
 
-void lane_search_select_route(LaneSearch *search, RouteId id)
+/* A few batches sweep a small network sooner than one could pick out their part of it. */
+static void choose_extent(LaneSearch *search)
 {
     const LaneNetwork *network = search->network;
-    const Route *route = &network->timetable->routes.at[id];
-    for (RouteStopId at = route->first_stop; at < route->first_stop + route->stop_count; at++) {
-        StopId stop = network->timetable->route_stops.at[at].stop;
-        selection_add(&search->selection, network->sweep.row_of.at[stop]);
-        selection_add(&search->selection, network->sweep.exit_row_of.at[stop]);
-    }
-    search->is_selected[id] = true;
-    search->selected_stops += route->stop_count;
+    /* A side that no first trip reaches is read all the same. */
+    for (size_t i = 0; i < search->extent->ruled_exits.count; i++)
+        fill_row(search->first + network->rules.alighting.sides.at[search->extent->ruled_exits.at[i]].row, NO_LABEL);
+    size_t batches = (search->cluster.runs.count + LANES - 1) / LANES;
+    search->extent =
+        batches * network->sweep.row_count <= network->sizes.most_whole_rows ? &search->whole : &search->own;
+    if (search->extent == &search->own)
+        make_own_extent(search);
+    else if (search->whole.candidate_rows == 0)
+        extent_take_all(&search->whole);
 }
 
 void lane_search_run(LaneSearch *search, size_t cluster)
@@ -160,13 +127,10 @@ void lane_search_run(LaneSearch *search, size_t cluster)
     if (search->cluster.runs.count == 0)
         return;
     KERNEL_PICK(find_stretches)(search);
-    plan_sweeps(search);
+    choose_extent(search);
     if (search->network->has_rules)
         ruled_candidates_begin_cluster(&search->ruled, &search->cluster.downstream);
     BatchKernel *search_batch = KERNEL_PICK(search_batch);
-    for (size_t run = 0; run < search->cluster.runs.count; run += LANES) {
-        if (search->idle_stops > SELECTION_COST * search->selected_stops)
-            select_candidates_climb(search);
+    for (size_t run = 0; run < search->cluster.runs.count; run += LANES)
         search_batch(search, search->cluster.runs.at + run, MIN(LANES, search->cluster.runs.count - run));
-    }
 }

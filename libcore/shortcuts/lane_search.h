@@ -3,9 +3,9 @@
 
 #include "base/cpu.h"
 #include "shortcuts/cluster_runs.h"
+#include "shortcuts/extent.h"
 #include "shortcuts/neighbours.h"
 #include "shortcuts/ruled_candidates.h"
-#include "shortcuts/selection.h"
 
 typedef struct {
     EventId alight, board;
@@ -13,8 +13,10 @@ typedef struct {
 
 typedef struct {
     RouteStopId at;
-    bool is_source; /* some runs start at its stop */
-    bool is_own;    /* they are for its departures */
+    RowId row;
+    Column departures;
+    Label buffer;
+    bool is_own; /* some runs are for its departures */
 } Boarding;
 
 /* The places on one route where a cluster's runs may gain from boarding their first trip. */
@@ -62,12 +64,10 @@ typedef struct {
     Row *walks; /* the time from each source */
     ARRAY(Stretch) stretches;
     ARRAY(Boarding) boardings;
-    Indexes ruled_exits; /* the alighting sides with rules that any first trip can reach */
-    Selection selection;
-    size_t candidate_rows; /* the first so many of the climbed rows are those that candidates can climb to */
-    uint8_t *nearness;     /* per route, while stretches are being found */
-    bool *is_selected;     /* per route: all its stops are */
-    size_t selected_stops, idle_stops; /* of those routes; and the sum of those that batches had no use for */
+    uint8_t *nearness;  /* per route, while stretches are being found */
+    ARRAY(RowArc) near; /* likewise: rows to board at, with the shortest walk to each */
+    Extent *extent;     /* one of the next two */
+    Extent own, whole;  /* the second is made when it is first needed */
 
     /* The batch. */
     Row *first;   /* with at most one trip; final in the rows that the selection's steps have reached */
@@ -76,6 +76,7 @@ typedef struct {
     Row *limits;  /* per row to alight at: what a second trip must beat. With no rules, these are the first layer. */
     Row *stepped; /* per side to board at: what the rules' steps have brought and the side has yet to take */
     Row *tagged_events; /* per tag */
+    RowId *held;        /* the stops where a candidate is first */
     size_t steps_taken, stops_settled;
     uint8_t *progress; /* per route */
     Guesses *guesses;  /* per route */
@@ -100,9 +101,6 @@ void lane_search_free(LaneSearch *search);
 
 /* Leaves a cluster's shortcuts in `found`. */
 void lane_search_run(LaneSearch *search, size_t cluster);
-
-/* Makes the selection reach every stop of a route. */
-void lane_search_select_route(LaneSearch *search, RouteId id);
 
 /* Fills `walks`, `stretches` and `boardings`. */
 typedef void ClusterKernel(LaneSearch *search);

@@ -55,6 +55,13 @@ LANES_INLINE Lanes riders_times(const Riders *riders, Column column)
     return lanes_add(riders_look(riders, column, 0), lanes_splat(column.shift));
 }
 
+/* Asks the cache for a column's window. */
+LANES_INLINE void riders_fetch(const Riders *riders, Column column)
+{
+    __builtin_prefetch(riders->times + column.first + riders->base - 1);
+    __builtin_prefetch(riders->times + column.first + riders->base + LANES - 1);
+}
+
 /* For each lane, the first of sixteen times that is not before `ready`, or else the last. Times past `end` are not
  * read. */
 LANES_INLINE Lanes first_in_window(const Label *window, Lanes end, Lanes ready)

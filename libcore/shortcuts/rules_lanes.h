@@ -47,7 +47,7 @@ LANES_INLINE void take_rule_steps(const Batch *batch, Lanes labels, const RuleSt
     LaneSearch *search = batch->search;
     Mask is_there = lanes_less(labels, lanes_splat(NO_LABEL));
     for (const RuleStep *step = steps; step < steps + count; step++) {
-        selection_add(&search->selection, search->network->sweep.row_of.at[step->stop]);
+        selection_add(&search->extent->selection, search->network->sweep.row_of.at[step->stop]);
         Lanes old = lanes_load(search->stepped + step->row);
         lanes_store(search->stepped + step->row,
                     lanes_select(is_there, lanes_min(old, lanes_add(labels, lanes_splat(step->cost))), old));
@@ -60,8 +60,8 @@ static void leave_first_trips(const Batch *batch)
     LaneSearch *search = batch->search;
     const LaneRules *rules = &search->network->rules;
     Row *rows = search->first;
-    for (size_t i = 0; i < search->ruled_exits.count; i++) {
-        const LaneSide *side = &rules->alighting.sides.at[search->ruled_exits.at[i]];
+    for (size_t i = 0; i < search->extent->ruled_exits.count; i++) {
+        const LaneSide *side = &rules->alighting.sides.at[search->extent->ruled_exits.at[i]];
         Lanes labels = lanes_load(rows + side->row);
         Lanes entering =
             lanes_select(is_candidate(labels, batch->witness), labels, lanes_add(labels, lanes_splat(side->price)));

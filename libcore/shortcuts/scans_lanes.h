@@ -60,19 +60,15 @@ LANES_INLINE Lanes take_seats(const Batch *batch, RouteId route, Riders *riders)
 }
 
 /* Round 1. A lane is a candidate, for now with tag 0, while it rides the trip that leaves its source at its time. */
-LANES_INLINE void board_first_trip(const Batch *batch, Riders *riders, Boarding boarding, Lanes *tags)
+LANES_INLINE void board_first_trip(const Batch *batch, Riders *riders, const Boarding *boarding, Lanes *tags)
 {
-    RouteStopId at = boarding.at;
-    const LaneNetwork *network = batch->search->network;
-    const LaneStop *stop = &network->route_stops.at[at];
-    Seconds buffer = network->timetable->buffers.at[network->timetable->route_stops.at[at].stop];
-    Lanes relief = lanes_min(batch->reliefs, lanes_splat(scaled(&network->scale, buffer)));
-    Lanes ready = lanes_sub(arrivals_on_foot(batch, stop->board_row), relief);
-    Mask at_source = lanes_equal(batch->source_rows, lanes_splat((int32_t)stop->board_row));
-    Mask gained = riders_board(riders, stop->departures, lanes_select(at_source, batch->departures, ready));
+    Lanes relief = lanes_min(batch->reliefs, lanes_splat(boarding->buffer));
+    Lanes ready = lanes_sub(arrivals_on_foot(batch, boarding->row), relief);
+    Mask at_source = lanes_equal(batch->source_rows, lanes_splat((int32_t)boarding->row));
+    Mask gained = riders_board(riders, boarding->departures, lanes_select(at_source, batch->departures, ready));
     Lanes tag = batch->witness;
-    if (boarding.is_own) {
-        Mask own = mask_and(at_source, lanes_equal(riders_times(riders, stop->departures), batch->departures));
+    if (boarding->is_own) {
+        Mask own = mask_and(at_source, lanes_equal(riders_times(riders, boarding->departures), batch->departures));
         tag = lanes_select(own, lanes_splat(0), tag);
     }
     *tags = lanes_select(gained, tag, *tags);
@@ -86,7 +82,7 @@ LANES_INLINE void board_stretch(const Batch *batch, const Stretch *stretch)
                                    &batch->search->guesses[stretch->route].first);
     Lanes tags = batch->witness;
     for (uint32_t b = stretch->first_boarding; b < stretch->boarding_end; b++)
-        board_first_trip(batch, &riders, batch->search->boardings.at[b], &tags);
+        board_first_trip(batch, &riders, &batch->search->boardings.at[b], &tags);
     stay_seated(batch, stretch->route, riders_trips(&riders), tags, tags);
 }
 
@@ -100,21 +96,36 @@ LANES_INLINE void scan_stretch(const Batch *batch, const Stretch *stretch, bool 
     Riders riders = riders_waiting(network->times.at, route->trip_count, &search->guesses[stretch->route].first);
     bool has_seated = may_have_candidates && search->has_seated[stretch->route];
     Lanes tags = has_seated ? take_seats(batch, stretch->route, &riders) : batch->witness;
-    RouteStopId at = has_seated ? route->first_stop : search->boardings.at[stretch->first_boarding].at;
-    for (uint32_t b = stretch->first_boarding;; b++) {
-        RouteStopId last =
-            b < stretch->boarding_end ? search->boardings.at[b].at : route->first_stop + route->stop_count - 1;
-        while (at < last) {
+    const Boarding *boardings = search->boardings.at;
+    RouteStopId at = has_seated ? route->first_stop : boardings[stretch->first_boarding].at;
+    RouteStopId end = route->first_stop + route->stop_count - 1;
+    for (uint32_t b = stretch->first_boarding, boarding_end = stretch->boarding_end;; b++) {
+        for (RouteStopId last = b < boarding_end ? boardings[b].at : end; at < last;) {
             at++;
+            riders_fetch(&riders, stops[at + STOPS_AHEAD].arrivals);
+            __builtin_prefetch(rows + stops[at + STOPS_AHEAD].alight_row);
             if (may_have_candidates)
                 alight(batch, rows, &riders, &stops[at], tags,
                        events_at(&riders, route, lanes_splat((int32_t)(at - route->first_stop))));
             else
                 alight_witnesses(rows, &riders, &stops[at]);
         }
-        if (b == stretch->boarding_end)
+        if (b == boarding_end)
             return;
-        board_first_trip(batch, &riders, search->boardings.at[b], &tags);
+        board_first_trip(batch, &riders, &boardings[b], &tags);
+    }
+}
+
+/* Asks the cache for what the scan of a stretch begins with. */
+LANES_INLINE void fetch_stretch(const LaneSearch *search, const Stretch *stretch)
+{
+    const Label *times = search->network->times.at + search->guesses[stretch->route].first;
+    for (uint32_t b = stretch->first_boarding; b < stretch->boarding_end; b++) {
+        const Boarding *boarding = &search->boardings.at[b];
+        __builtin_prefetch(search->walks + boarding->row);
+        __builtin_prefetch(times + boarding->departures.first - LANES / 2);
+        __builtin_prefetch(times + boarding->departures.first + LANES / 2);
+        __builtin_prefetch(search->network->route_stops.at + boarding->at + 1);
     }
 }
 
@@ -183,7 +194,7 @@ LANES_INLINE void scan_route(const Batch *batch, RouteId id, Load load)
         const LaneStop *ahead = &stops[position + STOPS_AHEAD], *next = &stops[position + 1];
         __builtin_prefetch(before + ahead->board_row);
         __builtin_prefetch(rows + ahead->alight_row);
-        __builtin_prefetch(riders.times + ahead->departures.first + riders.base);
+        riders_fetch(&riders, ahead->departures);
         Lanes labels = lanes_load(before + stops[position].board_row);
         Mask gained = riders_board(&riders, stops[position].departures, labels);
         Lanes ranked = riders_times(&riders, (Column){next->arrivals.first, next->arrivals.shift + to_rank});

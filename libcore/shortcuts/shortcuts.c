@@ -6,7 +6,9 @@
 
 const ShortcutSizes usual_shortcut_sizes = {.most_tag_bits = LABEL_BITS,
                                             .most_rule_steps = 1024,
-                                            .longest_first_walk = 5400,
+                                            .most_whole_rows = 1 << 16,
+                                            .longest_first_walk = 3 * 3600,
+                                            .most_first_stops = 512,
                                             .most_arcs_up = 4,
                                             .most_steps_down = 1,
                                             .most_neighbours = 128,
@@ -152,6 +154,7 @@ bool shortcuts_compute_share(Shortcuts *shortcuts, const Timetable *timetable, c
 bool shortcuts_compute_runs(Shortcuts *shortcuts, const Timetable *timetable, const Walks *walks, ShortcutSizes sizes,
                             RunFilter filter, const Work *work, Error *error)
 {
+    sizes.most_neighbours /= 4; /* long lists would take longer to make than a few runs take to search */
     return compute(shortcuts, timetable, walks, sizes, (Scope){{0, 1}, filter}, work, error);
 }
 

@@ -14,9 +14,11 @@ typedef struct {
 typedef struct {
     uint32_t most_tag_bits;
     uint32_t most_rule_steps; /* that are listed in advance, for one side */
+    uint32_t most_whole_rows; /* if its batches come to no more rows in all, a cluster sweeps the whole network */
 
     /* How far to look for witnesses. Less gives more spare shortcuts. */
     Seconds longest_first_walk; /* to some stop of the first route */
+    uint32_t most_first_stops;  /* that stop is one of so many that are nearest */
     uint32_t most_arcs_up;      /* from each node of the hierarchy, between the trips */
     uint32_t most_steps_down;   /* to each node, likewise; at least 1 */
     uint32_t most_neighbours;   /* the last walk starts at one of so many stops that are nearest to its end */

@@ -17,6 +17,7 @@ bool use_cpu_path(CpuPath path)
 ShortcutSizes with_all_witnesses(ShortcutSizes sizes)
 {
     sizes.longest_first_walk = NEVER;
+    sizes.most_first_stops = UINT32_MAX;
     sizes.most_arcs_up = sizes.most_steps_down = sizes.most_neighbours = sizes.near_neighbours = UINT32_MAX;
     return sizes;
 }
@@ -26,9 +27,11 @@ ShortcutSizes scene_shortcut_sizes(const Scene *scene)
     ShortcutSizes sizes = usual_shortcut_sizes;
     sizes.most_tag_bits = scene->seed % 3 ? sizes.most_tag_bits : 2;
     sizes.most_rule_steps = scene->seed % 5 == 1 ? 2 : sizes.most_rule_steps;
+    sizes.most_whole_rows = scene->seed % 7 < 5 ? 0 : 1000;
     if (scene->seed % 4 == 0) /* so that spare shortcuts hide no fault */
         return with_all_witnesses(sizes);
     sizes.longest_first_walk = scene->network.tick * (Seconds)(scene->seed % 11);
+    sizes.most_first_stops = scene->seed % 17 * 2;
     sizes.most_arcs_up = scene->seed / 4 % 3;
     sizes.most_neighbours = scene->seed % 13;
     sizes.near_neighbours = scene->seed / 2 % 4;
