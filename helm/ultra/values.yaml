@@ -20,6 +20,9 @@ regions: {}
 #    gtfs: [https://example.org/gtfs.zip]   # several need a name each: NAME=URL
 #    # or with a key: [{name: bus, url: "https://example.org/gtfs.zip", headers: {X-Key: "${FEED_KEY}"}}]
 #    osm: https://example.org/porto.osm.pbf # without it, straight lines join the stops
+#    live: [https://example.org/updates.pb] # GTFS-Realtime trip updates and alerts, each written as for gtfs
+#    liveEverySeconds: 30
+#    liveMaxAgeSeconds: 600                 # an older message is left out
 #    days: 14
 #    changeTime: 60
 #    horizon: 12                            # hours that a journey may ride outside its date

@@ -16,6 +16,11 @@ regions:
   porto:
     gtfs: ["stcp=https://example.org/stcp.zip", "metro=https://example.org/metro.zip?a=1&b=2"]
     osm: https://example.org/porto.osm.pbf
+    live:
+      - stcp=https://example.org/updates.pb
+      - {name: metro, url: "https://example.org/alerts.pb", headers: {X-Key: "${METRO_KEY}"}}
+    liveEverySeconds: 15
+    liveMaxAgeSeconds: 300
     days: 7
     changeTime: 0
     horizon: 6

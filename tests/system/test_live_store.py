@@ -109,6 +109,15 @@ def test_a_swap_a_promote_and_a_rollback_leave_no_gap(store, tmp_path, serve, st
     assert seen == {late_by(5)}
 
 
+def test_one_updater_serves_several_channels_each_on_its_own_snapshot(store, tmp_path, serve):
+    channels = "--channel", "green", "--channel", "live"
+    publish(store, 4, *channels)
+    build_region(tmp_path, "--channel", "green", shift_minutes=1)
+    publish(store, 5, *channels)
+    for server in serve(store), serve(store, "--channel", "green"):
+        assert (ask(server, "A", "C", "11:30").engine, journey(server)) == ("tb", late_by(5))
+
+
 def test_repairs_outlast_a_roll_that_keeps_the_days_slice(store, tmp_path, serve):
     publish(store, 5)
     build_region(tmp_path, date="2021-05-31")

@@ -23,13 +23,16 @@ ULTRA_S3_INSTANCE_ROLE: "true"
 
 {{/* The config file of `ultra-preprocessor serve`. */}}
 {{- define "ultra.regionsFile" -}}
-{{- $keys := dict "gtfs" "gtfs" "osm" "osm" "days" "days" "changeTime" "change-time" "horizon" "horizon" "maxLoss" "max-loss" "profiles" "profile" "arriveBy" "arrive-by" "publishEarly" "publish-early" "shards" "shards" }}
+{{- $keys := dict "gtfs" "gtfs" "osm" "osm" "days" "days" "changeTime" "change-time" "horizon" "horizon" "maxLoss" "max-loss" "profiles" "profile" "arriveBy" "arrive-by" "publishEarly" "publish-early" "shards" "shards" "live" "live" "liveEverySeconds" "live-every" "liveMaxAgeSeconds" "live-max-age" }}
 {{- $regions := dict }}
 {{- range $name, $settings := .Values.regions }}
-  {{- range append $settings.gtfs ($settings.osm | default "") }}
+  {{- range concat $settings.gtfs ($settings.live | default list) (list ($settings.osm | default "")) }}
     {{- include "ultra.checkHeaders" (list $name .) }}
   {{- end }}
   {{- $region := dict "channel" (ternary "green" "live" ($settings.green | default false)) }}
+  {{- if and $settings.green $settings.live }}
+    {{- $_ := set $region "live-channel" (list "live" "green") }}
+  {{- end }}
   {{- range $value, $key := $keys }}
     {{- if hasKey $settings $value }}
       {{- $_ := set $region $key (get $settings $value) }}

@@ -27,6 +27,13 @@ spec:
           labels: {severity: warning}
           annotations:
             summary: A build of {{ `{{ $labels.region }}` }} failed or was held back.
+        - alert: UltraLiveDataUnmatched
+          {{- $own := printf "{namespace=%q, service=%q}" .Release.Namespace $preprocessor }}
+          expr: sum by (namespace, region, source) (ultra_live_trips_unmatched{{ $own }}) > sum by (namespace, region, source) (ultra_live_trips_matched{{ $own }})
+          for: 30m
+          labels: {severity: warning}
+          annotations:
+            summary: Most updates of live source {{ `{{ $labels.source }} of {{ $labels.region }}` }} match no trip of the timetable.
     {{- range include "ultra.fleets" . | fromJsonArray }}
     {{- if eq .channel "live" }}
     {{- $pods := printf "namespace=%q, service=\"%s-headless\"" $.Release.Namespace .name }}
@@ -50,6 +57,12 @@ spec:
           labels: {severity: warning, region: {{ quote .region }}}
           annotations:
             summary: A server of {{ .region }} cannot load the live snapshot.
+        - alert: UltraLiveDataStale
+          expr: max by (namespace, source) (ultra_live_stale{ {{- $pods -}} }) == 1
+          for: 5m
+          labels: {severity: warning, region: {{ quote .region }}}
+          annotations:
+            summary: Live source {{ `{{ $labels.source }}` }} of {{ .region }} is stale, so its trips follow the timetable.
         - alert: UltraSheddingCalls
           expr: sum by (namespace) (rate(ultra_calls_total{ {{- $pods }}, code="RESOURCE_EXHAUSTED"}[5m])) > 0
           for: 10m

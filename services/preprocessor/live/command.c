@@ -6,7 +6,7 @@
 #include "common/log.h"
 #include "common/metrics.h"
 #include "common/signals.h"
-#include "preprocessor/live/round.h"
+#include "preprocessor/live/live_report.h"
 #include "preprocessor/settings.h"
 
 static void write_metrics(GString *page, void *updater)
@@ -51,9 +51,11 @@ static void read_sources(LiveSettings *settings, const FlagList *feeds, const Fl
 static void check_options(const UpdaterOptions *options, const char *cpu)
 {
     Error error;
-    if (!cpu_path_choose(cpu, &error) || !name_check("region", options->publisher->region, &error) ||
-        !name_check("channel", options->publisher->channel, &error))
+    if (!cpu_path_choose(cpu, &error) || !name_check("region", options->publisher->region, &error))
         usage_error("%s", error.message);
+    for (size_t c = 0; c < options->settings->channels.count; c++)
+        if (!name_check("channel", options->settings->channels.at[c], &error))
+            usage_error("%s", error.message);
     g_autoptr(GTimeZone) any = g_time_zone_new_utc();
     if (options->now && !moment_parse_now(options->now, any, &(int64_t){0}))
         usage_error(
@@ -82,7 +84,7 @@ int live_command(int argc, char **argv)
          .min = 1, .max = MAX_LIVE_MAX_AGE},
         {"now", "TIME", "read the messages as if it were this time, to replay a recording", .text = &options.now},
         {"region", "NAME", "the region to update", .text = &publisher.region},
-        {"channel", "NAME", "the channel to update", .text = &publisher.channel},
+        {"channel", "NAME", "a channel to update (default: live)", .list = &settings.channels},
         ANNOUNCE_FLAG(announce),
         {"report", "FILE", "keep the full report here, as JSON", .text = &options.report},
         {"metrics", "HOST:PORT", "serve Prometheus's /metrics here", .text = &metrics},

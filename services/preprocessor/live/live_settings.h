@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
     ARRAY(LiveAddress) addresses;
+    FlagList channels; /* none stands for the publisher's */
     double every;
     int max_age;
 } LiveSettings;

@@ -27,7 +27,13 @@ typedef struct {
     /* Of the last fetch. The status is ULTRA_OK if it went well. */
     GBytes *fetched;
     Error error;
+    uint64_t failures; /* since the start */
 } LiveSource;
+
+typedef struct {
+    LiveSource *at;
+    size_t count;
+} LiveSources;
 
 /* `number` counts the sources of its feed from 1. Call live_source_fini also on failure. */
 bool live_source_init(LiveSource *source, const LiveAddress *address, size_t number, Error *error);

@@ -3,10 +3,8 @@
 #include <malloc.h>
 #include <time.h>
 
-#include "base/scratch.h"
 #include "common/log.h"
-#include "common/store/overlays.h"
-#include "preprocessor/live/round.h"
+#include "preprocessor/live/live_report.h"
 #include "preprocessor/summary.h"
 #include "snapshot/file.h"
 
@@ -18,13 +16,11 @@ static const HttpPatience patience = {.attempts = 2, .stall_seconds = 10, .longe
 
 struct Updater {
     UpdaterOptions options;
-    Loader *loader;
     HttpClient *http;
-    Repairer *repairer;
-    UltraSnapshot *snapshot;
-    bool has_inherited, must_publish;
-    int64_t next_expiry;
-    LiveRound round;
+    LiveSources sources;
+    ARRAY(Target) targets;
+    bool has_inherited;
+    double fetch_seconds;
     GHashTable *complaints; /* by what they are about: the last that was logged */
     GThread *thread;
     GMutex lock; /* guards the two below */
@@ -43,25 +39,26 @@ bool moment_parse_now(const char *text, GTimeZone *zone, int64_t *moment)
     return *moment > 0;
 }
 
-static Clocks read_clocks(const Updater *updater)
+/* The first that has a snapshot, or else the first. */
+static const Target *leading_target(const Updater *updater)
 {
-    Clocks clocks = {time(NULL), 0};
-    clocks.wall = clocks.now;
-    if (updater->options.now)
-        moment_parse_now(updater->options.now, updater->snapshot->zone, &clocks.now);
-    return clocks;
+    for (size_t t = 0; t < updater->targets.count; t++)
+        if (updater->targets.at[t].snapshot)
+            return &updater->targets.at[t];
+    return updater->targets.at;
 }
 
-static double seconds_since(int64_t *start)
+static Clocks read_clocks(const Updater *updater)
 {
-    int64_t before = *start;
-    *start = g_get_monotonic_time();
-    return (double)(*start - before) / G_USEC_PER_SEC;
+    int64_t wall = time(NULL), now = wall;
+    if (updater->options.now)
+        moment_parse_now(updater->options.now, leading_target(updater)->snapshot->zone, &now);
+    return (Clocks){now, wall};
 }
 
 /* Logs a fault when it is new, and its end. `source` may be empty, and `message` NULL. Ages and counts in a message
  * change with every poll, so its digits are not compared. */
-static void complain(Updater *updater, const char *what, const char *source, const char *message)
+static void complain(Updater *updater, LogLevel level, const char *what, const char *source, const char *message)
 {
     g_autofree char *key = g_strconcat(what, source, NULL);
     g_autoptr(GString) gist = g_string_new(NULL);
@@ -75,68 +72,9 @@ static void complain(Updater *updater, const char *what, const char *source, con
     const LogField fields[] = {
         {"region", updater->options.publisher->region}, {*source ? "source" : NULL, source}, {0}};
     if (message)
-        log_write(*source ? LOG_WARNING : LOG_ERROR, fields, "%s: %s", what, message);
+        log_write(level, fields, "%s: %s", what, message);
     else
         log_write(LOG_INFO, fields, "no longer so: %s", what);
-}
-
-static bool follow_channel(Updater *updater, Error *error)
-{
-    const Publisher *publisher = updater->options.publisher;
-    UltraSnapshot *fresh;
-    bool ok = loader_refresh(updater->loader, publisher->region, publisher->channel, updater->snapshot, &fresh, error);
-    if (fresh) {
-        ultra_snapshot_close(updater->snapshot);
-        updater->snapshot = fresh;
-        updater->must_publish = true;
-    }
-    return ok;
-}
-
-/* So that the last good messages outlast a restart. A damaged overlay is simply replaced. */
-static bool inherit(Updater *updater, Error *error)
-{
-    const Publisher *publisher = updater->options.publisher;
-    g_autoptr(GBytes) packed = NULL;
-    if (!overlays_read(publisher->store, publisher->region, publisher->channel, &packed, error) ||
-        !overlays_drop_drafts(publisher->store, publisher->region, error))
-        return false;
-    g_autoptr(Overlay) overlay = packed ? overlay_unpack(packed, error) : NULL;
-    for (size_t s = 0; overlay && s < updater->round.source_count; s++)
-        live_source_inherit(&updater->round.sources[s], overlay, read_clocks(updater).now);
-    return updater->has_inherited = true;
-}
-
-static void fetch_one(void *source, void *http)
-{
-    live_source_fetch(source, http);
-}
-
-/* Returns how many had a new message. */
-static size_t poll_sources(Updater *updater)
-{
-    enum { MOST_AT_ONCE = 16 };
-    LiveRound *round = &updater->round;
-    int64_t start = g_get_monotonic_time();
-    GThreadPool *pool =
-        g_thread_pool_new(fetch_one, updater->http, (int)MIN(round->source_count, MOST_AT_ONCE), true, NULL);
-    for (size_t s = 0; s < round->source_count; s++)
-        g_thread_pool_push(pool, &round->sources[s], NULL);
-    g_thread_pool_free(pool, false, true);
-    size_t news = 0;
-    for (size_t s = 0; s < round->source_count; s++) {
-        LiveSource *source = &round->sources[s];
-        uint32_t feed;
-        if (feed_find(&updater->snapshot->catalog, source->stored.feed, &feed, &source->error))
-            news += live_source_accept(source, read_clocks(updater), updater->options.settings->max_age);
-        round->failures[s] += source->error.status != ULTRA_OK;
-        if (source->error.status != ULTRA_CANCELLED)
-            complain(updater, "live data is not used", source->stored.name,
-                     source->error.status != ULTRA_OK ? source->error.message : NULL);
-    }
-    round->seconds.fetch = seconds_since(&start);
-    updater->must_publish |= news > 0;
-    return news;
 }
 
 static bool goes_on(void *context, G_GNUC_UNUSED uint64_t done, G_GNUC_UNUSED uint64_t total)
@@ -146,71 +84,94 @@ static bool goes_on(void *context, G_GNUC_UNUSED uint64_t done, G_GNUC_UNUSED ui
     return !updater->is_cancelled;
 }
 
+/* A channel that has nothing yet is no fault while another one has. */
+static bool follow_channels(Updater *updater, Error *error)
+{
+    bool ok = true;
+    for (Target *target = updater->targets.at; target < updater->targets.at + updater->targets.count; target++) {
+        Error failure;
+        if (target_follow(target, &failure) || !ok)
+            continue;
+        *error = failure;
+        ok = !target->snapshot && failure.status == ULTRA_NOT_FOUND;
+    }
+    return ok && leading_target(updater)->snapshot;
+}
+
+/* Once some channel has a snapshot. */
+static bool inherit(Updater *updater, Error *error)
+{
+    updater->has_inherited = updater->has_inherited || target_bequeath(leading_target(updater), updater->sources,
+                                                                       read_clocks(updater).now, error);
+    return updater->has_inherited;
+}
+
+static void fetch_one(void *source, void *http)
+{
+    live_source_fetch(source, http);
+}
+
+static bool feed_is_known(const Updater *updater, LiveSource *source)
+{
+    Error error = {0};
+    for (const Target *target = updater->targets.at; target < updater->targets.at + updater->targets.count; target++)
+        if (target->snapshot && feed_find(&target->snapshot->catalog, source->stored.feed, &(uint32_t){0}, &error))
+            return true;
+    source->error = error;
+    return false;
+}
+
+/* Returns whether any had a new message. */
+static bool poll_sources(Updater *updater)
+{
+    enum { MOST_AT_ONCE = 16 };
+    LiveSources sources = updater->sources;
+    int64_t start = g_get_monotonic_time();
+    GThreadPool *pool = g_thread_pool_new(fetch_one, updater->http, (int)MIN(sources.count, MOST_AT_ONCE), true, NULL);
+    for (size_t s = 0; s < sources.count; s++)
+        g_thread_pool_push(pool, &sources.at[s], NULL);
+    g_thread_pool_free(pool, false, true);
+    bool has_news = false;
+    for (LiveSource *source = sources.at; source < sources.at + sources.count; source++) {
+        has_news |= feed_is_known(updater, source) &&
+                    live_source_accept(source, read_clocks(updater), updater->options.settings->max_age);
+        bool has_failed = source->error.status != ULTRA_OK;
+        source->failures += has_failed;
+        if (source->error.status != ULTRA_CANCELLED)
+            complain(updater, LOG_WARNING, "live data is not used", source->stored.name,
+                     has_failed ? source->error.message : NULL);
+    }
+    for (size_t t = 0; t < updater->targets.count; t++)
+        updater->targets.at[t].is_behind |= has_news;
+    updater->fetch_seconds = (double)(g_get_monotonic_time() - start) / G_USEC_PER_SEC;
+    return has_news;
+}
+
 static void warn_of_strangers(Updater *updater)
 {
-    for (size_t s = 0; s < updater->round.source_count; s++) {
-        const Tally *tally = &updater->round.tallies[s];
+    for (size_t s = 0; s < updater->sources.count; s++) {
+        const Tally *tally = &leading_target(updater)->tallies[s];
         bool matches_nothing = tally_sum(tally, TALLY_UNMATCHED) > 0 && tally_sum(tally, TALLY_MATCHED) == 0;
-        complain(updater, "no update matches a trip", updater->round.sources[s].stored.name,
+        complain(updater, LOG_WARNING, "no update matches a trip", updater->sources.at[s].stored.name,
                  matches_nothing ? "the messages may be for another timetable than the snapshot's" : NULL);
     }
 }
 
-static bool match_and_repair(Updater *updater, Overlay *overlay, int64_t deadline, Error *error)
+/* One channel's failure does not hold back another's overlay. */
+static bool publish_overlays(Updater *updater, int64_t deadline, Error *error)
 {
-    LiveRound *round = &updater->round;
-    int64_t start = g_get_monotonic_time();
-    Clocks clocks = read_clocks(updater);
-    Changes changes;
-    memset(round->tallies, 0, round->source_count * sizeof *round->tallies);
-    bool ok = changes_init(&changes, updater->snapshot, overlay, clocks.wall, round->tallies, error);
-    round->runs = changes.runs.runs.count;
-    round->seconds.match = seconds_since(&start);
-    RepairRound task = {clocks.now, deadline, {updater->options.threads, goes_on, updater}};
-    ok = ok && repairer_run(updater->repairer, &changes, &task, overlay, &round->repairs, error);
-    round->seconds.repair = seconds_since(&start);
-    changes_fini(&changes);
-    updater->next_expiry = overlay_next_expiry(overlay, clocks.wall);
+    RepairRound round = {read_clocks(updater).now, deadline, {updater->options.threads, goes_on, updater}};
+    bool ok = true;
+    for (Target *target = updater->targets.at; target < updater->targets.at + updater->targets.count; target++)
+        ok &= !target_is_due(target) || target_publish(target, updater->sources, &round, ok ? error : &(Error){0});
     warn_of_strangers(updater);
     return ok;
-}
-
-static bool publish_overlay(Updater *updater, int64_t deadline, Error *error)
-{
-    const Publisher *publisher = updater->options.publisher;
-    LiveRound *round = &updater->round;
-    g_autofree OverlaySource **sources = SCRATCH_NEW(OverlaySource *, round->source_count);
-    for (size_t s = 0; s < round->source_count; s++)
-        sources[s] = &round->sources[s].stored;
-    Overlay overlay = ULTRA__V1__OVERLAY__INIT;
-    overlay.version = OVERLAY_VERSION;
-    overlay.snapshot_id = updater->snapshot->id;
-    overlay.sources = sources;
-    overlay.n_sources = round->source_count;
-    if (!match_and_repair(updater, &overlay, deadline, error))
-        return false;
-    int64_t start = g_get_monotonic_time();
-    overlay.published_at = time(NULL);
-    g_autoptr(GBytes) packed = overlay_pack(&overlay);
-    if (!overlays_write(publisher->store, publisher->region, publisher->channel, packed, error))
-        return false;
-    announcer_send_overlay(publisher->announcer, publisher->region, publisher->channel, overlay.snapshot_id);
-    round->seconds.publish = seconds_since(&start);
-    round->overlay_id = overlay_id(packed);
-    round->overlay_bytes = g_bytes_get_size(packed);
-    memcpy(round->snapshot_id.hex, overlay.snapshot_id, sizeof round->snapshot_id.hex);
-    log_write(round->published++ == 0 ? LOG_INFO : LOG_DEBUG,
-              LOG_FIELDS({"region", publisher->region}, {"channel", publisher->channel},
-                         {"snapshot", overlay.snapshot_id}, {"overlay", round->overlay_id.hex}),
-              "published an overlay");
-    updater->must_publish = round->repairs.put_off > 0;
-    return true;
 }
 
 /* `failure` may be NULL. */
 static bool keep_report(Updater *updater, const Error *failure, Error *error)
 {
-    json_t *report = live_round_report(&updater->round, updater->options.publisher, failure);
+    json_t *report = live_report_new(leading_target(updater), updater->sources, updater->fetch_seconds, failure);
     char *text = updater->options.report ? json_dumps(report, REPORT_FORMAT) : NULL;
     g_mutex_lock(&updater->lock);
     json_decref(updater->report);
@@ -224,45 +185,46 @@ static bool keep_report(Updater *updater, const Error *failure, Error *error)
     return file_replace(updater->options.report, bytes, error);
 }
 
-static bool fail_on_sources(const LiveRound *round, Error *error)
+static bool fail_on_sources(LiveSources sources, Error *error)
 {
-    for (size_t s = 0; s < round->source_count; s++)
-        if (round->sources[s].error.status != ULTRA_OK)
-            return FAIL(error, round->sources[s].error.status, "live source %s: %s", round->sources[s].stored.name,
-                        round->sources[s].error.message);
+    for (const LiveSource *source = sources.at; source < sources.at + sources.count; source++)
+        if (source->error.status != ULTRA_OK)
+            return FAIL(error, source->error.status, "live source %s: %s", source->stored.name, source->error.message);
     return true;
 }
 
 bool updater_run_once(Updater *updater, Error *error)
 {
-    bool ok = follow_channel(updater, error) && inherit(updater, error) &&
-              (poll_sources(updater) == 0 || publish_overlay(updater, INT64_MAX, error)) &&
-              fail_on_sources(&updater->round, error);
+    bool ok = follow_channels(updater, error) && inherit(updater, error) &&
+              (!poll_sources(updater) || publish_overlays(updater, INT64_MAX, error)) &&
+              fail_on_sources(updater->sources, error);
     Error unwritten;
     if (!keep_report(updater, ok ? NULL : error, &unwritten) && ok)
         return FAIL(error, unwritten.status, "%s", unwritten.message);
     return ok;
 }
 
-/* While the store is down it goes on with the snapshot that it has. */
+/* While the store is down it goes on with the snapshots that it has. */
 static void take_turn(Updater *updater, int64_t *next_poll)
 {
     int64_t every = (int64_t)(updater->options.settings->every * G_USEC_PER_SEC), start = g_get_monotonic_time();
     Error error, other;
-    bool ok = follow_channel(updater, &error);
-    bool is_ready = updater->snapshot && (updater->has_inherited || inherit(updater, &error));
-    bool polls = is_ready && start >= *next_poll;
+    bool ok = follow_channels(updater, &error);
+    bool is_ready = leading_target(updater)->snapshot && inherit(updater, &error);
+    bool polls = is_ready && start >= *next_poll, publishes = false;
     if (polls) {
         *next_poll = start + every;
         poll_sources(updater);
     }
-    bool publishes = is_ready && (updater->must_publish || time(NULL) >= updater->next_expiry);
-    ok &= is_ready && (!publishes || publish_overlay(updater, start + every / 2, &error));
+    for (size_t t = 0; is_ready && t < updater->targets.count; t++)
+        publishes |= target_is_due(&updater->targets.at[t]);
+    ok &= is_ready && (!publishes || publish_overlays(updater, start + every / 2, ok ? &error : &other));
     if (!goes_on(updater, 0, 0))
         return;
-    complain(updater, "cannot update live data", "", ok ? NULL : error.message);
+    bool is_waiting = !ok && !is_ready && error.status == ULTRA_NOT_FOUND;
+    complain(updater, is_waiting ? LOG_INFO : LOG_ERROR, "cannot update live data", "", ok ? NULL : error.message);
     if (polls || publishes || !ok)
-        complain(updater, "cannot write the report", "",
+        complain(updater, LOG_ERROR, "cannot write the report", "",
                  keep_report(updater, ok ? NULL : &error, &other) ? NULL : other.message);
     if (publishes)
         malloc_trim(0);
@@ -283,30 +245,46 @@ static void *run(void *context)
     return NULL;
 }
 
-Updater *updater_new(const UpdaterOptions *options, Error *error)
+static bool add_targets(Updater *updater, Error *error)
 {
-    const LiveSettings *settings = options->settings;
-    g_autoptr(Updater) updater = g_new(Updater, 1);
-    *updater = (Updater){.options = *options,
-                         .loader = loader_new(options->publisher->store, options->publisher->cache),
-                         .http = http_client_new(patience),
-                         .repairer = repairer_new(),
-                         .next_expiry = INT64_MAX,
-                         .round = {.sources = g_new0(LiveSource, settings->addresses.count),
-                                   .tallies = g_new0(Tally, settings->addresses.count),
-                                   .failures = g_new0(uint64_t, settings->addresses.count)},
-                         .complaints = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free)};
-    g_mutex_init(&updater->lock);
-    g_cond_init(&updater->cancelled);
+    const LiveSettings *settings = updater->options.settings;
+    const Publisher *publisher = updater->options.publisher;
+    ARRAY_RESIZE(updater->targets, MAX(settings->channels.count, 1));
+    bool ok = true;
+    for (size_t t = 0; t < updater->targets.count; t++) {
+        const char *channel = settings->channels.count ? settings->channels.at[t] : publisher->channel;
+        target_init(&updater->targets.at[t], publisher, channel, settings->addresses.count);
+        ok = ok && name_check("channel", channel, error);
+    }
+    return ok;
+}
+
+static bool add_sources(Updater *updater, Error *error)
+{
+    const LiveSettings *settings = updater->options.settings;
+    updater->sources.at = g_new0(LiveSource, settings->addresses.count);
     for (size_t a = 0; a < settings->addresses.count; a++) {
         size_t number = 1;
         for (size_t before = 0; before < a; before++)
             number += g_str_equal(settings->addresses.at[before].feed, settings->addresses.at[a].feed);
-        if (!live_source_init(&updater->round.sources[updater->round.source_count++], &settings->addresses.at[a],
-                              number, error))
-            return NULL;
+        if (!live_source_init(&updater->sources.at[updater->sources.count++], &settings->addresses.at[a], number,
+                              error))
+            return false;
     }
-    updater->report = live_round_report(&updater->round, options->publisher, NULL);
+    return true;
+}
+
+Updater *updater_new(const UpdaterOptions *options, Error *error)
+{
+    g_autoptr(Updater) updater = g_new(Updater, 1);
+    *updater = (Updater){.options = *options,
+                         .http = http_client_new(patience),
+                         .complaints = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free)};
+    g_mutex_init(&updater->lock);
+    g_cond_init(&updater->cancelled);
+    if (!add_targets(updater, error) || !add_sources(updater, error))
+        return NULL;
+    updater->report = live_report_new(updater->targets.at, updater->sources, 0, NULL);
     return g_steal_pointer(&updater);
 }
 
@@ -331,17 +309,15 @@ void updater_free(Updater *updater)
     updater_cancel(updater);
     if (updater->thread)
         g_thread_join(updater->thread);
-    for (size_t s = 0; s < updater->round.source_count; s++)
-        live_source_fini(&updater->round.sources[s]);
-    g_free(updater->round.sources);
-    g_free(updater->round.tallies);
-    g_free(updater->round.failures);
+    for (size_t s = 0; s < updater->sources.count; s++)
+        live_source_fini(&updater->sources.at[s]);
+    g_free(updater->sources.at);
+    for (size_t t = 0; t < updater->targets.count; t++)
+        target_fini(&updater->targets.at[t]);
+    ARRAY_FREE(updater->targets);
     json_decref(updater->report);
     g_hash_table_unref(updater->complaints);
-    ultra_snapshot_close(updater->snapshot);
-    repairer_free(updater->repairer);
     http_client_free(updater->http);
-    loader_free(updater->loader);
     g_cond_clear(&updater->cancelled);
     g_mutex_clear(&updater->lock);
     g_free(updater);

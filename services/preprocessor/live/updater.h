@@ -1,4 +1,4 @@
-/* Keeps one channel's overlay up to date with its sources, and with the snapshot that the channel names. */
+/* Keeps the overlays of a region's channels up to date with its sources, and with the snapshots that they name. */
 #pragma once
 
 #include <jansson.h>
@@ -33,7 +33,7 @@ void updater_start(Updater *updater);
 /* Asks the thread to end. Any thread may call it. */
 void updater_cancel(Updater *updater);
 
-/* Of its last round, as a new reference. Any thread may call it. */
+/* About the first channel that has a snapshot, as a new reference. Any thread may call it. */
 json_t *updater_report(Updater *updater);
 
 /* Whether --now takes the text. With no offset, it is in the region's zone. */

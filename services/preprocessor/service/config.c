@@ -121,6 +121,7 @@ static bool set_key(Settings *settings, const char *key, json_t *value, Error *e
     const Flag flags[] = {INPUT_FLAGS(*settings),
                           GUARD_FLAGS(settings->publisher),
                           SHARDS_FLAG(*settings),
+                          {"live-channel", .list = &settings->live.channels},
                           {"live-every", .number = &settings->live.every, .min = 0.001, .max = SECONDS_PER_DAY},
                           {"live-max-age", .integer = &settings->live.max_age, .min = 1, .max = MAX_LIVE_MAX_AGE}};
     if (g_str_equal(key, "live"))

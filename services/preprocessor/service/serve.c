@@ -7,7 +7,7 @@
 #include "common/log.h"
 #include "common/metrics.h"
 #include "common/signals.h"
-#include "preprocessor/live/round.h"
+#include "preprocessor/live/live_report.h"
 #include "preprocessor/service/admin.h"
 #include "preprocessor/service/builder.h"
 #include "preprocessor/sources.h"

@@ -1,6 +1,6 @@
-/* A round's report, for people. */
+/* An updater's report, for people. */
 #include "base/text.h"
-#include "preprocessor/live/round.h"
+#include "preprocessor/live/live_report.h"
 
 static json_int_t count_in(const json_t *source, Verdict verdict)
 {

@@ -3,7 +3,7 @@
 
 #include "common/live_metrics.h"
 #include "common/metrics.h"
-#include "preprocessor/live/round.h"
+#include "preprocessor/live/live_report.h"
 
 /* A source's part of a report, with the report's region. */
 typedef struct {

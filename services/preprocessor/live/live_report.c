@@ -1,4 +1,4 @@
-#include "preprocessor/live/round.h"
+#include "preprocessor/live/live_report.h"
 
 #include <time.h>
 
@@ -24,12 +24,11 @@ static void describe_tally(json_t *report, const Tally *tally)
     json_object_set_new(report, "examples", examples);
 }
 
-static json_t *describe_source(const LiveRound *round, size_t index)
+static json_t *describe_source(const LiveSource *source, const Tally *tally)
 {
-    const LiveSource *source = &round->sources[index];
     const OverlaySource *stored = &source->stored;
     json_t *report = json_pack("{ss sb so}", "name", stored->name, "stale", source_is_stale(stored, time(NULL)),
-                               "failures", number(round->failures[index]));
+                               "failures", number(source->failures));
     if (source->message)
         json_object_update_new(report,
                                json_pack("{sI sI sI sI}", "made_at", (json_int_t)stored->made_at, "aged_from",
@@ -37,26 +36,26 @@ static json_t *describe_source(const LiveRound *round, size_t index)
                                          "age_seconds", (json_int_t)(time(NULL) - stored->aged_from)));
     if (source->error.status != ULTRA_OK)
         json_object_set_new(report, "error", json_string(source->error.message));
-    describe_tally(report, &round->tallies[index]);
+    describe_tally(report, tally);
     return report;
 }
 
-json_t *live_round_report(const LiveRound *round, const Publisher *publisher, const Error *failure)
+json_t *live_report_new(const Target *target, LiveSources sources, double fetch_seconds, const Error *failure)
 {
-    json_t *sources = json_array();
-    for (size_t s = 0; s < round->source_count; s++)
-        json_array_append_new(sources, describe_source(round, s));
+    json_t *described = json_array();
+    for (size_t s = 0; s < sources.count; s++)
+        json_array_append_new(described, describe_source(&sources.at[s], &target->tallies[s]));
     json_t *counts =
-        json_pack("{so so so so so so so}", "overlays", number(round->published), "overlay_bytes",
-                  number(round->overlay_bytes), "live_runs", number(round->runs), "slices_repaired",
-                  number(round->repairs.searched), "slices_reused", number(round->repairs.reused), "slices_put_off",
-                  number(round->repairs.put_off), "shortcuts", number(round->repairs.shortcuts));
-    double total = round->seconds.fetch + round->seconds.match + round->seconds.repair + round->seconds.publish;
-    json_t *seconds = json_pack("{sf sf sf sf sf}", "fetch", round->seconds.fetch, "match", round->seconds.match,
-                                "repair", round->seconds.repair, "publish", round->seconds.publish, "total", total);
-    json_t *report = json_pack("{ss ss ss ss so so so}", "region", publisher->region, "channel", publisher->channel,
-                               "snapshot_id", round->snapshot_id.hex, "overlay_id", round->overlay_id.hex, "sources",
-                               sources, "counts", counts, "seconds", seconds);
+        json_pack("{so so so so so so so}", "overlays", number(target->published), "overlay_bytes",
+                  number(target->overlay_bytes), "live_runs", number(target->runs), "slices_repaired",
+                  number(target->repairs.searched), "slices_reused", number(target->repairs.reused), "slices_put_off",
+                  number(target->repairs.put_off), "shortcuts", number(target->repairs.shortcuts));
+    double total = fetch_seconds + target->seconds.match + target->seconds.repair + target->seconds.publish;
+    json_t *seconds = json_pack("{sf sf sf sf sf}", "fetch", fetch_seconds, "match", target->seconds.match, "repair",
+                                target->seconds.repair, "publish", target->seconds.publish, "total", total);
+    json_t *report = json_pack("{ss ss ss ss so so so}", "region", target->publisher.region, "channel",
+                               target->publisher.channel, "snapshot_id", target->snapshot_id.hex, "overlay_id",
+                               target->overlay_id.hex, "sources", described, "counts", counts, "seconds", seconds);
     if (failure)
         json_object_set_new(report, "error", json_string(failure->message));
     return report;
