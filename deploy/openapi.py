@@ -45,7 +45,7 @@ ERROR: Json = {
 TIMEOUT: Json = {
     "name": "Connect-Timeout-Ms",
     "in": "header",
-    "description": "The call is dropped if it has waited this many milliseconds for a worker.",
+    "description": "The call fails if its answer takes more milliseconds than this.",
     "schema": {"type": "integer", "minimum": 0},
 }
 

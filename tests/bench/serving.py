@@ -140,6 +140,7 @@ def measure_cpu(options: argparse.Namespace, inputs: list[object]) -> dict[str, 
 
         ours = start(BIN, "--http", "127.0.0.1:0")
         http = ["--api", f"http://{ours.http_address}"]
+        forms: dict[str, tuple[QueryServer, list[str]]]
         forms = {"grpc": (ours, []), "http": (ours, http), "http_gzip": (ours, [*http, "--gzip"])}
         if options.against:
             forms["other_builds_grpc"] = start(options.against.resolve() / "bin"), []
@@ -150,7 +151,7 @@ def measure_cpu(options: argparse.Namespace, inputs: list[object]) -> dict[str, 
                 for form, (server, flags) in forms.items():
                     taken[form].append(cpu_microseconds(server, options.calls, "--callers", callers, *flags))
             report[name] = {form: round(statistics.median(times), 1) for form, times in taken.items()}
-        return report
+    return report
 
 
 def main() -> None:

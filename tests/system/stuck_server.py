@@ -27,9 +27,12 @@ class StuckServer(QueryServer):
     def call(self, origin="harbour", timeout=PATIENCE):
         return self.client.router.Route.future(route_request(origin), timeout=timeout)
 
-    def hold_up(self):
+    def fill_log(self):
         assert self.output
         os.write(self.writer, b"\n" * fcntl.fcntl(self.writer, fcntl.F_GETPIPE_SZ))
+
+    def hold_up(self):
+        self.fill_log()
         call = self.call()
         wait_until(lambda: self.metric("ultra_workers_busy") == 1)
         return call

@@ -175,6 +175,7 @@ def test_takes_a_file_as_windows_saves_it(http):
         (TRIP | {"region": 1}, "region: expected a string"),
         (TRIP | {"options": {"maxTrips": -1}}, "options.maxTrips: expected a whole number from 0 to 4294967295"),
         (TRIP | {"options": {"maxTrips": 2**32}}, "options.maxTrips: expected a whole number"),
+        (TRIP | {"options": {"maxTrips": "-1"}}, "options.maxTrips: expected a whole number"),
         (TRIP | {"options": {"maxTrips": 1.5}}, "options.maxTrips: expected a whole number"),
         (TRIP | {"options": {"wheelchair": "true"}}, "options.wheelchair: expected true or false"),
         (TRIP | {"options": {"avoidModes": ["TRAM"]}}, "options.avoidModes[0]: expected one of MODE_UNSPECIFIED, MODE"),
@@ -183,10 +184,11 @@ def test_takes_a_file_as_windows_saves_it(http):
     ],
     ids=lambda value: str(value)[-40:],
 )
-def test_a_bad_request_gets_its_cause_and_the_connection_goes_on(http, message, error):
+def test_a_bad_request_gets_its_cause_and_the_connection_goes_on(town_server, http, message, error):
     status, code, text = http.call(ROUTE, message).refusal()
     assert (status, code, text[: len(error)]) == (400, "invalid_argument", error)
     assert http.http.sock and http.call(ROUTE, TRIP).status == 200
+    assert "GLib" not in town_server.output
 
 
 @pytest.mark.parametrize(

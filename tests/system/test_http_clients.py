@@ -4,6 +4,7 @@ import json
 import re
 import select
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -21,7 +22,7 @@ from http_api import (
     read_reply,
     whole,
 )
-from programs import wait_until
+from programs import BIN, wait_until
 from stuck_server import StuckServer
 
 CHUNKED = head(ROUTE, "Transfer-Encoding: chunked")
@@ -101,6 +102,36 @@ def test_a_request_that_is_cut_off_is_told_so(town_server):
     with dial(town_server, whole(ROUTE, TRIP)[:-1]) as line:
         line.shutdown(socket.SHUT_WR)
         assert read_reply(line).refusal() == (400, "invalid_argument", "the request ended before it was whole")
+
+
+def test_a_client_that_stops_sending_after_its_request_gets_the_answer(town_server):
+    for request, lines in (whole(ROUTE, TRIP), 1), (whole(MATRIX, matrix_request(40, 40)), 40):
+        with dial(town_server, request) as line:
+            line.shutdown(socket.SHUT_WR)
+            reply = read_reply(line)
+        assert (reply.status, len(reply.lines)) == (200, lines) and "code" not in reply.lines[-1]
+
+
+def test_silent_clients_make_way_once_there_are_too_many(serve, town_store, tmp_path, cleanup):
+    (limited := tmp_path / "ultra-query").write_text(f'#!/bin/sh\nulimit -n 128\nexec "{BIN}/ultra-query" "$@"\n')
+    limited.chmod(0o755)
+    server = serve(town_store, *ANY_PORT, "--http-timeout", 3600, program=str(limited))
+    silent = [cleanup.enter_context(dial(server)) for _ in range(100)]
+    assert Connection(server).call(ROUTE, TRIP).json["journeys"] and server.client.route().journeys
+    assert silent[0].recv(1) == b"" and server.metric("ultra_http_connections") <= 64
+    silent[-1].sendall(whole(DESCRIBE, {}))
+    assert read_reply(silent[-1]).status == 200
+
+
+def test_an_answer_that_is_ready_too_late_is_a_failure(cleanup, town_store):
+    server = cleanup.enter_context(StuckServer(town_store, *ANY_PORT))
+    http = Connection(server)
+    server.fill_log()
+    http.send(ROUTE, TRIP, {"Connect-Timeout-Ms": "300"})
+    wait_until(lambda: server.metric("ultra_workers_busy") or server.metric("ultra_calls_total"))
+    time.sleep(0.3)
+    server.let_go()
+    assert http.reply().refusal()[:2] == (504, "deadline_exceeded")
 
 
 def test_slow_senders_and_readers_hold_no_worker(serve, town_store, cleanup):

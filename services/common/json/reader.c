@@ -68,7 +68,7 @@ static bool whole_number_of(const json_t *value, int64_t least, uint64_t most, u
     if (text && g_ascii_string_to_unsigned(text, 10, 0, most, bits, NULL))
         return true;
     int64_t whole = json_integer_value(value);
-    if (!json_is_integer(value) && !(text && g_ascii_string_to_signed(text, 10, least, -1, &whole, NULL))) {
+    if (!json_is_integer(value) && !(text && g_ascii_string_to_signed(text, 10, least, 0, &whole, NULL))) {
         double number;
         if (!number_of(value, &number) || number != floor(number) || fabs(number) > 0x1p53)
             return false;
@@ -224,7 +224,7 @@ static bool read_time(Reader reader, JsonForm form, const json_t *value)
 {
     G_STATIC_ASSERT(TIMESTAMP__SECONDS == DURATION__SECONDS && TIMESTAMP__NANOS == DURATION__NANOS);
     const char *text = json_is_string(value) ? json_string_value(value) : "";
-    ProtoTime time;
+    ProtoTime time = {0};
     if (form == JSON_AS_TIMESTAMP && !timestamp_parse(text, &time))
         return expected(reader.error, "a time such as \"2024-10-30T08:00:00Z\" or \"2024-10-30T09:00:00+01:00\"");
     if (form == JSON_AS_DURATION && !duration_parse(text, &time))

@@ -302,7 +302,10 @@ bool json_write_message(Wire *out, const ApiMessage *type, const uint8_t *bytes,
 
 bool json_write_unpacked(Wire *out, const ProtobufCMessage *message)
 {
-    g_autofree uint8_t *packed = g_malloc(protobuf_c_message_get_packed_size(message) + 1);
-    size_t size = protobuf_c_message_pack(message, packed);
-    return json_write_message(out, api_message(message->descriptor->name), packed, size);
+    Wire packed = {0};
+    ARRAY_RESERVE(packed, protobuf_c_message_get_packed_size(message));
+    size_t size = protobuf_c_message_pack(message, packed.at);
+    bool ok = json_write_message(out, api_message(message->descriptor->name), packed.at, size);
+    ARRAY_FREE(packed);
+    return ok;
 }

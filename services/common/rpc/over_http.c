@@ -56,6 +56,13 @@ static void send_reply(RpcCall *call, RpcThen *then)
     grpc_slice_unref(reply);
 }
 
+/* Only health's Watch has a `then`, and that is for gRPC alone. */
+static void watch(RpcCall *call, G_GNUC_UNUSED RpcThen *then)
+{
+    call->is_watched = true;
+    web_watch(call->http->response.connection, &call->is_closed, call->endpoint->method.streams);
+}
+
 static void finish(RpcCall *call)
 {
     ConnectResponse *response = &call->http->response;
@@ -77,8 +84,7 @@ static void free_parts(RpcCall *call)
     g_free(call->http);
 }
 
-/* A call is watched from its start. */
-static const RpcTransport over_http = {receive, send_reply, NULL, finish, free_parts};
+static const RpcTransport over_http = {receive, send_reply, watch, finish, free_parts};
 
 /* The last one, which counts the calls to unknown methods, if there is no other. */
 static RpcEndpoint *endpoint_for(RpcServer *server, const WebRequest *request)
@@ -104,9 +110,7 @@ static void start_call(RpcServer *server, RpcEndpoint *endpoint, WebConnection *
     const ConnectRequest *request = &http->request;
     http->response = (ConnectResponse){connection, request, .headers = headers};
     call->arrived = g_get_monotonic_time();
-    call->is_watched = true;
     if (connect_request_init(&http->request, endpoint->over_http, web, RPC_MAX_LONG_REQUEST_BYTES)) {
-        web_watch(connection, &call->is_closed);
         call->deadline = rpc_deadline_in(request->timeout_ms < 0 ? 0 : MAX((double)request->timeout_ms / 1000, 1e-9));
         if (rpc_arrives_with_request(&endpoint->method))
             take_message(call);

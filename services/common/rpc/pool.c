@@ -38,6 +38,11 @@ void pool_free(RpcPool *pool)
 
 static void enter(RpcCall *call, bool may_shed);
 
+static bool is_overdue(const RpcCall *call)
+{
+    return gpr_time_cmp(gpr_now(call->deadline.clock_type), call->deadline) >= 0;
+}
+
 static void run_handler(RpcCall *call)
 {
     const RpcMethod *method = &call->endpoint->method;
@@ -55,6 +60,9 @@ static void run_handler(RpcCall *call)
     call->bad_request = NULL;
     if (!method->streams && !call->reply && !call->continues && call->code == GRPC_STATUS_OK)
         rpc_fail(call, GRPC_STATUS_INTERNAL, "%s gave no reply", method->path);
+    /* A gRPC client keeps to its deadline by itself, but curl only passes the header on. */
+    if (call->http && !method->streams && call->reply && is_overdue(call))
+        rpc_fail(call, GRPC_STATUS_DEADLINE_EXCEEDED, "the deadline passed before the answer was ready");
 }
 
 static void finish_stream(RpcCall *call, bool ok)
@@ -121,7 +129,7 @@ static void answer(RpcCall *call, size_t worker)
     bool is_on_slow_worker = call->is_deferred;
     call->worker = worker;
     call->continues = false;
-    if (gpr_time_cmp(gpr_now(call->deadline.clock_type), call->deadline) >= 0)
+    if (is_overdue(call))
         rpc_fail(call, GRPC_STATUS_DEADLINE_EXCEEDED, "the deadline passed before the call's turn");
     else if (call->is_closed)
         rpc_fail(call, GRPC_STATUS_CANCELLED, "the caller left before the call's turn");

@@ -57,9 +57,9 @@ static void close_now(WebConnection *connection)
     connection->server->open--;
 }
 
-static void note_leaving(WebConnection *connection)
+void connection_note_leaving(WebConnection *connection)
 {
-    if (connection->has_left)
+    if (connection->has_left && (connection->is_broken || (connection->has_hung_up && !connection->waits_for_proof)))
         *connection->has_left = true;
 }
 
@@ -68,7 +68,7 @@ void connection_drop(WebConnection *connection)
     if (connection->stage == SERVING) {
         connection->is_broken = true;
         connection->due = 0;
-        note_leaving(connection);
+        connection_note_leaving(connection);
         shutdown(connection->socket.fd, SHUT_RDWR); /* which is an event */
     } else if (connection->stage != CLOSED) {
         close_now(connection);
@@ -214,8 +214,8 @@ void connection_advance(WebConnection *connection, uint32_t generation, uint32_t
         connection->may_read |= (events & (EPOLLIN | LEAVING)) || connection->socket.tls;
         connection_flush(connection);
     }
-    if (stage == SERVING && (connection->has_hung_up || connection->is_broken))
-        note_leaving(connection);
+    if (stage == SERVING)
+        connection_note_leaving(connection);
     if (stage == FLUSHING && !connection->output.count)
         after_response(connection);
     if (stage == LINGERING)

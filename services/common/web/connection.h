@@ -29,7 +29,8 @@ struct WebConnection {
     WebRequest request;
     Wire output;
     size_t sent;
-    atomic_bool *has_left;
+    atomic_bool *has_left; /* and the next, as web_watch got them */
+    bool waits_for_proof;
     WebThen *then;
     void *argument;
     size_t input_start, input_end;
@@ -61,6 +62,9 @@ void connection_advance(WebConnection *connection, uint32_t generation, uint32_t
 
 /* Sends what the client will take. */
 void connection_flush(WebConnection *connection);
+
+/* Tells whoever watches, if the client has left. */
+void connection_note_leaving(WebConnection *connection);
 
 /* Has one of the server's threads look at it again. */
 void connection_poke(WebConnection *connection);

@@ -140,9 +140,11 @@ void web_end(WebConnection *connection, const void *bytes, size_t size)
     g_mutex_unlock(&connection->lock);
 }
 
-void web_watch(WebConnection *connection, atomic_bool *has_left)
+void web_watch(WebConnection *connection, atomic_bool *has_left, bool waits_for_proof)
 {
     g_mutex_lock(&connection->lock);
     connection->has_left = has_left;
+    connection->waits_for_proof = waits_for_proof;
+    connection_note_leaving(connection);
     g_mutex_unlock(&connection->lock);
 }

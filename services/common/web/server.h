@@ -58,5 +58,6 @@ void web_begin(WebConnection *connection, WebHead head);
 void web_write(WebConnection *connection, const void *bytes, size_t size, WebThen *then, void *argument);
 void web_end(WebConnection *connection, const void *bytes, size_t size);
 
-/* Sets the flag if the client leaves before the response has ended. */
-void web_watch(WebConnection *connection, atomic_bool *has_left);
+/* Sets the flag if the client leaves before the response has ended. One that only stops sending looks the same, until
+ * a write fails: a caller that will write soon can say `waits_for_proof`. */
+void web_watch(WebConnection *connection, atomic_bool *has_left, bool waits_for_proof);
