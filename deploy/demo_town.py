@@ -1,11 +1,12 @@
 #!/usr/bin/env python3
-"""Writes a small made-up town as FOLDER/gtfs.zip and FOLDER/streets.osm.pbf.
+"""Writes a small made-up town as FOLDER/gtfs.zip, FOLDER/streets.osm.pbf and FOLDER/live.pb.
 
 The town is a grid of streets, 4 km by 2 km, with a river down the middle and two bridges. Trams and
 buses run every day from 2020 to 2040, on Lisbon's clocks. From the stop "harbour" (40.0002,-8.0000) to
 "observatory" (40.0182,-7.9530) at 08:00, one can walk, take tram T1 and walk on, or change to tram T2
-and get there sooner. The station "central" has the platforms "central-1" and "central-2". Equal options
-give equal bytes.
+and get there sooner. The station "central" has the platforms "central-1" and "central-2". The live feed
+has that T2 six minutes late, and an alert that says why. It names no date, and so holds for whichever day
+it is read on. Equal options give equal bytes.
 """
 
 import argparse
@@ -191,6 +192,22 @@ def write_streets(path: Path, ways: Sequence[Way]) -> None:
     path.write_bytes(header + pbf_block(b"OSMData", table + field(2, node_group) + field(2, way_group)))
 
 
+def write_live(path: Path) -> None:
+    """A GTFS-Realtime message, by the reference's field numbers."""
+
+    def text(**translations: str) -> bytes:
+        return b"".join(
+            field(1, field(1, words.encode()) + field(2, tag.encode())) for tag, words in translations.items()
+        )
+
+    trip = field(1, b"T2-out-0810")
+    update = field(1, trip) + field(2, field(4, b"central-2") + field(3, field(1, 6 * 60)))
+    header = text(en="A van blocks the tracks at Central Station", pt="Uma carrinha bloqueia a linha na estação")
+    alert = field(5, field(4, trip)) + field(7, 3) + field(10, header)
+    entities = field(1, b"late-tram") + field(3, update), field(1, b"bridge") + field(5, alert)
+    path.write_bytes(field(1, field(1, b"2.0")) + b"".join(field(2, entity) for entity in entities))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
@@ -204,6 +221,7 @@ def main() -> None:
     options.folder.mkdir(parents=True, exist_ok=True)
     write_gtfs(options.folder / "gtfs.zip", [line for line in LINES if line.name not in options.without], options.shift)
     write_streets(options.folder / "streets.osm.pbf", list(town_ways()))
+    write_live(options.folder / "live.pb")
 
 
 if __name__ == "__main__":

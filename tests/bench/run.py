@@ -9,7 +9,7 @@ Parts:
   threads        two threads against one
   cpus           AVX-512, AVX2 and plain code
   growth         a generated country against its tenth
-  serving, rolling, import_growth    the scripts of these names, which also run alone and have options
+  serving, live, rolling, import_growth    the scripts of these names, which also run alone and have options
 
 --against takes another program's figures on one thread. Its columns are network and any of query_us, shortcuts_s,
 event_shortcuts and ch_core_buckets_s.
@@ -215,7 +215,7 @@ TABLES: dict[str, tuple[Callable[[list[Network]], Table], str, list[str]]] = {
     "cpus": (cpus, "CPU paths, on one thread", CITIES[:3]),
     "growth": (growth, "Growth, built on two threads", list(COUNTRY_SCALES)),
 }
-PARTS = [*TABLES, "serving", "rolling", "import_growth"]
+PARTS = [*TABLES, "serving", "live", "rolling", "import_growth"]
 
 
 def run_script(name: str) -> object:

@@ -27,7 +27,7 @@ NEEDS_A_CLUSTER = ("kubectl ", "helm ", "docker ", "cd deploy/compose")
 # These change the machine or the repository, or are the tests themselves. Other steps of .ci/run do their work.
 RUN_ELSEWHERE = ("sudo ", "cmake ", "cpack ", "buf ", "deploy/install-deps.sh", "deploy/quickstart.sh", "tests/run.sh")
 TAKE_MINUTES = ("tests/bench/run.py", "tests/bench/paper.py", "tests/bench/import_steps.py", "tests/fuzz/run.py")
-TAKE_MINUTES += ("tests/bench/stop_search.py",)
+TAKE_MINUTES += ("tests/bench/stop_search.py", "tests/bench/live.py")
 SERVER = re.compile(r"ultra-query |ultra-preprocessor serve |ultractl map ")
 TOOLS = {"grpcurl": r"grpcurl ", "go": r"go |.*generate.sh go|.*deploy/clients/route "}
 

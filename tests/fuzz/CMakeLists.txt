@@ -18,9 +18,10 @@ list(FILTER sources EXCLUDE REGEX "/libcore/(shortcuts/|street/(contraction|part
 add_library(readers STATIC ${sources} fuzz.c ../support/tables.c)
 target_include_directories(readers PUBLIC .. ${core} ${core}/include ${ULTRA_BUILD}/generated)
 target_link_libraries(readers PUBLIC ${ULTRA_BUILD}/libcore/libultra.a ${ULTRA_BUILD}/libcore/libsnapshot_protos.a
+                                     ${ULTRA_BUILD}/libcore/librealtime_protos.a
                                      PkgConfig::DEPS gomp m)
 
-foreach(name gtfs pbf plain snapshot)
+foreach(name gtfs pbf plain snapshot live)
   add_executable(${name}_fuzz ${name}_fuzz.c)
   target_link_libraries(${name}_fuzz PRIVATE readers)
 endforeach()

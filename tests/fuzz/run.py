@@ -9,6 +9,7 @@ import argparse
 import gzip
 import os
 import re
+import shutil
 import struct
 import subprocess
 import sys
@@ -21,6 +22,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 BUILD = HERE.parents[1] / "build-fuzz"
 ORDINARY_BUILD = Path(os.environ.get("TEST_BUILD_DIR", HERE.parents[1] / "build")).resolve()
+LIVE_STORE = BUILD / "live-store"
 SHORT_RUNS = 3000
 SCRATCH = "/dev/shm" if Path("/dev/shm").is_dir() else None  # every execution writes its input as files
 
@@ -83,6 +85,40 @@ def seed_snapshot(corpus: Path) -> None:
         (corpus / name).write_bytes(b"".join(parts))
 
 
+def seed_live(corpus: Path) -> None:
+    """Also builds the snapshot that the messages are for."""
+    sys.path.append(str(HERE.parent / "system"))
+    import realtime as rt  # type: ignore[import]
+
+    (feed := corpus.parent / "feed").mkdir()
+    for name, text in seed_tables("feed.txt").items():
+        (feed / name).write_text(text)
+    shutil.rmtree(LIVE_STORE, ignore_errors=True)
+    flags = [f"--store={LIVE_STORE}", f"--gtfs={feed}", "--from=2021-03-27", "--days=2", "--arrive-by=mr"]
+    subprocess.run([ORDINARY_BUILD / "bin/ultra-preprocessor", "build", *flags], check=True, capture_output=True)
+    eight, day = 1616828400, "20210327"
+    own_calls = rt.call("B", both={"time": eight}), rt.call("E", arrival={"time": eight + 600, "scheduled_time": eight})
+    moved = rt.call(1, rt.NO_DATA, stop_time_properties={"assigned_stop_id": "E", "pickup_type": 1})
+    words = rt.text(("<p>Caf&eacute; &#38;</p><style>a</style>", "fr-BE"), ("https://example.org", None))
+    selector = {"agency_id": "V", "route_id": "R", "route_type": 3, "direction_id": 0, "stop_id": "S"}
+    entities = [
+        rt.update("t", moved, rt.call("B", both={"delay": 700}), rt.call(10, rt.SKIPPED), start_date=day, delay=-60),
+        rt.update("w", rt.call("C", arrival={"time": (eight - 3000) * 1000}), start_time="06:32:00", timestamp=eight),
+        rt.update(None, kind=rt.CANCELED, route_id="R", direction_id=0, start_time="08:00:00"),
+        rt.update("new", *own_calls, kind=rt.NEW, route_id="Z", trip_properties={"trip_headsign": "Dock"}),
+        rt.update("u", *own_calls, kind=rt.REPLACEMENT),
+        rt.update(
+            "x", kind=rt.DUPLICATED, trip_properties={"trip_id": "y", "start_date": day, "start_time": "9:00:00"}
+        ),
+        rt.alert("a", selector, {"stop_id": "C"}, effect=1, active_period={"start": eight, "end": eight + 900}),
+        rt.alert("b", {"trip": {"trip_id": "w", "start_time": "06:15:00"}}, effect=1, header_text=words, url=words),
+    ]
+    for number, entity in enumerate(entities):
+        (corpus / str(number)).write_bytes(rt.message(entity, timestamp=eight))
+    (corpus / "all").write_bytes(rt.message(*entities, timestamp=eight))
+    (corpus / "gzip").write_bytes(gzip.compress(rt.message(entities[0], timestamp=eight), mtime=0))
+
+
 def seed_json(corpus: Path) -> None:
     for name, text in seed_tables("messages.txt").items():
         (corpus / name).write_text(f"{name}\n{text}", encoding="utf-8")
@@ -107,12 +143,12 @@ def seed_http(corpus: Path) -> None:
 
 
 TARGETS = {"gtfs": seed_gtfs, "pbf": seed_pbf, "plain": seed_plain, "snapshot": seed_snapshot}
-TARGETS |= {"http": seed_http, "json": seed_json}
+TARGETS |= {"http": seed_http, "json": seed_json, "live": seed_live}
 
 
 def execute(name: str, arguments: list[str], **env: str) -> subprocess.CompletedProcess[str]:
     limits = ["-timeout=60", "-rss_limit_mb=1024", f"-artifact_prefix={BUILD}/findings/{name}-"]
-    env = os.environ | {"G_SLICE": "always-malloc", "G_DEBUG": "fatal-warnings"} | env
+    env = os.environ | {"G_SLICE": "always-malloc", "G_DEBUG": "fatal-warnings", "FUZZ_STORE": str(LIVE_STORE)} | env
     command = [str(BUILD / f"{name}_fuzz"), *limits, *arguments]
     return subprocess.run(command, env=env, stderr=subprocess.PIPE, text=True, errors="replace")
 

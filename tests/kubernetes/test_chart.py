@@ -191,10 +191,10 @@ def test_the_instance_role_is_off_unless_it_is_asked_for(objects):
     assert objects.one("ConfigMap", "ultra-store")["data"]["ULTRA_S3_INSTANCE_ROLE"] == "true"
 
 
-@pytest.mark.parametrize("key", ["gtfs", "osm"])
+@pytest.mark.parametrize("key", ["gtfs", "osm", "live"])
 def test_a_key_that_is_written_out_is_refused_and_not_shown(key):
     source = {"url": FEED, "headers": {"X-Key": "hidden"}}
-    refusal = template(LEAST | region(**{key: [source] if key == "gtfs" else source}), succeeds=False)
+    refusal = template(LEAST | region(**{key: source if key == "osm" else [source]}), succeeds=False)
     assert "X-Key would be kept in a ConfigMap" in refusal and "hidden" not in refusal
 
 

@@ -22,7 +22,7 @@ class Feeds(WebServer):
         super().__init__(self.answer)
 
     def answer(self, request):
-        if request.path == "/gtfs.zip" and request.headers["X-Key"] != FEED_KEY:
+        if request.path != "/streets.osm.pbf" and request.headers["X-Key"] != FEED_KEY:
             return Reply(401)
         return Reply(200, (self.folder / request.path[1:]).read_bytes())
 
@@ -133,6 +133,20 @@ def test_green_serves_first_and_live_after_promotion_and_drains_on_stop(install)
         pod.process.popen.terminate()
         wait_until(lambda pod=pod: not pod.passes("readinessProbe"), "draining")
         assert answer(pod.client()) == expected  # the test's end sends the second signal, which ends the delay
+
+
+def test_live_data_reaches_both_the_green_and_the_live_servers(install, feeds):
+    source = {"url": f"{feeds.url}/live.pb", "headers": {"X-Key": "${FEED_KEY}"}}
+    release = install({"env": {"ULTRA_POLL": 0.1}}, green=True, live=[source], liveEverySeconds=1)
+    live, green, preprocessor = (
+        release.first[f"ultra-{name}"].run() for name in ("town", "town-green", "preprocessor")
+    )
+    green.wait_for("readinessProbe")
+    assert preprocessor.execute(["ultractl", "promote", "green", "--region", "town"])
+    for pod in green, live:
+        pod.wait_for("readinessProbe")
+        (known,) = wait_until(lambda pod=pod: pod.client().describe().regions[0].live_sources, "the overlay")
+        assert not known.is_stale
 
 
 def test_mutual_tls_keeps_the_probes_and_the_helm_test_working(install, tmp_path):
