@@ -9,7 +9,8 @@
  *   within a route                        the earliest trip, boarded at the earliest position
  *   staying seated, and boarding          staying seated, from the lowest route
  *   walks from a candidate and a witness  the candidate
- *   walks from two candidates             the one from the lower slot, which has the lower tag */
+ *   walks from two candidates             the one from the lower slot and side, which has the lower tag
+ *   a last walk                           the candidate that does without it */
 #include <string.h>
 
 #include "shortcuts/contests_lanes.h"
@@ -24,7 +25,7 @@ static void ride_first_trips(const Batch *batch)
 {
     LaneSearch *search = batch->search;
     clear_rows(search->first, search->extent->selection.climbed.at, search->extent->selection.climbed.count);
-    for (size_t s = 0; search->seated && s < search->stretches.count; s++)
+    for (size_t s = 0; has_continuations(search->network->timetable) && s < search->stretches.count; s++)
         if (search->stretches.at[s].last_start >= batch->first_start &&
             has_branches(&search->network->onward, search->stretches.at[s].route))
             board_stretch(batch, &search->stretches.at[s]);
@@ -123,7 +124,7 @@ void KERNEL(search_batch)(LaneSearch *search, const Run *runs, size_t run_count)
         else
             set_out_on_foot(&batch);
         walk_between_trips(&batch);
-        if (search->seated)
+        if (has_continuations(search->network->timetable))
             seat_second_riders(&batch);
         for (RouteId route = next_listed(search, 0); route != NO_ID; route = next_listed(search, route + 1))
             ride_second_trips(&batch, route);

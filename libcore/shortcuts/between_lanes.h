@@ -86,8 +86,8 @@ static void walk_between_trips(const Batch *batch)
                 continue;
             selection->edge.at[kept++] = row;
             if (candidate_leads(batch, row))
-                FOR_EACH_ARC(arc, &selection->sweep->down, row)
-            selection_add_exactly(selection, arc->row);
+                FOR_EACH_ARC (arc, &selection->sweep->down, row)
+                    selection_add_exactly(selection, arc->row);
         }
     } while (search->steps_taken < selection->down.count);
     selection->edge.count = kept;

@@ -6,29 +6,82 @@
 /* Why a route has a stretch. */
 enum { IS_NEAR = 1, IS_BRANCH = 2 };
 
-static void walk_from_sources(LaneSearch *search)
+/* Flags the heads of a row's arcs, unless it is too far. */
+LANES_INLINE bool walk_on(const LaneSearch *search, const RowArcs *arcs, RowId row, Label longest)
+{
+    bool *is_walked = search->is_walked;
+    if (!mask_any(lanes_at_most(lanes_load(search->walks + row), lanes_splat(longest))))
+        return false;
+    FOR_EACH_ARC (arc, arcs, row)
+        is_walked[arc->row] = true;
+    return true;
+}
+
+static void walk_up(LaneSearch *search, Label longest)
 {
     const Sweep *sweep = &search->network->sweep;
     Row *rows = search->walks;
-    for (RowId row = 0; row < sweep->row_count; row++)
-        lanes_store(rows + row, lanes_splat(NO_LABEL));
-    for (uint32_t source = 0; source < search->cluster.source_count; source++)
-        rows[sweep->row_of.at[search->cluster.sources[source]]].lane[source] = 0;
-    for (RowId row = (RowId)sweep->row_count; row-- > FIRST_NODE_ROW;) {
+    for (const bool *flag = search->is_walked + sweep->row_count;
+         (flag = memrchr(search->is_walked, true, (size_t)(flag - search->is_walked)));) {
+        RowId row = (RowId)(flag - search->is_walked);
         Lanes walks = lanes_load(rows + row);
-        if (!mask_any(lanes_less(walks, lanes_splat(NO_LABEL))))
+        if (walk_on(search, &sweep->up, row, longest))
+            FOR_EACH_ARC (arc, &sweep->up, row)
+                lanes_store(rows + arc->row,
+                            lanes_min(lanes_load(rows + arc->row), lanes_add(walks, lanes_splat(arc->cost))));
+    }
+}
+
+static void walk_down(LaneSearch *search, Label longest)
+{
+    const Sweep *sweep = &search->network->sweep;
+    for (RowId row = FIRST_NODE_ROW; row < sweep->row_count; row++) {
+        if (!search->is_walked[row])
             continue;
-        FOR_EACH_ARC(arc, &sweep->up, row)
-        lanes_store(rows + arc->row, lanes_min(lanes_load(rows + arc->row), lanes_add(walks, lanes_splat(arc->cost))));
+        for (uint32_t s = sweep->first_step.at[row]; s < sweep->first_step.at[row + 1]; s++)
+            take_step(search->walks, &sweep->down_steps.at[s]);
+        walk_on(search, &sweep->down, row, longest);
+        ARRAY_PUSH(search->walked, row);
     }
-    take_steps(rows, &sweep->down_steps, 0);
-    /* Whoever changed to the source might be held back at another side, as long as its rules say. */
-    const LaneSides *boarding = &search->network->rules.boarding;
-    for (size_t s = 0; s < boarding->sides.count; s++) {
-        const LaneSide *side = &boarding->sides.at[s];
-        lanes_store(search->walks + side->row,
-                    lanes_max(lanes_load(search->walks + side->street), lanes_splat(side->delay)));
+}
+
+/* Whoever changed to the source might be held back at another side, as long as its rules say. */
+static void walk_to_sides(LaneSearch *search, RowId street)
+{
+    const LaneRules *rules = &search->network->rules;
+    const RuledStop *stop = &rules->stops.at[rules->sweep->stop_at_row.at[street]];
+    Lanes walks = lanes_load(search->walks + street);
+    for (uint32_t i = stop->first_boarding; i < stop->boarding_end; i++) {
+        const LaneSide *side = &rules->boarding.sides.at[i];
+        lanes_store(search->walks + side->row, lanes_max(walks, lanes_splat(side->delay)));
+        ARRAY_PUSH(search->walked, side->row);
     }
+    if (stop->plain_row != EMPTY_ROW && stop->plain_row != street) {
+        lanes_store(search->walks + stop->plain_row, walks);
+        ARRAY_PUSH(search->walked, stop->plain_row);
+    }
+}
+
+/* These walks are only those of witnesses, so they may end somewhere: at twice the way to the farthest first route. */
+static void walk_from_sources(LaneSearch *search)
+{
+    const LaneNetwork *network = search->network;
+    const Sweep *sweep = &network->sweep;
+    Seconds seconds = network->sizes.longest_first_walk;
+    Label longest = MIN(scaled_or_none(&network->scale, seconds_add(seconds, seconds)), NO_LABEL - 1);
+    clear_rows(search->walks, search->walked.at, search->walked.count);
+    search->walked.count = 0;
+    memset(search->is_walked, false, sweep->row_count);
+    for (uint32_t source = 0; source < search->cluster.source_count; source++) {
+        RowId row = sweep->row_of.at[search->cluster.sources[source]];
+        search->walks[row].lane[source] = 0;
+        search->is_walked[row] = true;
+    }
+    walk_up(search, longest);
+    walk_down(search, longest);
+    for (size_t i = 0, streets = search->walked.count; network->has_rules && i < streets; i++)
+        if (sweep->stop_at_row.at[search->walked.at[i]] != NO_ID)
+            walk_to_sides(search, search->walked.at[i]);
 }
 
 /* Seconds from leaving each source to being ready to board, or NEVER. */
@@ -46,8 +99,8 @@ static bool is_own(const LaneSearch *search, RouteStopId at)
     return bsearch(&at, search->cluster.departures, search->cluster.departure_count, sizeof at, compare_uint32) != NULL;
 }
 
-/* Leaves out a stop if every trip that can be caught there can be caught at the stop before or after it
- * too. That can only lose a witness, which costs a spare shortcut at worst. */
+/* Leaves out a stop if every trip that can be caught there can be caught at the stop before or after it too. That can
+ * only lose a witness, which costs a spare shortcut at worst. */
 static void add_stretch(LaneSearch *search, RouteId id)
 {
     const LaneNetwork *network = search->network;
@@ -116,7 +169,8 @@ static void mark_near_routes(LaneSearch *search)
         mark_near_route(search, network->timetable->route_stops.at[search->cluster.departures[d]].route);
     Label bound = scaled_or_none(&network->scale, network->sizes.longest_first_walk);
     search->near.count = 0;
-    for (RowId row = FIRST_NODE_ROW; row < network->sweep.row_count; row++) {
+    for (size_t i = 0; i < search->walked.count; i++) {
+        RowId row = search->walked.at[i];
         Lanes walks = lanes_load(search->walks + row);
         if (mask_any(lanes_less(walks, lanes_splat(bound))) && list_length(&network->boarding_routes, row) > 0)
             ARRAY_PUSH(search->near, (RowArc){row, lanes_least(walks)});

@@ -29,6 +29,7 @@ LaneSearch *lane_search_new(const LaneNetwork *network, const Neighbours *neighb
     search->network = network;
     search->neighbours = neighbours;
     search->walks = layer_new(sweep);
+    search->is_walked = g_new0(bool, sweep->row_count);
     search->first = layer_new(sweep);
     search->second = layer_new(sweep);
     search->events = rows_new(sweep->row_count);
@@ -60,6 +61,8 @@ void lane_search_free(LaneSearch *search)
         g_aligned_free(search->limits);
     g_aligned_free(search->stepped);
     g_aligned_free(search->walks);
+    ARRAY_FREE(search->walked);
+    g_free(search->is_walked);
     g_aligned_free(search->first);
     g_aligned_free(search->second);
     g_aligned_free(search->events);

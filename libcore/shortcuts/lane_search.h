@@ -61,7 +61,9 @@ typedef struct {
 
     /* The cluster. */
     ClusterRuns cluster;
-    Row *walks; /* the time from each source */
+    Row *walks; /* the time from each source; NO_LABEL in all rows but the `walked` ones */
+    ARRAY(RowId) walked;
+    bool *is_walked; /* per row of a node */
     ARRAY(Stretch) stretches;
     ARRAY(Boarding) boardings;
     uint8_t *nearness;  /* per route, while stretches are being found */

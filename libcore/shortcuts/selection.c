@@ -48,8 +48,7 @@ void selection_climb_from(Selection *selection, RowId row, uint32_t most_arcs)
         return;
     selection->flags[row] |= CLIMBED;
     uint32_t taken = 0;
-    FOR_EACH_ARC(arc, &selection->sweep->up, row)
-    {
+    FOR_EACH_ARC (arc, &selection->sweep->up, row) {
         if (taken++ >= most_arcs)
             break;
         selection->longest_up[row] = arc->cost;
@@ -64,9 +63,9 @@ void selection_list_up_steps(Selection *selection)
     for (RowId row = (RowId)selection->sweep->row_count; row-- > FIRST_NODE_ROW;) {
         if (!(selection->flags[row] & CLIMBED))
             continue;
-        FOR_EACH_ARC(arc, &selection->sweep->from_below, row)
-        if (arc->cost <= selection->longest_up[arc->row])
-            sweep_add_arc(&selection->up, arc->row, row, arc->cost);
+        FOR_EACH_ARC (arc, &selection->sweep->from_below, row)
+            if (arc->cost <= selection->longest_up[arc->row])
+                sweep_add_arc(&selection->up, arc->row, row, arc->cost);
     }
 }
 

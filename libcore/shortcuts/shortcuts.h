@@ -33,8 +33,8 @@ typedef struct {
 /* Picks the runs to search, by their stop and time. Zeroed, it picks all.
  *
  * Live updates mix the shortcuts of some runs on a changed timetable with those of the other runs on the old one. So
- * a run's shortcuts must not depend on which other runs are searched, and ties must fall by the order of routes, trips,
- * positions, sides and places alone, whatever else the timetable holds. */
+ * only a run's spare shortcuts may depend on which other runs are searched, and ties must fall by the order of routes,
+ * trips, positions, sides and places alone, whatever else the timetable holds. */
 typedef struct {
     bool (*picks)(const void *context, StopId stop, Seconds departure);
     const void *context;

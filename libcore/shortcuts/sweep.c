@@ -162,8 +162,8 @@ static void list_down_steps(const Builder *b, const RowArcs *from_above)
         while (sweep->first_step.count <= row)
             ARRAY_PUSH(sweep->first_step, (uint32_t)sweep->down_steps.count);
         ARRAY_PUSH(sweep->down_steps, (SweepStep){.to = row, .kept = row});
-        FOR_EACH_ARC(arc, from_above, row)
-        sweep_add_arc(&sweep->down_steps, arc->row, row, arc->cost);
+        FOR_EACH_ARC (arc, from_above, row)
+            sweep_add_arc(&sweep->down_steps, arc->row, row, arc->cost);
     }
     while (sweep->first_step.count <= sweep->row_count)
         ARRAY_PUSH(sweep->first_step, (uint32_t)sweep->down_steps.count);
