@@ -211,7 +211,7 @@ def measure_soak(city: City, count: int, trips: int) -> dict[str, object]:
         Process("ultra-preprocessor", "live", *flags) as updater,
     ):
         server.wait_until_ready()
-        with Process("ultractl", "load", "--server", server.address, "--callers", 2, "--seconds", 86400) as load:
+        with Process("ultractl", "load", "--server", server.address, "--callers", 2, "--seconds", 3600) as load:
             for number in range(1, count + 1):
                 swaps = server.metric("ultra_overlay_swaps_total")
                 replace_file(source, city.message(number, trips))

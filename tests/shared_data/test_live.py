@@ -1,5 +1,9 @@
 """Messages that eight agencies sent show in the answers."""
 
+import csv
+import io
+import zipfile
+from collections import Counter
 from datetime import datetime
 
 import pytest
@@ -28,20 +32,18 @@ RECORDINGS = {
 
 def replay(name, store):
     moment, files, *_ = RECORDINGS[name]
-    build(store, "--gtfs", RECORDED / name / "gtfs.zip", "--from", moment[:10], "--days", 1, "--arrive-by", "mr")
+    build(store, "--gtfs", RECORDED / name / "gtfs.zip", "--from", moment[:10], "--days", 2, "--arrive-by", "mr")
     messages = [(RECORDED / name / f"{file}.pb").read_bytes() for file in files]
     return rt.publish(store, *messages, flags=("--now", moment)), int(datetime.fromisoformat(moment).timestamp())
 
 
-def live_departures(server, now):
+def live_departures(name, server, now):
     stops = generated("ultra.v1.stops_pb2_grpc").StopServiceStub(server.client.channel)
-    box = server.client.describe().regions[0].bounds
-    centre = {
-        "lat": (box.south_west.lat + box.north_east.lat) / 2,
-        "lon": (box.south_west.lon + box.north_east.lon) / 2,
-    }
-    for stop in stops.SearchStops(stops_pb2.SearchStopsRequest(near=centre, limit=100), timeout=PATIENCE).stops:
-        request = stops_pb2.DeparturesRequest(stop_id=stop.location.stop_id, time={"seconds": now})
+    with zipfile.ZipFile(RECORDED / name / "gtfs.zip") as archive:
+        rows = csv.DictReader(io.TextIOWrapper(archive.open("stop_times.txt"), "utf-8-sig", errors="replace"))
+        busiest = Counter(row["stop_id"] for row in rows).most_common(100)
+    for stop, _ in busiest:
+        request = stops_pb2.DeparturesRequest(stop_id=stop, time={"seconds": now})
         for row in stops.Departures(request, timeout=PATIENCE).departures:
             if row.is_live and not row.is_cancelled and row.time != row.scheduled_time:
                 trip = stops_pb2.TripRequest(trip_id=row.trip_id, service_date=row.service_date)
@@ -56,7 +58,7 @@ def test_a_recording_matches_and_shows_in_journeys(name, tmp_path):
     assert "overlay of live  ok" in ctl(tmp_path, "verify").stdout
     with QueryServer(tmp_path) as server:
         server.wait_until_ready()
-        for row, end in live_departures(server, now):
+        for row, end in live_departures(name, server, now):
             request = router_pb2.RouteRequest(
                 origin=place(row.location.stop_id), destination=place(end), depart_at=row.time
             )
