@@ -39,3 +39,9 @@ endforeach()
 add_library(embed_example OBJECT ../deploy/clients/c/embed.c)
 target_include_directories(embed_example PRIVATE ../libcore/include)
 target_compile_options(embed_example PRIVATE ${ULTRA_WARNINGS})
+
+# Likewise for the fuzz targets that see the services' headers. fuzz/ builds them for real.
+add_library(request_fuzzers OBJECT fuzz/http_fuzz.c fuzz/json_fuzz.c)
+target_include_directories(request_fuzzers PRIVATE .)
+target_compile_options(request_fuzzers PRIVATE ${ULTRA_WARNINGS})
+target_link_libraries(request_fuzzers PRIVATE services_common)

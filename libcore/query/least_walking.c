@@ -22,7 +22,8 @@ static void list_trips(LeastWalking *scratch, const JourneyFrame *frame, const R
                                           index->alight_slots.at + route->first_stop,
                                           route->stop_count,
                                           steps,
-                                          scratch->alightings.at + (steps - scratch->steps.at)};
+                                          scratch->alightings.at + (steps - scratch->steps.at),
+                                          .first_alighting = 1};
     }
 }
 
@@ -111,7 +112,7 @@ static void change_from(const JourneyFrame *frame, const WalkTrip *trips, uint32
     const WalkTrip *before = &trips[ride];
     Seconds departure = trips[board.ride].departures[board.position];
     Bearing boarding = bearing_to_board(frame, &trips[board.ride], board.position);
-    for (uint32_t a = 1; a < before->length && before->arrivals[a] <= departure; a++) {
+    for (uint32_t a = before->first_alighting; a < before->length && before->arrivals[a] <= departure; a++) {
         Seconds longest = MIN(best->walked - 1 - before->steps[a - 1].walked, departure - before->arrivals[a]);
         if (MAX(least_walk(before->alightings[a], boarding), 0) > longest)
             continue;
@@ -122,8 +123,8 @@ static void change_from(const JourneyFrame *frame, const WalkTrip *trips, uint32
 }
 
 /* Fills the steps of a vehicle's trips. `before` is NULL for the first. */
-static void board_vehicle(const JourneyFrame *frame, const WalkTrip *trips, const Vehicle *before,
-                          const Vehicle *vehicle, Seconds limit)
+static void board_vehicle(const JourneyFrame *frame, WalkTrip *trips, const Vehicle *before, const Vehicle *vehicle,
+                          Seconds limit)
 {
     WalkStep best = {.walked = limit};
     for (uint32_t r = vehicle->begin; r < vehicle->end; r++)
@@ -135,10 +136,11 @@ static void board_vehicle(const JourneyFrame *frame, const WalkTrip *trips, cons
                 for (uint32_t left = before->begin; left < before->end; left++)
                     change_from(frame, trips, left, (RidePosition){r, p}, &best);
             trips[r].steps[p] = best;
+            trips[r].first_alighting += best.walked == limit;
         }
 }
 
-static void walk_least(const JourneyFrame *frame, const WalkTrip *trips, Vehicle *vehicles, size_t count)
+static void walk_least(const JourneyFrame *frame, WalkTrip *trips, Vehicle *vehicles, size_t count)
 {
     Vehicle *last = &vehicles[count - 1];
     Seconds last_walk = last_walk_from(frame, &trips[last->alight.ride], last->alight.position);
@@ -205,7 +207,7 @@ void least_walking_apply(LeastWalking *scratch, const JourneyFrame *frame, RideA
 {
     list_trips(scratch, frame, rides);
     list_vehicles(scratch, rides);
-    const WalkTrip *trips = scratch->trips.at;
+    WalkTrip *trips = scratch->trips.at;
     Vehicle *vehicles = scratch->vehicles.at;
     for (uint32_t r = 0; r < vehicles[scratch->vehicles.count - 1].begin; r++)
         take_bearings(frame, &trips[r]);

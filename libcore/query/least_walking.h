@@ -44,6 +44,7 @@ typedef struct {
     uint32_t length;
     WalkStep *steps;
     Bearing *alightings;
+    uint32_t first_alighting; /* before it, no way to be on board walks little enough */
 } WalkTrip;
 
 /* The rides from `begin` up to `end`, for which the rider is in one vehicle, and where they get in and out. */

@@ -23,9 +23,20 @@ static void write_stop_call(Wire *wire, unsigned field, const UltraLeg *leg, siz
     wire_close(wire, start);
 }
 
+/* The texts of a ride's stops lie all over the catalog. Asked for together, their misses overlap. */
+static void fetch_texts(const UltraLeg *leg)
+{
+    for (size_t i = 0; i < leg->ride->stops_passed_count; i++) {
+        __builtin_prefetch(leg->ride->stops_passed[i].location.stop_id);
+        __builtin_prefetch(leg->ride->stops_passed[i].location.name);
+        __builtin_prefetch(leg->stop_codes[i + 1]);
+    }
+}
+
 static void write_ride(Wire *wire, unsigned field, const UltraLeg *leg)
 {
     const UltraRide *ride = leg->ride;
+    fetch_texts(leg);
     size_t start = wire_open(wire, field);
     wire_text(wire, RIDE__TRIP_ID, ride->trip_id);
     wire_text(wire, RIDE__SERVICE_DATE, ride->service_date);
