@@ -28,6 +28,7 @@ RECORDINGS = {
     "koleje-slaskie": ("2023-04-14T09:31:01+02:00", ["updates"], 21, 19),
     "redding": ("2025-06-08T14:08:05-07:00", ["updates"], 9, 9),
 }
+WITH_DELAYS = [name for name in RECORDINGS if name != "redding"]
 
 
 def replay(name, store):
@@ -50,7 +51,7 @@ def live_departures(name, server, now):
                 yield row, stops.Trip(trip, timeout=PATIENCE).calls[-1].location.stop_id
 
 
-@pytest.mark.parametrize("name", RECORDINGS)
+@pytest.mark.parametrize("name", WITH_DELAYS)
 def test_a_recording_matches_and_shows_in_journeys(name, tmp_path):
     report, now = replay(name, tmp_path)
     source = report["sources"][0]
@@ -68,6 +69,30 @@ def test_a_recording_matches_and_shows_in_journeys(name, tmp_path):
             if any(leg.departure_is_live and leg.departure != leg.scheduled_departure for leg in legs):
                 return
     pytest.fail("no journey shows a live time")
+
+
+def test_nobody_boards_where_a_recording_skips_the_stop(tmp_path):
+    report, _ = replay("redding", tmp_path)
+    assert rt.counts(report) == {"updated": 9}
+    skipping = "53ab28c1-7d64-4c35-8976-32f75654ef6c"
+    with QueryServer(tmp_path) as server:
+        server.wait_until_ready()
+        stops = generated("ultra.v1.stops_pb2_grpc").StopServiceStub(server.client.channel)
+        calls = stops.Trip(stops_pb2.TripRequest(trip_id=skipping, service_date="2025-06-09"), timeout=PATIENCE).calls
+        skipped = [call for call in calls if call.is_cancelled]
+        assert [call.location.stop_id for call in skipped] == ["3027", "3028", "3029", "3030", "3031"]
+        request = router_pb2.RouteRequest(
+            origin=place("3027"), destination=place("3031"), depart_at=skipped[0].scheduled_departure
+        )
+
+        def boards_there():
+            journeys = server.client.router.Route(request, timeout=PATIENCE).journeys
+            legs = [leg for journey in journeys for leg in journey.legs]
+            return any(leg.ride.trip_id == skipping and leg.origin.stop_id == "3027" for leg in legs)
+
+        assert not boards_there()
+        request.options.schedule_only = True
+        assert boards_there()
 
 
 def test_twenty_messages_in_a_row_all_hold(tmp_path):
