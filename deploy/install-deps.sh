@@ -3,7 +3,7 @@
 set -euo pipefail
 
 build=(
-    build-essential cmake ninja-build pkg-config python3 tzdata ca-certificates
+    build-essential cmake ninja-build pkg-config python3 tzdata ca-certificates curl
     grpc-proto protobuf-c-compiler protobuf-compiler
     libcurl4-openssl-dev libdeflate-dev libglib2.0-dev libgrpc-dev libjansson-dev
     libmicrohttpd-dev libnng-dev libosmpbf-dev libprotobuf-c-dev libprotobuf-dev libssl-dev

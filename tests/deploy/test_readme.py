@@ -2,19 +2,26 @@
 
 import json
 import re
-import socket
 import subprocess
 
 import pytest
-from programs import PATIENCE, ROOT, environment
+from programs import PATIENCE, ROOT, environment, free_port
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+def cut_to(shown, whole):
+    if isinstance(shown, dict):
+        return {key: cut_to(value, whole[key]) for key, value in shown.items()}
+    if isinstance(shown, list):
+        return [cut_to(*pair) for pair in zip(shown, whole, strict=True)]
+    return whole
+
+
 def test_the_steps_by_hand_plan_journeys(tmp_path):
-    steps = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        steps = steps.replace("50051", str(free.getsockname()[1]))
+    page = (ROOT / "README.md").read_text()
+    steps = re.findall(r"```sh\n(.*?)```", page, re.DOTALL)[1]
+    steps = steps.replace("50051", str(free_port())).replace("8080", str(free_port()))
     # A loaded machine may need more than the reader's second.
     server = re.search(r"--listen (\S+)", steps)[1]
     wait = f"for _ in $(seq 300); do ultractl describe --server {server} && break; sleep 0.1; done"
@@ -26,8 +33,9 @@ def test_the_steps_by_hand_plan_journeys(tmp_path):
         ["bash", "-ec", script], cwd=tmp_path, env=environment({}), capture_output=True, text=True, timeout=2 * PATIENCE
     )
     assert done.returncode == 0, done.stderr
-    assert "tram T2 to Observatory" in done.stdout and "Hospital [hospital]" in done.stdout
-    assert json.loads((tmp_path / "reach.geojson").read_text())["features"]
+    journeys = json.loads(done.stdout.splitlines()[-1])["journeys"]
+    shown = json.loads(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1])
+    assert len(journeys) == 3 and cut_to(shown, journeys[-1]) == shown
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
