@@ -64,8 +64,10 @@ static bool side_is_kept(const SideMap *map, RouteStopId old_at, RouteStopId new
 
 static bool sides_are_kept(const Revision *revision, SideMap map)
 {
-    g_autofree SideId *became = map.became = SCRATCH_NEW(SideId, map.before->sides.count);
-    g_autofree SideId *was = map.was = SCRATCH_NEW(SideId, map.after->sides.count);
+    g_autofree SideId *became = SCRATCH_NEW(SideId, map.before->sides.count);
+    g_autofree SideId *was = SCRATCH_NEW(SideId, map.after->sides.count);
+    map.became = became;
+    map.was = was;
     const Timetable *after = revision->after;
     bool kept = true;
     for (const Route *route = after->routes.at; route < after->routes.at + after->routes.count; route++) {

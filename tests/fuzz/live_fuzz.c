@@ -43,8 +43,8 @@ static void ask_about_each_stop(const UltraSnapshot *live, int64_t now)
         const char *from = catalog_text(catalog, catalog->locations.at[stop].id),
                    *to = catalog_text(catalog, catalog->locations.at[(stop + 2) % catalog->stop_count].id);
         UltraAnswer answer;
-        require(ultra_route(planner, live, &(UltraRequest){{from}, {to}, now, .language = "fr"}, &answer, &error),
-                &error);
+        UltraRequest request = {{.stop_id = from}, {.stop_id = to}, now, .language = "fr"};
+        require(ultra_route(planner, live, &request, &answer, &error), &error);
         ultra_board_free(ultra_board(live, &(UltraBoardRequest){from, now, .arrivals = stop % 2}, &error));
     }
     for (CatalogTripId trip = 0; trip < MIN(catalog->trips.count, 2 * SAMPLES); trip++)
@@ -72,11 +72,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count)
     Changes changes;
     g_autoptr(Repairer) repairer = repairer_new();
     if (accepted(changes_init(&changes, snapshot, &overlay, now, NULL, &error), &error)) {
-        require(
-            repairer_run(repairer, &changes, &(RepairRound){now, INT64_MAX, {1}}, &overlay, &(RepairCounts){0}, &error),
-            &error);
+        require(repairer_run(repairer, &changes, &(RepairRound){now, INT64_MAX, {.threads = 1}}, &overlay,
+                             &(RepairCounts){0}, &error),
+                &error);
         g_autoptr(UltraSnapshot) live = live_attach(snapshot, &(LiveOptions){&overlay, .now = now}, &error);
         require(live != NULL, &error);
+        g_assert(live);
         check_days(live);
         ask_about_each_stop(live, now);
     }

@@ -208,7 +208,7 @@ bool updater_run_once(Updater *updater, Error *error)
 static void take_turn(Updater *updater, int64_t *next_poll)
 {
     int64_t every = (int64_t)(updater->options.settings->every * G_USEC_PER_SEC), start = g_get_monotonic_time();
-    Error error, other;
+    Error error = {0}, other;
     bool ok = follow_channels(updater, &error);
     bool is_ready = leading_target(updater)->snapshot && inherit(updater, &error);
     bool polls = is_ready && start >= *next_poll, publishes = false;
