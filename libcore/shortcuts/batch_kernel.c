@@ -116,7 +116,6 @@ void KERNEL(search_batch)(LaneSearch *search, const Run *runs, size_t run_count)
 {
     Batch batch = batch_of(search, runs, run_count);
     for (size_t untagged = 0; untagged < search->cluster.downstream.count;) {
-        search->pass++;
         ride_first_trips(&batch);
         untagged = hand_out_tags(&batch, untagged);
         if (search->network->has_rules)

@@ -59,12 +59,11 @@ LANES_INLINE Lanes or_on_foot(const Batch *batch, Lanes labels, Lanes on_foot)
     return lanes_select(lanes_at_most(on_foot, lanes_or(labels, batch->witness)), on_foot, labels);
 }
 
-/* Stores a row's final labels, and lists the routes that candidates may board there. */
+/* Stores a row's final labels, and notes it if candidates may board there. */
 LANES_INLINE void put_boarding_labels(const Batch *batch, RowId row, Lanes labels)
 {
     LaneSearch *search = batch->search;
     lanes_store(search->first + row, labels);
-    if (mask_any(mask_and(is_candidate(labels, batch->witness), lanes_less(labels, batch->end))))
-        FOR_EACH_IN_LIST (route, &search->network->boarding_routes, row)
-            search->progress[route] = MAX(search->progress[route], LISTED);
+    search->held[search->held_count] = row;
+    search->held_count += mask_any(mask_and(is_candidate(labels, batch->witness), lanes_less(labels, batch->end)));
 }

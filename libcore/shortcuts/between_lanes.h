@@ -26,9 +26,10 @@ static void settle_plain_stops(const Batch *batch, const RowId *rows, size_t cou
         held[held_count] = rows[i];
         held_count += mask_any(is_candidate(lanes_load(first + rows[i]), witness));
     }
-    for (size_t i = 0; i < held_count; i++)
-        put_boarding_labels(batch, held[i],
-                            or_on_foot(batch, lanes_load(first + held[i]), arrivals_on_foot(batch, held[i])));
+    for (size_t i = 0; i < held_count; i++) { /* this thins out the list in place */
+        RowId row = held[i];
+        put_boarding_labels(batch, row, or_on_foot(batch, lanes_load(first + row), arrivals_on_foot(batch, row)));
+    }
 }
 
 /* Takes the steps that have been selected since the last time. */
@@ -70,13 +71,14 @@ LANES_INLINE bool candidate_leads(const Batch *batch, RowId row)
         mask_and(is_candidate(labels, batch->witness), lanes_less(lanes_or(labels, batch->witness), too_late)));
 }
 
-/* Walks from the first trips, and widens the selection until no candidate leads at its edge. */
+/* Walks from the first trips, and widens the selection until no candidate leads at its edge. Lists the routes that
+ * candidates may board. */
 static void walk_between_trips(const Batch *batch)
 {
     LaneSearch *search = batch->search;
     Selection *selection = &search->extent->selection;
     take_steps(search->first, &selection->up, 0);
-    search->steps_taken = search->stops_settled = 0;
+    search->steps_taken = search->stops_settled = search->held_count = 0;
     size_t seen = 0, kept = 0;
     do {
         sweep_down(search);
@@ -95,6 +97,9 @@ static void walk_between_trips(const Batch *batch)
         settle_sides(batch);
     else
         settle_plain_stops(batch, selection->exact_stops.at, selection->exact_stops.count);
+    for (size_t i = 0; i < search->held_count; i++)
+        FOR_EACH_IN_LIST (route, &search->network->boarding_routes, search->held[i])
+            search->progress[route] = LISTED;
 }
 
 /* Makes the labels with at most one trip final at all stops of a route. */

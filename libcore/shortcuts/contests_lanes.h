@@ -28,18 +28,6 @@ static void ride_second_trips(const Batch *batch, RouteId route)
         scan_route(batch, route, ONLY_WITNESSES);
 }
 
-/* Scans the routes to a row that have not been scanned yet. */
-LANES_INLINE void ride_to(const Batch *batch, RowId row)
-{
-    LaneSearch *search = batch->search;
-    if (search->complete_in[row] == search->pass)
-        return;
-    search->complete_in[row] = search->pass;
-    FOR_EACH_IN_LIST (route, &search->network->alighting_routes, row)
-        if (search->progress[route] != SCANNED)
-            ride_second_trips(batch, route);
-}
-
 /* Those of some lanes in which no witness walks from a neighbour to a stop before a time. */
 LANES_INLINE uint32_t outwalk(const Row *rows, const NeighbourList *list, Lanes times, uint32_t lanes)
 {
@@ -92,9 +80,9 @@ static uint32_t unbeaten_lanes(const Batch *batch, RouteStopId at, Lanes ranked,
     if (lanes == 0)
         return 0;
     size_t scanned = search->scanned.count;
-    ride_to(batch, stop->alight_row);
-    for (uint32_t n = 0; n < MIN(list->count, search->network->sizes.near_neighbours); n++)
-        ride_to(batch, list->at[n].row);
+    for (uint32_t r = 0; r < list->route_count; r++)
+        if (search->progress[list->routes[r]] != SCANNED)
+            ride_second_trips(batch, list->routes[r]);
     if (search->scanned.count == scanned)
         return lanes;
     lanes &= mask_bits(lanes_at_most(ranked, lanes_load(search->second + stop->alight_row)));

@@ -44,9 +44,8 @@ LaneSearch *lane_search_new(const LaneNetwork *network, const Neighbours *neighb
     search->tagged_events = g_aligned_alloc(most_tags, sizeof(Row), alignof(Row));
     search->nearness = g_new0(uint8_t, route_count + 1);
     search->guesses = g_new0(Guesses, route_count + 1);
-    search->held = g_new(RowId, sweep->stop_rows.count + 1);
+    search->held = g_new(RowId, sweep->row_count);
     search->progress = g_new0(uint8_t, route_count + 1);
-    search->complete_in = g_new0(uint64_t, sweep->row_count);
     search->contests = g_new(Contest, network->route_stops.count);
     search->arrivals = g_aligned_alloc(network->route_stops.count, sizeof(Arrivals), alignof(Arrivals));
     search->seated = g_aligned_alloc0(network->onward.first_branch.count, sizeof(Seated), alignof(Seated));
@@ -73,7 +72,6 @@ void lane_search_free(LaneSearch *search)
     g_free(search->guesses);
     g_free(search->held);
     g_free(search->progress);
-    g_free(search->complete_in);
     g_free(search->contests);
     g_aligned_free(search->arrivals);
     g_aligned_free(search->seated);

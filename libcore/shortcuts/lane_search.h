@@ -78,13 +78,12 @@ typedef struct {
     Row *limits;  /* per row to alight at: what a second trip must beat. With no rules, these are the first layer. */
     Row *stepped; /* per side to board at: what the rules' steps have brought and the side has yet to take */
     Row *tagged_events; /* per tag */
-    RowId *held;        /* the stops where a candidate is first */
-    size_t steps_taken, stops_settled;
+    RowId *held;        /* the rows to board at where a candidate is first */
+    size_t held_count, steps_taken, stops_settled;
     uint8_t *progress; /* per route */
     Guesses *guesses;  /* per route */
     Indexes scanned;
-    size_t used_stops;           /* of the selected routes */
-    uint64_t pass, *complete_in; /* per row: the latest pass in which all routes to it were scanned */
+    size_t used_stops; /* of the selected routes */
     Contest *contests;
     Arrivals *arrivals; /* of each contest */
     size_t contest_count;

@@ -1,7 +1,5 @@
 #include "shortcuts/neighbours.h"
 
-#include <string.h>
-
 static NodeId exit_node(const LaneNetwork *network, StopId stop)
 {
     return walks_exit_node(&network->walks, network->walks.slot_of.at[stop]);
@@ -32,6 +30,7 @@ void neighbour_search_fini(NeighbourSearch *search)
     ARRAY_FREE(search->reached);
     ARRAY_FREE(search->heap);
     ARRAY_FREE(search->found);
+    ARRAY_FREE(search->routes);
 }
 
 static void reach(NeighbourSearch *search, NodeId node, Seconds seconds)
@@ -43,18 +42,26 @@ static void reach(NeighbourSearch *search, NodeId node, Seconds seconds)
     heap_push(&search->heap, seconds, node);
 }
 
-static void add_rows(NeighbourSearch *search, const LaneNetwork *network, StopId stop, Label walk)
+/* `rank` counts the stops that are nearer. */
+static void add_row(NeighbourSearch *search, const LaneNetwork *network, Neighbour neighbour, uint32_t rank)
+{
+    if (neighbour.cost < NO_LABEL && list_length(&network->alighting_routes, neighbour.row) > 0)
+        ARRAY_PUSH(search->found, neighbour);
+    if (rank < network->sizes.near_neighbours)
+        FOR_EACH_IN_LIST (route, &network->alighting_routes, neighbour.row)
+            ARRAY_PUSH(search->routes, route);
+}
+
+static void add_stop(NeighbourSearch *search, const LaneNetwork *network, StopId stop, Label walk, uint32_t rank)
 {
     RowId street = network->sweep.exit_row_of.at[stop];
-    if (list_length(&network->alighting_routes, street) > 0)
-        ARRAY_PUSH(search->found, (Neighbour){street, walk});
+    add_row(search, network, (Neighbour){street, walk}, rank);
     if (!network->has_rules)
         return;
     const RuledStop *ruled = &network->rules.stops.at[network->sweep.stop_at_row.at[street]];
     for (uint32_t i = ruled->first_alighting; i < ruled->alighting_end; i++) {
         const LaneSide *side = &network->rules.alighting.sides.at[i];
-        if (walk + side->price < NO_LABEL)
-            ARRAY_PUSH(search->found, (Neighbour){side->row, walk + side->price});
+        add_row(search, network, (Neighbour){side->row, walk + side->price}, rank);
     }
 }
 
@@ -65,7 +72,7 @@ static void search_around(NeighbourSearch *search, const Neighbours *neighbours,
     const Core *core = &network->walks.hierarchy.reversed_core;
     while (search->seconds.count < neighbours->stop_at_node.count)
         ARRAY_PUSH(search->seconds, NEVER);
-    search->heap.count = search->found.count = 0;
+    search->heap.count = search->found.count = search->routes.count = 0;
     reach(search, exit_node(network, stop), 0);
     for (uint32_t stops = 0; stops < network->sizes.most_neighbours && search->heap.count > 0;) {
         HeapItem item = heap_pop(&search->heap);
@@ -73,10 +80,9 @@ static void search_around(NeighbourSearch *search, const Neighbours *neighbours,
             break;
         if (item.key > search->seconds.at[item.id])
             continue;
-        if (neighbours->stop_at_node.at[item.id] != NO_ID) {
-            add_rows(search, network, neighbours->stop_at_node.at[item.id], scaled(&network->scale, item.key));
-            stops++;
-        }
+        StopId found = neighbours->stop_at_node.at[item.id];
+        if (found != NO_ID)
+            add_stop(search, network, found, scaled(&network->scale, item.key), stops++);
         for (EdgeId e = core->first_edge.at[item.id]; e < core->first_edge.at[item.id + 1]; e++)
             reach(search, core->edges.at[e].head, seconds_add(item.key, core->edges.at[e].seconds));
     }
@@ -89,10 +95,16 @@ const NeighbourList *neighbours_find(const Neighbours *neighbours, NeighbourSear
     search_around(search, neighbours, stop);
     while (search->found.count % NEIGHBOURS_AT_ONCE != 0)
         ARRAY_PUSH(search->found, (Neighbour){EMPTY_ROW, 0});
-    NeighbourList *list = g_malloc(sizeof *list + search->found.count * sizeof(Neighbour)), *other = NULL;
-    list->count = (uint32_t)search->found.count;
+    ARRAY_SORT_DISTINCT(search->routes, compare_uint32);
+    size_t size =
+        sizeof(NeighbourList) + search->found.count * sizeof(Neighbour) + search->routes.count * sizeof(RouteId);
+    NeighbourList *list = g_malloc(size), *other = NULL;
+    RouteId *routes = (RouteId *)(list->at + search->found.count);
+    *list = (NeighbourList){(uint32_t)search->found.count, (uint32_t)search->routes.count, routes};
     for (size_t i = 0; i < search->found.count; i++)
         list->at[i] = search->found.at[i];
+    for (size_t i = 0; i < search->routes.count; i++)
+        routes[i] = search->routes.at[i];
     if (atomic_compare_exchange_strong(&neighbours->lists[stop], &other, list))
         return list;
     g_free(list);

@@ -17,8 +17,9 @@ typedef struct {
 enum { NEIGHBOURS_AT_ONCE = 8 };
 
 typedef struct {
-    uint32_t count;
-    Neighbour at[]; /* nearest first */
+    uint32_t count, route_count;
+    const RouteId *routes; /* to the stop itself and its nearest few; they follow `at` */
+    Neighbour at[];        /* nearest first */
 } NeighbourList;
 
 typedef struct {
@@ -33,6 +34,7 @@ typedef struct {
     Indexes reached;
     Heap heap;
     ARRAY(Neighbour) found;
+    ARRAY(RouteId) routes;
 } NeighbourSearch;
 
 void neighbours_init(Neighbours *neighbours, const LaneNetwork *network);
