@@ -7,6 +7,7 @@
  *   lanes_load(p), lanes_store(p, a)   any alignment
  *   lanes_load_first(p, n)             reads only n items if n < 16; the other lanes are 0
  *   lanes_load_u16(p)                  widens sixteen 16-bit items
+ *   lower_u16(p, q, x)                 p[i] = min(p[i], q[i] + x) for sixteen 16-bit items; a sum stops at their limit
  *   lanes_pack(p, mask, a)             stores the chosen lanes side by side, and counts them; p has room for 16
  *   lanes_add, _sub, _mul, _min, _and, _or, _shift_left, _shift_right
  *   lanes_min_halves(a, b)             of each unsigned 16-bit half

@@ -73,6 +73,12 @@ LANES_INLINE Lanes lanes_load_u16(const uint16_t *items)
     return _mm512_cvtepu16_epi32(_mm256_loadu_si256((const __m256i *)items));
 }
 
+LANES_INLINE void lower_u16(void *items, const uint16_t *others, uint16_t more)
+{
+    __m256i sums = _mm256_adds_epu16(_mm256_loadu_si256((const __m256i *)others), _mm256_set1_epi16((int16_t)more));
+    _mm256_storeu_si256(items, _mm256_min_epu16(_mm256_loadu_si256(items), sums));
+}
+
 LANES_INLINE void lanes_store(void *items, Lanes a)
 {
     _mm512_storeu_si512(items, a);

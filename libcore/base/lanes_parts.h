@@ -91,6 +91,12 @@ LANES_INLINE Part part_iota(void)
     return (Part){0, 1, 2, 3, 4, 5, 6, 7};
 }
 
+LANES_INLINE void lower_u16(void *items, const uint16_t *others, uint16_t more)
+{
+    __m256i sums = _mm256_adds_epu16(_mm256_loadu_si256((const __m256i *)others), _mm256_set1_epi16((int16_t)more));
+    _mm256_storeu_si256(items, _mm256_min_epu16(_mm256_loadu_si256(items), sums));
+}
+
 #else
 
 LANES_INLINE Part part_select(Part mask, Part yes, Part no)
@@ -157,6 +163,17 @@ LANES_INLINE int32_t part_least(Part a)
 LANES_INLINE Part part_iota(void)
 {
     return (Part){0, 1, 2, 3};
+}
+
+LANES_INLINE void lower_u16(void *items, const uint16_t *others, uint16_t more)
+{
+    uint16_t least[LANES], room = (uint16_t)(UINT16_MAX - more);
+    memcpy(least, items, sizeof least);
+    for (int lane = 0; lane < LANES; lane++) {
+        uint16_t sum = (uint16_t)((others[lane] < room ? others[lane] : room) + more);
+        least[lane] = sum < least[lane] ? sum : least[lane];
+    }
+    memcpy(items, least, sizeof least);
 }
 
 #endif

@@ -3,7 +3,7 @@
 #include "base/scratch.h"
 
 /* The rows may take so many bytes for each stop event, or the minimum if that is more. */
-enum { BYTES_PER_EVENT = 20, LEAST_BYTES = 8 << 20 };
+enum { BYTES_PER_EVENT = 20, LEAST_BYTES = 16 << 20 };
 
 /* LANES cells are bounded at once, in plain loops that the compiler turns into vector code. */
 enum { MOST_SHIFT = CELL_BITS - 4 };

@@ -75,7 +75,7 @@ static Plan plan_search(Search *search, const Query *query, const Criteria *crit
              search->to_destination.at);
     search_add_end_buffers(search);
     if (plan.engine_fits && criteria->less_walking)
-        KERNEL_PICK(list_boardings)(search);
+        KERNEL_PICK(list_boardings)(search, NULL);
     search_forget_outcomes(search);
     search->pace = criteria->pace;
     search->is_slow = criteria->is_slow;

@@ -11,6 +11,13 @@ typedef struct {
     Seconds lead; /* from setting out to being ready there */
 } Boarding;
 
+/* All such places, by route stop. Each array has room for LANES more. */
+typedef struct {
+    ARRAY(RouteStopId) at;
+    ARRAY(Seconds) ridden; /* the lead, and the least ride to the next stop */
+    size_t count;
+} Boardings;
+
 /* A trip that a rider who sets out at some moment just catches. */
 typedef struct {
     Boarding boarding;
@@ -58,7 +65,7 @@ struct Search {
     bool is_slow;
     SecondsArray from_origin, to_destination; /* per slot: the walk, cut at `direct` */
     const Seconds *first_legs, *last_legs;    /* the same with buffers */
-    ARRAY(Boarding) boardings;                /* by route stop */
+    Boardings boardings;
 
     OutcomeArray outcomes;
     Indexes first_ride; /* per outcome */
@@ -68,9 +75,8 @@ struct Search {
     OutcomeArray probed;   /* in place of `outcomes` during a probe, so that a Pareto lasts */
 
     ARRAY(EngineState) states; /* of every engine that has been bound */
-    SecondsArray own_buffers, own_exit_buffers, own_first_legs, own_last_legs, leads;
+    SecondsArray own_buffers, own_exit_buffers, own_first_legs, own_last_legs;
     ARRAY(FirstTrip) first_trips, unsorted_trips;
-    ARRAY(RouteStopId) chosen;
     ARRAY(Reach) by_ride;
     RideArray shown_rides;
     Seats seats;
@@ -79,6 +85,12 @@ struct Search {
 
 /* Returns the place for the outcome's rides, which the engine fills in at once. */
 ThroughRide *search_add_outcome(Search *search, uint32_t trips, Seconds arrival);
+
+static inline Boarding search_boarding(const Search *search, size_t index)
+{
+    RouteStopId at = search->boardings.at.at[index];
+    return (Boarding){at, search->first_legs[search->slice->stops.board_slots.at[at]]};
+}
 
 static inline Changer search_changer(const Search *search)
 {
@@ -120,11 +132,11 @@ EngineState search_state_of(Search *search, const Engine *engine);
 void search_set_ends(Search *search, const Query *query, const Walks *first, const Walks *last);
 void search_add_end_buffers(Search *search);
 void search_forget_outcomes(Search *search);
-void search_walk_from_origin(Search *search);
+void search_walk_from_origin(Search *search, const uint32_t *read_next);
 void search_begin(Search *search, const Query *query, Seconds departure);
 
-/* Fills `boardings` from `first_legs`. */
-typedef void BoardingKernel(Search *search);
+/* Fills `boardings` from `first_legs`. Meanwhile it fetches a row with an item for each route stop, if one is given. */
+typedef void BoardingKernel(Search *search, const uint32_t *read_next);
 KERNEL_DECLARE(BoardingKernel, list_boardings);
 
 /* Appends to `unsorted_trips` the first trips of the moments in [from, until). */

@@ -10,7 +10,7 @@ const Reach *search_reach_stops(Search *search, const Start *start)
     search->departure = search_own_time(search, start->time);
     search->direct = start->longest + 1;
     walks_climb_from(walks, &search->up, start->place);
-    search_walk_from_origin(search);
+    search_walk_from_origin(search, NULL);
     ARRAY_RESERVE(search->by_ride, slot_count);
     Reach *by_ride = search->by_ride.at;
     for (size_t slot = 0; slot < slot_count; slot++)

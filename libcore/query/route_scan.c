@@ -25,6 +25,8 @@ void route_scan_begin(RouteScan *scan, const Search *search)
     scan->marked.count = scan->rides.count = 0;
     ARRAY_RESIZE(scan->marked, count / 64 + 1);
     seats_begin(&scan->seats, &search->slice->timetable);
-    for (size_t b = 0; b < search->boardings.count; b++)
-        route_scan_mark(scan, search->boardings.at[b].at, search->departure + search->boardings.at[b].lead, NO_ID);
+    for (size_t b = 0; b < search->boardings.count; b++) {
+        Boarding boarding = search_boarding(search, b);
+        route_scan_mark(scan, boarding.at, search->departure + boarding.lead, NO_ID);
+    }
 }

@@ -19,8 +19,8 @@ Search *search_new(void)
 }
 
 #define EACH_ARRAY(DO)                                                                                                 \
-    DO(from_origin), DO(to_destination), DO(boardings), DO(outcomes), DO(first_ride), DO(rides), DO(states),           \
-        DO(own_buffers), DO(own_exit_buffers), DO(own_first_legs), DO(own_last_legs), DO(leads), DO(chosen),           \
+    DO(from_origin), DO(to_destination), DO(boardings.at), DO(boardings.ridden), DO(outcomes), DO(first_ride),         \
+        DO(rides), DO(states), DO(own_buffers), DO(own_exit_buffers), DO(own_first_legs), DO(own_last_legs),           \
         DO(first_trips), DO(unsorted_trips), DO(by_ride), DO(shown_rides), DO(least_walking.steps),                    \
         DO(least_walking.trips), DO(least_walking.vehicles), DO(least_walking.alightings), DO(destination),            \
         DO(walkings), DO(probed)
@@ -93,9 +93,8 @@ void search_bind(Search *search, const Engine *engine, const Walks *walks, const
     ARRAY_RESERVE(search->to_destination, walks_slot_count(walks));
     ARRAY_RESERVE(search->own_first_legs, walks_slot_count(walks));
     ARRAY_RESERVE(search->own_last_legs, walks_slot_count(walks));
-    ARRAY_RESERVE(search->leads, slice->timetable.route_stops.count + 2 * (size_t)LANES);
-    ARRAY_RESERVE(search->chosen, slice->timetable.route_stops.count + 2 * (size_t)LANES);
-    ARRAY_RESERVE(search->boardings, slice->timetable.route_stops.count);
+    ARRAY_RESERVE(search->boardings.at, slice->timetable.route_stops.count + LANES);
+    ARRAY_RESERVE(search->boardings.ridden, search->boardings.at.capacity);
     search->most_trips = UINT32_MAX;
     search->bound = search_state_of(search, engine);
     engine->bind(search->bound.state, search);
@@ -147,12 +146,12 @@ void search_add_end_buffers(Search *search)
 }
 
 /* Needs `up` and `direct`. */
-void search_walk_from_origin(Search *search)
+void search_walk_from_origin(Search *search, const uint32_t *read_next)
 {
     KERNEL_PICK(buckets_scan)
     (&search->walks.to_stops, &search->up, search->direct, search->from_origin.at, walks_slot_count(&search->walks));
     add_first_buffers(search);
-    KERNEL_PICK(list_boardings)(search);
+    KERNEL_PICK(list_boardings)(search, read_next);
 }
 
 /* Climbs from where the search starts and ends, each on its streets. */
@@ -160,8 +159,11 @@ void search_set_ends(Search *search, const Query *query, const Walks *first, con
 {
     bool is_mirrored = search->slice->timetable.is_mirrored;
     Place destination = is_mirrored ? query->origin : query->destination;
-    walks_climb_from(first, &search->up, is_mirrored ? query->destination : query->origin);
-    walks_climb_to(last, &search->down, destination);
+    Place origin = is_mirrored ? query->destination : query->origin;
+    climb_to_labels(&search->up, &first->hierarchy, &first->hierarchy.forward, &first->forward, origin);
+    climb_to_labels(&search->down, &last->hierarchy, &last->hierarchy.backward, &last->backward, destination);
+    climb_through_labels(&search->up, &first->forward);
+    climb_through_labels(&search->down, &last->backward);
     search->destination.count = 0;
     for (size_t a = 0; a < destination.anchor_count; a++)
         ARRAY_PUSH(search->destination, destination.anchors[a]);
@@ -183,7 +185,11 @@ void search_begin(Search *search, const Query *query, Seconds departure)
     Seconds walk = climbs_meet(&search->up, &search->down).seconds;
     search->direct = MIN(walk, query->direct);
     search->departure = departure;
-    search_walk_from_origin(search);
+    const Slice *slice = search->slice;
+    bool reads_bounds = search->bound.engine == &tb_engine && search->destination.count > 0;
+    search_walk_from_origin(
+        search, reads_bounds ? bounds_toward(&slice->bounds, &slice->timetable, walks, search->destination.at[0].vertex)
+                             : NULL);
     KERNEL_PICK(buckets_scan)
     (&walks->from_stops, &search->down, search->direct, search->to_destination.at, walks_slot_count(walks));
     add_last_buffers(search);

@@ -1,5 +1,7 @@
 #include "query/slice.h"
 
+#include "query/tightening.h"
+
 const Schema slice_schema =
     SCHEMA(NESTED_FIELD(Slice, timetable, timetable_schema), NESTED_FIELD(Slice, columns, columns_schema),
            NESTED_FIELD(Slice, stops, stop_index_schema), VALUE_FIELD(Slice, has_shortcuts),
@@ -26,6 +28,11 @@ void slice_index(Slice *slice, const Shortcuts *shortcuts, const Walks *walks, i
     bounds_build(&slice->bounds, &slice->timetable, &slice->transfers, &directed, threads);
 }
 
+void slice_tighten(Slice *slice, int threads)
+{
+    bounds_tighten(&slice->bounds, &slice->timetable, &slice->transfers, &slice->onward, threads);
+}
+
 bool slice_build(Slice *slice, Timetable *timetable, const Walks *walks, const Work *work, SliceStats *stats,
                  Error *error)
 {
@@ -37,6 +44,7 @@ bool slice_build(Slice *slice, Timetable *timetable, const Walks *walks, const W
         return false;
     double found = seconds_now();
     slice_index(slice, &shortcuts, walks, work->threads);
+    slice_tighten(slice, work->threads);
     *stats = (SliceStats){found - start, seconds_now() - found, shortcuts.boardings.count};
     shortcuts_fini(&shortcuts);
     return true;

@@ -8,10 +8,10 @@
 
 /* The first wave takes the offers within so many seconds of the most promising one. Each further wave is twice as wide.
  */
-enum { FIRST_WAVE_SECONDS = 240 };
+enum { FIRST_WAVE_SECONDS = 480 };
 
 /* How long before their turn the transfers of a segment are fetched. */
-enum { SEGMENTS_AHEAD = 12 };
+enum { SEGMENTS_AHEAD = 24 };
 
 typedef struct {
     uint32_t begin, end;
@@ -68,24 +68,30 @@ static void board_first_trips(Tb *tb)
     const Search *search = tb->search;
     tb->offers.items.count = 0;
     make_room(tb, search->boardings.count);
-    const Seconds *least_rides = tb->slice->stops.least_rides.at;
+    const RouteStopId *places = search->boardings.at.at;
+    const Seconds *ridden = search->boardings.ridden.at;
+    uint32_t *direct = (uint32_t *)tb->offers.direct.at, *changing = (uint32_t *)tb->offers.changing.at;
+    make_room_to_pick(tb, search->boardings.count);
+    uint32_t *picks = tb->picks.at;
     const uint32_t *bounds = tb->bounds + 1;
-    Offer *offers = tb->offers.items.at;
-    Seconds *direct = tb->offers.direct.at, *changing = tb->offers.changing.at;
-    Seconds departure = search->departure, ceiling = departure + search->direct,
-            changing_ceiling = search->most_trips > 1 ? ceiling : INT32_MIN;
-    size_t count = 0;
-    for (const Boarding *boarding = search->boardings.at, *end = boarding + search->boardings.count; boarding < end;
-         boarding++) {
-        RouteStopId at = boarding->at;
-        Seconds arrival = departure + boarding->lead + least_rides[at];
-        Seconds without = arrival + (Seconds)(bounds[at] & LOW_HALF),
-                with = arrival + (Seconds)(bounds[at] >> HALF_BITS);
-        direct[count] = without;
-        changing[count] = with;
-        offers[count] = (Offer){at + 1, NO_ID, NO_ID, NO_ID};
-        count += (without < ceiling) | (with < changing_ceiling);
+    size_t total = search->boardings.count, count = 0;
+    for (size_t b = 0; b < total; b++)
+        changing[b] = bounds[places[b]];
+    Lanes departure = lanes_splat(search->departure), ceiling = lanes_splat(search->departure + search->direct);
+    Lanes changing_ceiling = search->most_trips > 1 ? ceiling : lanes_splat(INT32_MIN);
+    for (size_t first = 0; first < total; first += LANES) {
+        Lanes arrival = lanes_add(lanes_load(ridden + first), departure), both = lanes_load(changing + first);
+        Lanes without = lanes_add(arrival, lanes_and(both, lanes_splat(LOW_HALF)));
+        Lanes with = lanes_add(arrival, lanes_shift_right(both, HALF_BITS));
+        Mask useful = mask_and(mask_or(lanes_less(without, ceiling), lanes_less(with, changing_ceiling)),
+                               mask_first((uint32_t)(total - first)));
+        lanes_pack(direct + count, useful, without);
+        lanes_pack(changing + count, useful, with);
+        count += lanes_pack(picks + count, useful, lanes_load(places + first));
     }
+    Offer *offers = tb->offers.items.at;
+    for (size_t o = 0; o < count; o++)
+        offers[o] = (Offer){picks[o] + 1, NO_ID, NO_ID, NO_ID};
     tb->offers.items.count = count;
 }
 
@@ -95,38 +101,62 @@ LANES_INLINE EventId event_of(const Tb *tb, const Offer *offer)
     return events.first_event + offer->trip * events.stop_count;
 }
 
-/* Starts to fetch the first and the last of some items, which are seldom in one cache line. */
-LANES_INLINE void fetch_ends(const void *items, size_t count)
+/* Starts to fetch LANES items, which are seldom in one cache line. */
+LANES_INLINE void fetch_lanes(const void *items)
 {
     __builtin_prefetch(items);
-    __builtin_prefetch((const uint32_t *)items + count - 1);
+    __builtin_prefetch((const uint32_t *)items + LANES - 1);
 }
 
-/* With no branch in the loop, the misses of all picks overlap. */
+/* With no branch in the loops, the misses of all picks overlap. */
 LANES_INLINE void fetch_columns(const Tb *tb, size_t picked)
 {
     const Slice *slice = tb->slice;
     for (size_t p = 0; p < picked; p++) {
         RouteStopId at = tb->offers.items.at[tb->picks.at[p]].at;
         __builtin_prefetch(slice->stops.board_slots.at + at - 1);
-        __builtin_prefetch(slice->timetable.routes.at + slice->timetable.route_stops.at[at].route);
-        fetch_ends(slice->columns.times.at + slice->columns.departures.at[at - 1].first, LANES);
+        __builtin_prefetch(slice->timetable.route_stops.at + at);
+        __builtin_prefetch(slice->columns.departures.at + at - 1);
+    }
+    for (size_t p = 0; p < picked; p++) {
+        RouteStopId at = tb->offers.items.at[tb->picks.at[p]].at;
+        const Seconds *times = slice->columns.times.at + slice->columns.departures.at[at - 1].first;
+        uint32_t count = slice->timetable.routes.at[slice->timetable.route_stops.at[at].route].trip_count + LANES;
+        for (uint32_t part = 0; part <= 4; part++)
+            __builtin_prefetch(times + count * part / 4);
     }
 }
 
-/* Finds the earliest trip for a first offer, if there is one. */
-LANES_INLINE bool has_trip(Tb *tb, Offer *offer)
+/* Finds the earliest trip for a first offer, if there is one, and adds the wait for it to the offer's bounds. */
+LANES_INLINE bool has_trip(Tb *tb, uint32_t index)
 {
+    Offer *offer = &tb->offers.items.at[index];
     if (offer->trip != NO_ID)
         return true;
     const Slice *slice = tb->slice;
     Column column = slice->columns.departures.at[offer->at - 1];
+    const Seconds *times = slice->columns.times.at + column.first;
     uint32_t count = slice->timetable.routes.at[slice->timetable.route_stops.at[offer->at].route].trip_count;
-    uint32_t trip = count_earlier(
-        slice->columns.times.at + column.first, count,
-        tb->search->departure + tb->search->first_legs[slice->stops.board_slots.at[offer->at - 1]] - column.shift);
+    Seconds ready =
+        tb->search->departure + tb->search->first_legs[slice->stops.board_slots.at[offer->at - 1]] - column.shift;
+    uint32_t trip = count_earlier(times, count, ready);
     offer->trip = trip < count ? trip : NO_ID;
+    tb->offers.direct.at[index] = trip < count ? tb->offers.direct.at[index] + times[trip] - ready : INT32_MAX;
+    tb->offers.changing.at[index] = trip < count ? tb->offers.changing.at[index] + times[trip] - ready : INT32_MAX;
     return trip < count;
+}
+
+/* Keeps the picks that are still in the wave once they have waited for their trips. */
+LANES_INLINE size_t look_up_trips(Tb *tb, const Seconds *bounds, size_t picked, Seconds until)
+{
+    fetch_columns(tb, picked);
+    size_t kept = 0;
+    for (size_t p = 0; p < picked; p++) {
+        uint32_t offer = tb->picks.at[kept] = tb->picks.at[p];
+        has_trip(tb, offer);
+        kept += bounds[offer] < until;
+    }
+    return kept;
 }
 
 LANES_INLINE Wave first_wave(const Seconds *bounds, Round round)
@@ -143,6 +173,17 @@ LANES_INLINE Wave next_wave(Wave wave)
     return (Wave){wave.until, (Seconds)MIN(wave.until + 2 * ((int64_t)wave.until - wave.from), INT32_MAX)};
 }
 
+/* Starts to fetch what is read of a segment's stops. A load of lanes waits for all its bytes, also those that it masks.
+ */
+LANES_INLINE void fetch_stops(const Tb *tb, Segment segment, bool changes)
+{
+    RouteStopId at = tb->offers.items.at[segment.offer].at;
+    fetch_lanes(tb->slice->timetable.arrivals.at + segment.begin);
+    fetch_lanes(changes ? tb->slice->transfers.first.at + segment.begin : tb->slice->stops.alight_slots.at + at);
+    fetch_lanes(tb->bounds + at);
+    __builtin_prefetch(tb->reached + at + LANES - 1);
+}
+
 /* Lists a wave's offers in `segments`, and starts to fetch their times. */
 LANES_INLINE size_t take_wave(Tb *tb, const Seconds *bounds, Round round, Wave wave)
 {
@@ -155,23 +196,21 @@ LANES_INLINE size_t take_wave(Tb *tb, const Seconds *bounds, Round round, Wave w
             mask_and(mask_and(lanes_at_most(from, keys), lanes_less(keys, until)), mask_first(round.end - first));
         picked += lanes_pack(tb->picks.at + picked, inside, lanes_counting_from(first));
     }
+    if (round.begin == 0)
+        picked = look_up_trips(tb, bounds, picked, MIN(wave.until, tb->best));
     if (picked > tb->segments.capacity)
         ARRAY_RESERVE(tb->segments, picked);
-    for (size_t p = 0; p < picked; p++)
-        __builtin_prefetch(tb->slice->stops.events.at + tb->offers.items.at[tb->picks.at[p]].at);
-    if (round.begin == 0)
-        fetch_columns(tb, picked);
+    const Offer *offers = tb->offers.items.at;
+    Segment *segments = tb->segments.at;
     for (size_t p = 0; p < picked; p++) {
-        Offer *offer = &tb->offers.items.at[tb->picks.at[p]];
-        if (!has_trip(tb, offer))
-            continue;
-        EventId event = event_of(tb, offer);
-        fetch_ends(tb->slice->timetable.arrivals.at + event,
-                   MIN(tb->slice->stops.events.at[offer->at].stops_left, LANES));
-        fetch_ends(tb->bounds + offer->at, LANES);
-        fetch_ends(tb->reached + offer->at, LANES);
-        tb->segments.at[count] = (Segment){tb->picks.at[p], event, 0};
+        const Offer *offer = &offers[tb->picks.at[p]];
+        __builtin_prefetch(tb->slice->stops.events.at + offer->at);
+        segments[count].offer = tb->picks.at[p];
         count += offer->trip < (tb->reached[offer->at] & LOW_HALF);
+    }
+    for (size_t s = 0; s < count; s++) {
+        segments[s].begin = event_of(tb, &offers[segments[s].offer]);
+        fetch_stops(tb, segments[s], bounds == tb->offers.changing.at);
     }
     return count;
 }
@@ -273,7 +312,7 @@ LANES_INLINE void offer_transfers(Tb *tb, size_t picked)
     tb->offers.items.count = count;
 }
 
-/* Cuts the segments to their stops that are new. Like the next step, it starts to fetch what the one after it reads. */
+/* Cuts the segments to their stops that are new. */
 static size_t claim_segments(Tb *tb, size_t count)
 {
     Segment *segments = tb->segments.at;
@@ -281,7 +320,6 @@ static size_t claim_segments(Tb *tb, size_t count)
     for (size_t s = 0; s < count; s++) {
         Segment segment = segments[s];
         segment.end = segment.begin + claim_stops(tb, segment);
-        fetch_ends(tb->slice->transfers.first.at + segment.begin, segment.end - segment.begin + 1);
         segments[kept] = segment;
         kept += segment.begin < segment.end;
     }
@@ -290,9 +328,9 @@ static size_t claim_segments(Tb *tb, size_t count)
 
 LANES_INLINE void fetch_transfers(const TripTransfers *transfers, Segment segment)
 {
-    for (uint32_t t = segment.begin; t < segment.end + LANES - 1; t += LANES) {
-        __builtin_prefetch(transfers->targets.at + MIN(t, segment.end - 1));
-        __builtin_prefetch(transfers->trips.at + MIN(t, segment.end - 1));
+    for (uint32_t t = segment.begin; t < segment.end + LANES; t += LANES) {
+        __builtin_prefetch(transfers->targets.at + t);
+        __builtin_prefetch(transfers->trips.at + t);
     }
 }
 
@@ -349,8 +387,7 @@ static Round stay_seated(Tb *tb, Round boarded, uint32_t *reached)
     size_t known = tb->offers.items.count;
     for (uint32_t o = boarded.begin; onward->branches.count > 0 && o < boarded.end; o++) {
         if (!has_branches_at(onward, tb->offers.items.at[o].at) ||
-            MIN(tb->offers.direct.at[o], tb->offers.changing.at[o]) >= tb->best ||
-            !has_trip(tb, &tb->offers.items.at[o]))
+            MIN(tb->offers.direct.at[o], tb->offers.changing.at[o]) >= tb->best || !has_trip(tb, o))
             continue;
         RouteId route = timetable->route_stops.at[tb->offers.items.at[o].at].route;
         uint32_t *label = reached + timetable->routes.at[route].first_stop, trip = tb->offers.items.at[o].trip;

@@ -51,6 +51,7 @@ void scene_build_slice(const Scene *scene, Slice *slice, bool is_mirrored, int t
     assert_succeeded(shortcuts_compute(&shortcuts, &slice->timetable, &scene->walks, sizes, &(Work){threads}, &error),
                      &error);
     slice_index(slice, &shortcuts, &scene->walks, threads);
+    slice_tighten(slice, threads);
     shortcuts_fini(&shortcuts);
     assert_succeeded(slice_check(slice, &scene->walks, &error), &error);
 }
