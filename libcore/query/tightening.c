@@ -135,8 +135,8 @@ static TighteningPlan make_plan(const Timetable *timetable, const TripTransfers 
 #pragma omp single nowait
         order = order_events(&planning);
 #pragma omp for schedule(dynamic, 16)
-        for (RouteId route = 0; route < timetable->routes.count; route++)
-            list_events(&planning, route);
+        for (size_t route = 0; route < timetable->routes.count; route++)
+            list_events(&planning, (RouteId)route);
     }
     count_readers(&planning);
     ARRAY_RESERVE(planning.plan.steps, order.count);

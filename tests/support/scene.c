@@ -51,9 +51,17 @@ void scene_build_slice(const Scene *scene, Slice *slice, bool is_mirrored, int t
     assert_succeeded(shortcuts_compute(&shortcuts, &slice->timetable, &scene->walks, sizes, &(Work){threads}, &error),
                      &error);
     slice_index(slice, &shortcuts, &scene->walks, threads);
-    slice_tighten(slice, threads);
+    if (scene->seed % 3 > 0)
+        slice_tighten(slice, threads);
     shortcuts_fini(&shortcuts);
     assert_succeeded(slice_check(slice, &scene->walks, &error), &error);
+}
+
+/* So few vertices would share a row of bounds, which would then be zero and never prune. Any cells will do. */
+static void spread_over_cells(Walks *walks)
+{
+    for (size_t vertex = 0; vertex < walks->cell_of.count; vertex++)
+        walks->cell_of.at[vertex] = (uint16_t)(walks->cell_of.at[vertex] * (CELL_COUNT / LANES + 1) % CELL_COUNT);
 }
 
 static void build_scene(Scene *scene, uint32_t seed, bool is_feed)
@@ -64,6 +72,7 @@ static void build_scene(Scene *scene, uint32_t seed, bool is_feed)
         random_network_add_feed_rules(&scene->network);
     brute_force_init(&scene->brute, &scene->network.graph, &scene->network.trips);
     walks_build_within(&scene->walks, &scene->network.graph, (WalkSizes){seed % 5 ? SIZE_MAX : 0, seed % 7}, 1);
+    spread_over_cells(&scene->walks);
     scene->sources = g_new0(uint32_t, scene->network.trips.first_call.count);
     scene_build_slice(scene, &scene->slice, false, 1);
     scene_build_slice(scene, &scene->mirrored, true, 1);
