@@ -8,6 +8,7 @@ typedef struct {
     Lanes starts;     /* when a witness can walk away from each run's source, as its label */
     Lanes departures; /* what a candidate's first trip has in its column of departures */
     Lanes reliefs;    /* how much of a buffer a first boarding is spared */
+    Mask on_one_trip; /* all candidates of the lane are */
     Lanes witness;
     Lanes end; /* after the last trip */
     Label first_start;
@@ -20,12 +21,11 @@ typedef struct {
 LANES_INLINE Batch batch_of(LaneSearch *search, const Run *runs, size_t run_count)
 {
     const LaneNetwork *network = search->network;
-    Row sources, rows, starts, departures, reliefs;
-    search->ruled.branching = 0;
+    Row sources, rows, starts, departures, reliefs, branches;
     for (size_t lane = 0; lane < LANES; lane++) {
         Run run = runs[MIN(lane, run_count - 1)];
         Seconds buffer = network->timetable->buffers.at[search->cluster.sources[run.source]];
-        search->ruled.branching |= (uint32_t)run.branches << lane;
+        branches.lane[lane] = run.branches;
         sources.lane[lane] = (int32_t)run.source;
         rows.lane[lane] = (int32_t)run.row;
         departures.lane[lane] = witness_at(&network->scale, run.departure - buffer);
@@ -37,6 +37,7 @@ LANES_INLINE Batch batch_of(LaneSearch *search, const Run *runs, size_t run_coun
                    lanes_load(&starts),
                    lanes_load(&departures),
                    lanes_load(&reliefs),
+                   lanes_equal(lanes_load(&branches), lanes_splat(0)),
                    lanes_splat(network->scale.witness),
                    lanes_splat(witness_at(&network->scale, network->scale.origin + network->scale.span)),
                    lanes_least(lanes_load(&departures)),

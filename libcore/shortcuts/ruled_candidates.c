@@ -101,17 +101,20 @@ static const Label *walks_to(RuledCandidates *candidates, StopId stop)
     return candidates->walks.at + candidates->walks_to.at[stop] - 1;
 }
 
+bool ruled_candidates_have_stepped(const RuledCandidates *candidates, const LaneSide *side, Label tag)
+{
+    const LaneSide *left = candidates->tagged[tag];
+    bool has_step = false;
+    for (uint32_t s = left->first_step; s < left->step_end; s++)
+        has_step |= candidates->rules->steps.at[s].row == side->row;
+    return has_step && left->is_unrivalled;
+}
+
 Label ruled_candidates_board(RuledCandidates *candidates, const LaneSide *side, uint32_t lane, Label street,
                              Label to_beat)
 {
     const Rules *rules = &candidates->rules->timetable->rules;
-    const LaneSide *left = candidates->tagged[street & candidates->rules->scale->witness];
-    SideId first = left->side;
-    bool has_step = false;
-    for (uint32_t s = left->first_step; s < left->step_end; s++)
-        has_step |= candidates->rules->steps.at[s].row == side->row;
-    if (has_step && left->is_unrivalled && !(candidates->branching >> lane & 1))
-        return to_beat;
+    SideId first = candidates->tagged[street & candidates->rules->scale->witness]->side;
     if (rules_find(rules, first, side->side) == ORDINARY_CHANGE)
         return MIN(street, to_beat);
     const Label *walks = walks_to(candidates, side->stop);

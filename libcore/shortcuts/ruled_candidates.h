@@ -33,7 +33,6 @@ typedef struct {
     const LaneSide **tagged; /* per tag */
     Row *free_from;          /* per tag: from when on no rule holds its riders back */
     Indexes wide_tags;       /* those of wide sides */
-    uint32_t branching;      /* the lanes whose candidates may be on more than one trip */
 
     Climb climb;
     ARRAY(Seconds) bucket;
@@ -48,6 +47,9 @@ void ruled_candidates_begin_pass(RuledCandidates *candidates);
 
 /* The steps of a wide side. They last until the next call. */
 const RuleStep *ruled_candidates_steps(RuledCandidates *candidates, const LaneSide *side, size_t *count);
+
+/* Whether a rule's step has brought the candidates with a tag to a side, and no other on their trip can do better. */
+bool ruled_candidates_have_stepped(const RuledCandidates *candidates, const LaneSide *side, Label tag);
 
 /* Takes the label that the streets bring to a side in one lane, a candidate's that a rule may hold back. Returns the
  * first that can board there by an ordinary change, or `to_beat` if that is less. */

@@ -36,9 +36,12 @@ LANES_INLINE Lanes once_free(const Batch *batch, Lanes labels)
     Mask even = lanes_equal(lanes_and(labels, lanes_splat(1)), lanes_splat(0));
     if (!mask_any(even))
         return labels;
+    const Row *by_tag = batch->search->ruled.free_from;
     Lanes tags = lanes_select(even, lanes_and(labels, batch->witness), lanes_splat(0));
-    Lanes free_from =
-        lanes_gather(batch->search->ruled.free_from, lanes_add(lanes_shift_left(tags, LANE_BITS), lanes_iota()));
+    Label highest = lanes_most(tags);
+    Lanes free_from = mask_any(mask_and(even, lanes_less(tags, lanes_splat(highest))))
+                          ? lanes_gather(by_tag, lanes_add(lanes_shift_left(tags, LANE_BITS), lanes_iota()))
+                          : lanes_load(by_tag + highest);
     return lanes_select(mask_and(even, lanes_less(labels, free_from)), free_from, labels);
 }
 
@@ -81,15 +84,25 @@ static void leave_first_trips(const Batch *batch)
 LANES_INLINE Lanes board_with_care(const Batch *batch, const LaneSide *side, Lanes streets, Lanes free_streets,
                                    Lanes known)
 {
-    Lanes labels = lanes_min(streets, known);
-    uint32_t lanes = mask_bits(lanes_less(streets, lanes_min(known, free_streets)));
+    LaneSearch *search = batch->search;
+    Lanes labels = lanes_min(streets, known), tags = lanes_and(streets, batch->witness);
+    Mask held_back = lanes_less(streets, lanes_min(known, free_streets));
+    uint32_t lanes = mask_bits(held_back);
+    for (uint32_t left = lanes; left != 0;) { /* as a rule they all have the same tag */
+        Label tag = search->first[side->street].lane[__builtin_ctz(left)] & search->network->scale.witness;
+        Mask alike = mask_and(held_back, lanes_equal(tags, lanes_splat(tag)));
+        left &= ~mask_bits(alike);
+        if (ruled_candidates_have_stepped(&search->ruled, side, tag)) {
+            labels = lanes_select(mask_and(alike, batch->on_one_trip), known, labels);
+            lanes &= ~mask_bits(mask_and(alike, batch->on_one_trip));
+        }
+    }
     if (lanes == 0)
         return labels;
     Row result;
     lanes_store(&result, labels);
     while (lanes != 0) {
         uint32_t lane = next_lane(&lanes);
-        LaneSearch *search = batch->search;
         result.lane[lane] = ruled_candidates_board(&search->ruled, side, lane, search->first[side->street].lane[lane],
                                                    search->stepped[side->row].lane[lane]);
     }

@@ -12,7 +12,7 @@ const ShortcutSizes usual_shortcut_sizes = {.most_tag_bits = LABEL_BITS,
                                             .most_arcs_up = 4,
                                             .most_steps_down = 1,
                                             .most_neighbours = 128,
-                                            .near_neighbours = 16};
+                                            .near_neighbours = 8};
 
 const Schema shortcuts_schema = SCHEMA(ARRAY_FIELD(Shortcuts, first_boarding), ARRAY_FIELD(Shortcuts, boardings));
 
