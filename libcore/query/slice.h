@@ -27,7 +27,7 @@ typedef struct {
 
 /* Raised whenever walks_build or slice_build would give other bytes for the same input, so that a
  * builder does not take an older result from the store. */
-enum { PREPROCESSING_REVISION = 6 };
+enum { PREPROCESSING_REVISION = 7 };
 
 extern const Schema slice_schema;
 
