@@ -91,6 +91,14 @@ static uint64_t lay_out(const Schema *schema, const void *structure, Members *me
     return end;
 }
 
+uint64_t object_size_of(const Schema *schema, const void *structure)
+{
+    Members members = {0};
+    uint64_t size = lay_out(schema, structure, &members);
+    ARRAY_FREE(members);
+    return size;
+}
+
 typedef struct {
     Hasher *hasher; /* if NULL, the bytes go to the file */
     int file;
@@ -162,20 +170,25 @@ static Object *map_object(const char *path, const ObjectName *name, Error *error
     return object;
 }
 
-Object *object_write(const Schema *schema, const void *structure, const char *folder, const ObjectName *name,
-                     Error *error)
+Object *object_write(const Schema *schema, const void *structure, const char *folder, int threads, Error *error)
 {
     g_auto(Draft) draft = {0};
     if (!draft_open(&draft, folder, error))
         return NULL;
     Output output = {.file = draft.file, .error = error};
-    stream(schema, structure, &output);
+    ObjectName name;
+#pragma omp parallel sections num_threads(threads)
+    {
+        stream(schema, structure, &output);
+#pragma omp section
+        name = object_name_of(schema, structure);
+    }
     if (output.failed) {
         error_prefix(error, "%s", folder);
         return NULL;
     }
-    g_autoptr(Object) object = map_object(draft.path, name, error);
-    return object && draft_commit(&draft, name->digest.hex, error) ? g_steal_pointer(&object) : NULL;
+    g_autoptr(Object) object = map_object(draft.path, &name, error);
+    return object && draft_commit(&draft, name.digest.hex, error) ? g_steal_pointer(&object) : NULL;
 }
 
 Object *object_open(const char *folder, const ObjectName *name, Error *error)

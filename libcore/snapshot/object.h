@@ -22,12 +22,13 @@ typedef struct {
     const void *bytes;
 } Object;
 
-/* The name of the object that a structure is stored as. */
+/* The size and the name that object_write would give. */
+uint64_t object_size_of(const Schema *schema, const void *structure);
 ObjectName object_name_of(const Schema *schema, const void *structure);
 
-/* Streams the structure into `folder`, under the name that object_name_of has given it, and maps the file. */
-Object *object_write(const Schema *schema, const void *structure, const char *folder, const ObjectName *name,
-                     Error *error);
+/* Streams the structure into `folder`, as a file named by its digest, and maps that. A second thread does the hashing.
+ */
+Object *object_write(const Schema *schema, const void *structure, const char *folder, int threads, Error *error);
 
 /* Maps the file of that name in `folder`. Fails unless size and digest are right. */
 Object *object_open(const char *folder, const ObjectName *name, Error *error);

@@ -2,6 +2,7 @@
  * without, then the core. */
 #pragma once
 
+#include "base/team.h"
 #include "street/hierarchy.h"
 
 typedef struct {
@@ -19,14 +20,15 @@ typedef struct {
     Seconds seconds;
 } CoreEdge;
 
-typedef struct {
+struct Contraction {
     ARRAY(VertexId) order;      /* as contracted */
     uint32_t core_count;        /* how many of the last are the core */
     Links *out, *in;            /* per vertex: its links at the moment that it was contracted */
     size_t link_count;          /* between the vertices that are left */
     ARRAY(CoreEdge) core_edges; /* the links when only the core was left */
     ARRAY(Halves) halves;
-} Contraction;
+};
 
+/* Vertices that are not stops leave the core until it has more than `core_degree` edges per node. */
 void contraction_init(Contraction *contraction, const Graph *graph, uint32_t core_degree, Team *team);
 void contraction_fini(Contraction *contraction);

@@ -62,21 +62,18 @@ static void build_core(Core *core, const Hierarchy *hierarchy, const Contraction
     }
 }
 
-void hierarchy_build(Hierarchy *hierarchy, const Graph *graph, uint32_t core_degree, Team *team)
+void hierarchy_build(Hierarchy *hierarchy, const Graph *graph, const Contraction *contraction)
 {
-    Contraction contraction;
-    contraction_init(&contraction, graph, core_degree, team);
-    *hierarchy = (Hierarchy){.core_count = contraction.core_count, .edge_count = (uint32_t)graph->edges.count};
-    size_t count = contraction.order.count;
+    *hierarchy = (Hierarchy){.core_count = contraction->core_count, .edge_count = (uint32_t)graph->edges.count};
+    size_t count = contraction->order.count;
     ARRAY_RESIZE(hierarchy->node_of, count);
     for (NodeId node = 0; node < count; node++)
-        hierarchy->node_of.at[contraction.order.at[count - 1 - node]] = node;
-    g_autofree PieceId *copies = SCRATCH_NEW(PieceId, contraction.halves.count + 1);
-    build_ascent(&hierarchy->forward, hierarchy, &contraction, contraction.out, copies);
-    build_ascent(&hierarchy->backward, hierarchy, &contraction, contraction.in, copies);
-    build_core(&hierarchy->core, hierarchy, &contraction, false);
-    build_core(&hierarchy->reversed_core, hierarchy, &contraction, true);
-    contraction_fini(&contraction);
+        hierarchy->node_of.at[contraction->order.at[count - 1 - node]] = node;
+    g_autofree PieceId *copies = SCRATCH_NEW(PieceId, contraction->halves.count + 1);
+    build_ascent(&hierarchy->forward, hierarchy, contraction, contraction->out, copies);
+    build_ascent(&hierarchy->backward, hierarchy, contraction, contraction->in, copies);
+    build_core(&hierarchy->core, hierarchy, contraction, false);
+    build_core(&hierarchy->reversed_core, hierarchy, contraction, true);
 }
 
 static bool ascent_is_valid(const Ascent *ascent, size_t node_count, size_t piece_count)

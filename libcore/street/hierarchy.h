@@ -4,7 +4,6 @@
  * between its nodes stay inside it. The core is then contracted too, so it can be searched with a queue or swept. */
 #pragma once
 
-#include "base/team.h"
 #include "street/graph.h"
 
 typedef uint32_t NodeId;
@@ -46,6 +45,7 @@ typedef struct {
 
 extern const Schema hierarchy_schema;
 
-/* Vertices that are not stops leave the core until it has more than `core_degree` edges per node. */
-void hierarchy_build(Hierarchy *hierarchy, const Graph *graph, uint32_t core_degree, Team *team);
+typedef struct Contraction Contraction;
+
+void hierarchy_build(Hierarchy *hierarchy, const Graph *graph, const Contraction *contraction);
 bool hierarchy_is_valid(const Hierarchy *hierarchy, const Graph *graph);

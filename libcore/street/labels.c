@@ -5,6 +5,9 @@
 /* Bounds the labels that are made past the budget. */
 enum { MOST_NODES_PER_BATCH = 4096 };
 
+/* In one label. */
+enum { MANY_HUBS = 128 };
+
 enum { MOST_SIFTED_HUBS = 512 };
 
 const Schema labels_schema =
@@ -143,6 +146,16 @@ static void draft_fini(Draft *draft)
     schema_free(&labels_schema, &draft->made);
 }
 
+/* Growing would copy the hubs while all other threads wait. Room that is not used is never touched. */
+static void labels_init(Labels *labels, const Hierarchy *hierarchy, size_t hub_budget)
+{
+    size_t room = MIN(hub_budget, hierarchy->node_of.count * MANY_HUBS) / 4 * 5;
+    *labels = (Labels){0};
+    ARRAY_RESERVE(labels->hubs, room);
+    ARRAY_RESERVE(labels->next_arcs, room);
+    ARRAY_PUSH(labels->first_hub, 0);
+}
+
 static bool gets_label(const Hierarchy *hierarchy, NodeId node, const Labels *forward, size_t hub_budget)
 {
     return node < hierarchy->node_of.count && (node < hierarchy->core_count || forward->hubs.count < hub_budget);
@@ -156,9 +169,8 @@ void labels_build(Labels *forward, Labels *backward, const Hierarchy *hierarchy,
                          .drafts = g_aligned_alloc((size_t)threads, sizeof(Draft), _Alignof(Draft))};
     for (int thread = 0; thread < threads; thread++)
         draft_init(&labeller.drafts[thread], hierarchy->node_of.count);
-    *forward = *backward = (Labels){0};
-    ARRAY_PUSH(forward->first_hub, 0);
-    ARRAY_PUSH(backward->first_hub, 0);
+    labels_init(forward, hierarchy, hub_budget);
+    labels_init(backward, hierarchy, hub_budget);
     for (NodeId node = 0; gets_label(hierarchy, node, forward, hub_budget);) {
         NodeId end = end_of_batch(hierarchy, node);
         labeller.first = node;

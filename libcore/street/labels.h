@@ -2,6 +2,7 @@
  * out that no shortest path needs as its peak. The whole core has labels, and more nodes as a budget allows. */
 #pragma once
 
+#include "base/team.h"
 #include "street/hierarchy.h"
 
 typedef struct {

@@ -1,5 +1,6 @@
 #include "street/walks.h"
 
+#include "street/contraction.h"
 #include "street/partition.h"
 
 /* The hubs take 12 MB in each direction. Below the labelled nodes a climb takes a few arcs, which costs little. */
@@ -65,13 +66,20 @@ void walks_build_within(Walks *walks, const Graph *graph, WalkSizes sizes, int t
 {
     *walks = (Walks){.is_slow = graph->is_slow};
     Team *team = team_new(threads);
-    hierarchy_build(&walks->hierarchy, graph, sizes.core_degree, team);
+    Contraction contraction;
+    contraction_init(&contraction, graph, sizes.core_degree, team);
+#pragma omp parallel sections num_threads(threads)
+    {
+        {
+            hierarchy_build(&walks->hierarchy, graph, &contraction);
+            contraction_fini(&contraction);
+        }
+#pragma omp section
+        build_cells(walks, graph);
+    }
     labels_build(&walks->forward, &walks->backward, &walks->hierarchy, sizes.hub_budget, team);
     team_free(team);
     build_buckets(walks, graph, threads);
-#pragma omp parallel num_threads(threads)
-#pragma omp single
-    build_cells(walks, graph);
 }
 
 void walks_build(Walks *walks, const Graph *graph)

@@ -88,6 +88,19 @@ bool artifacts_remember(ArtifactCache *artifacts, Digest key, const ObjectName *
     return region_write_recipe(artifacts->store, artifacts->region, key.hex, name, facts, error);
 }
 
+bool artifacts_put_new(ArtifactCache *artifacts, const Schema *schema, const void *structure, int threads,
+                       ObjectName *name, Error *error)
+{
+    if (!keep_gc_away(artifacts, error))
+        return false;
+    g_autoptr(Object) object = cache_publish(artifacts->cache, artifacts->region, schema, structure, threads, error);
+    if (!object)
+        return false;
+    *name = object->name;
+    /* An equal one may be in view. */
+    return g_hash_table_contains(artifacts->objects, name->digest.hex) || take(artifacts, g_steal_pointer(&object));
+}
+
 bool artifacts_put(ArtifactCache *artifacts, const Schema *schema, const void *structure, ObjectName *name,
                    Error *error)
 {
@@ -95,7 +108,7 @@ bool artifacts_put(ArtifactCache *artifacts, const Schema *schema, const void *s
     bool found;
     if (!find(artifacts, name, &found, error))
         return false;
-    return found || take(artifacts, cache_publish(artifacts->cache, artifacts->region, schema, structure, name, error));
+    return found || artifacts_put_new(artifacts, schema, structure, 1, name, error);
 }
 
 bool artifacts_view(ArtifactCache *artifacts, const ObjectName *name, const Schema *schema, void *structure,

@@ -23,6 +23,10 @@ bool artifacts_remember(ArtifactCache *artifacts, Digest key, const ObjectName *
 bool artifacts_put(ArtifactCache *artifacts, const Schema *schema, const void *structure, ObjectName *name,
                    Error *error);
 
+/* The same for what had no recipe, and so is seldom in the store. It does not look, and hashes as it writes. */
+bool artifacts_put_new(ArtifactCache *artifacts, const Schema *schema, const void *structure, int threads,
+                       ObjectName *name, Error *error);
+
 /* Of an object that was recalled or put. The view lasts as long as the cache. */
 bool artifacts_view(ArtifactCache *artifacts, const ObjectName *name, const Schema *schema, void *structure,
                     Error *error);

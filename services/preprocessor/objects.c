@@ -13,7 +13,8 @@ static bool store_streets(Build *build, BuildProfile *profile)
     walks_build_within(&profile->index.walks, &profile->index.streets.graph, usual_walk_sizes, build->options->threads);
     build->seconds.walks += seconds_now() - start;
     build->counts.streets_built++;
-    if (!artifacts_put(build->artifacts, &street_index_schema, &profile->index, &profile->object, build->error))
+    if (!artifacts_put_new(build->artifacts, &street_index_schema, &profile->index, build->options->threads,
+                           &profile->object, build->error))
         return false;
     schema_free(&street_index_schema, &profile->index);
     profile->is_imported = false;

@@ -180,8 +180,8 @@ static bool compute_slice(SliceWork *work, const SliceJob *job, SliceStats *stat
         ok = slice_build(&slice, &timetable, walks, &machine, stats, build->error);
     if (ok && wants_extras(build, job))
         slice_add_extras(&slice, walks);
-    ok = ok && artifacts_put(build->artifacts, &slice_schema, &slice, &trips_of(build, job)->slices[job->profile],
-                             build->error);
+    ok = ok && artifacts_put_new(build->artifacts, &slice_schema, &slice, machine.threads,
+                                 &trips_of(build, job)->slices[job->profile], build->error);
     schema_free(&slice_schema, &slice);
     return ok;
 }

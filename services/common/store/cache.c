@@ -147,14 +147,15 @@ static bool upload(Cache *cache, const char *region, const char *folder, const O
     return ok;
 }
 
-Object *cache_publish(Cache *cache, const char *region, const Schema *schema, const void *structure,
-                      const ObjectName *name, Error *error)
+Object *cache_publish(Cache *cache, const char *region, const Schema *schema, const void *structure, int threads,
+                      Error *error)
 {
     g_autofree char *folder = objects_folder(cache, region);
-    if (cache->folder && !make_room(cache, folder, name->size, error))
+    if (cache->folder && !make_room(cache, folder, object_size_of(schema, structure), error))
         return NULL;
-    g_autoptr(Object) object = object_write(schema, structure, folder, name, error);
-    return object && (!cache->folder || upload(cache, region, folder, name, error)) ? g_steal_pointer(&object) : NULL;
+    g_autoptr(Object) object = object_write(schema, structure, folder, threads, error);
+    bool ok = object && (!cache->folder || upload(cache, region, folder, &object->name, error));
+    return ok ? g_steal_pointer(&object) : NULL;
 }
 
 static char *served_path(const Cache *cache, const char *region, const char *channel)

@@ -29,9 +29,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Cache, cache_free)
 /* Maps an object, which is fetched first unless a sound copy is here. */
 Object *cache_open(Cache *cache, const char *region, const ObjectName *name, Error *error);
 
-/* Writes a structure to the store, by way of the cache, and maps it. `name` is from object_name_of. */
-Object *cache_publish(Cache *cache, const char *region, const Schema *schema, const void *structure,
-                      const ObjectName *name, Error *error);
+/* Writes a structure to the store, by way of the cache, and maps it. */
+Object *cache_publish(Cache *cache, const char *region, const Schema *schema, const void *structure, int threads,
+                      Error *error);
 
 /* Keeps a manifest's objects from eviction, until the next call for the same `holder`. NULL keeps none. */
 void cache_pin(Cache *cache, const char *holder, const Manifest *manifest);
