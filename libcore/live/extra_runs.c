@@ -13,6 +13,7 @@ static LiveCall call_from_update(const Reading *reading, const Rt__Call *update,
             continue;
         live[e] = reading_time(reading, events[e]->time, id);
         planned[e] = reading_time(reading, events[e]->scheduled_time, id);
+        call.flags |= planned[e] ? HAS_OWN_SCHEDULE : 0U;
         live[e] = live[e] || !planned[e] ? live[e] : planned[e] + events[e]->delay;
         planned[e] = planned[e] && llabs(planned[e] - live[e]) <= MAX_DELAY ? planned[e] : live[e];
     }
@@ -20,7 +21,7 @@ static LiveCall call_from_update(const Reading *reading, const Rt__Call *update,
     call.departure = live[1] ? live[1] : live[0];
     call.scheduled_arrival = planned[0] ? planned[0] : planned[1];
     call.scheduled_departure = planned[1] ? planned[1] : planned[0];
-    call.flags = update->relationship == CALL_NO_DATA ? 0 : ARRIVAL_IS_LIVE | DEPARTURE_IS_LIVE;
+    call.flags |= update->relationship == CALL_NO_DATA ? 0U : ARRIVAL_IS_LIVE | DEPARTURE_IS_LIVE;
     predict_allows(update, &call);
     return call;
 }
@@ -136,14 +137,35 @@ bool extra_run_add(const ExtraRuns *extra, const Rt__Update *update, LiveRun *ru
     return true;
 }
 
+/* A call that states no scheduled time of its own is due when the replaced run's next call at that stop was. */
+static void keep_due_times(const LiveRuns *runs, const LiveRun *replaced, const LiveRun *run)
+{
+    const LiveCall *next = live_calls_of(runs, replaced), *end = next + replaced->call_count;
+    LiveCall *calls = live_calls_of(runs, run);
+    for (LiveCall *call = calls; call < calls + run->call_count; call++) {
+        const LiveCall *due = next;
+        while (due < end && due->scheduled_stop != call->stop)
+            due++;
+        if (due == end)
+            continue;
+        next = due + 1;
+        if (!(call->flags & HAS_OWN_SCHEDULE) && llabs(call->departure - due->scheduled_departure) <= MAX_DELAY) {
+            call->scheduled_arrival = due->scheduled_arrival;
+            call->scheduled_departure = due->scheduled_departure;
+        }
+    }
+}
+
 bool extra_run_replace(const ExtraRuns *extra, const Rt__Update *update, LiveRun *run, Verdict *failure)
 {
     CatalogTrip trip = extra->catalog->catalog.trips.at[run->name.trip];
     TripDetails details = extra->catalog->catalog.details.trips.at[run->name.trip];
+    LiveRun replaced = *run;
     details.first_sequence = list_calls(extra, update, run);
     *failure = UNMATCHED_UNUSABLE;
     if (details.first_sequence == NO_ID)
         return false;
+    keep_due_times(extra->runs, &replaced, run);
     take_own_calls(extra, run, &trip, &details);
     take_names(extra, update, &trip, &details);
     run->shown_as = live_catalog_add_trip(extra->catalog, trip, details, run->name.trip);

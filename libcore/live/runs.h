@@ -3,7 +3,7 @@
 
 #include "timetable/catalog.h"
 
-enum { ARRIVAL_IS_LIVE = 1, DEPARTURE_IS_LIVE = 2, IS_SKIPPED = 4 };
+enum { ARRIVAL_IS_LIVE = 1, DEPARTURE_IS_LIVE = 2, IS_SKIPPED = 4, HAS_OWN_SCHEDULE = 8 };
 
 typedef struct {
     int64_t arrival, departure;

@@ -10,7 +10,7 @@
 static void append_status(GString *text, const Printer *printer, const Ultra__V1__Departure *row)
 {
     if (row->is_cancelled)
-        g_string_append(text, ", CANCELLED");
+        g_string_append(text, row->scheduled_location ? ", NOT FROM HERE" : ", CANCELLED");
     else if (row->is_added)
         g_string_append(text, ", extra trip");
     else if (row->is_live)

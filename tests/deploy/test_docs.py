@@ -69,6 +69,7 @@ class Reader:
         (folder / "build").symlink_to(BIN.parent)
         (folder / "tests").symlink_to(ROOT / "tests")
         shutil.copytree(town_files(), folder, dirs_exist_ok=True)
+        shutil.copytree(town_files(), folder / "town")
         shutil.copy(town_files("--shift", 60) / "gtfs.zip", folder / "new.zip")
         region = {"gtfs": "gtfs.zip", "osm": "streets.osm.pbf", "days": 1, "channel": "green"}
         (folder / "regions.json").write_text(json.dumps({"regions": {"porto": region}}))

@@ -37,6 +37,7 @@ HEALTHY = {
         ({FAILING: "0x30 1x30"}, "UltraLoadsFailing"),
         ({STALE: "0x50 1x10"}, "UltraLiveDataStale"),
         ({UNMATCHED: "81x60"}, "UltraLiveDataUnmatched"),
+        ({UNMATCHED.replace("unknown_trip", "superseded"): "81x60"}, None),
         ({f'ultra_calls_total{{{QUERY}, code="RESOURCE_EXHAUSTED"}}': "0+5x60"}, "UltraSheddingCalls"),
         ({f'ultra_builds_total{{{BUILDS}, outcome="held_back"}}': "0x30 1x30"}, "UltraBuildsFailing"),
     ],

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import threading
 import time
 
 import pytest
@@ -132,10 +133,33 @@ def test_a_url_is_polled_with_its_key_through_failures(store, serve, updater, cl
         assert (len(process.logs(cause)), journey(server)) == (1, late_by(1))
     replies.append(Reply(200, gzip.compress(delayed(2, NOW + 1)), {"Content-Encoding": "gzip"}))
     wait_until(lambda: journey(server) == late_by(2), "the next message")
-    wait_until(lambda: process.metric("ultra_live_overlays_total") == 2, "the metrics")
+    wait_until(lambda: process.metric("ultra_live_overlays_total") >= 2, "the metrics")
     assert process.metric("ultra_live_trips_matched", kind="updated") == 1
     assert process.metric("ultra_live_failures_total") >= 6 and process.metric("ultra_live_stale") == 0
     assert b"sesame" not in process.output.encode() + contents(store)["default/overlays/live"]
+
+
+def test_a_source_that_hangs_holds_up_no_other(store, serve, updater, cleanup, tmp_path):
+    let_go = threading.Event()
+    web = cleanup.enter_context(WebServer(lambda _: let_go.wait() and Reply(200, rt.message(timestamp=NOW))))
+    cleanup.callback(let_go.set)
+    (source := tmp_path / "rt.pb").write_bytes(delayed(1))
+    process, server = updater("--feed", source, "--feed", web.url), serve(store, "--poll", 0.01)
+    for minutes in (1, 2):
+        replace_file(source, delayed(minutes))
+        wait_until(lambda minutes=minutes: journey(server) == late_by(minutes), "the file's message")
+    assert not process.logs("live data is not used") and ask(server, "A", "C", "11:30").notices[0].code == STALE
+    let_go.set()
+    wait_until(lambda: not ask(server, "A", "C", "11:30").notices, "the slow message")
+
+
+def test_sources_keep_their_own_messages_when_their_order_changes(store, tmp_path):
+    (older := tmp_path / "older.pb").write_bytes(delayed(1, NOW - 5))
+    (newer := tmp_path / "newer.pb").write_bytes(delayed(2))
+    for first, second in (older, newer), (newer, older):
+        flags = ["--store", store, "--once", "--now", NOW, "--feed", first, "--feed", second]
+        done = run("ultra-preprocessor", "live", *flags)
+        assert "1 superseded" in done.stdout and "another timetable" not in done.stderr
 
 
 def test_each_feed_of_a_region_has_its_own_sources(tmp_path, serve):

@@ -187,6 +187,8 @@ def test_a_replacement_takes_the_runs_place_and_an_unusable_one_leaves_neither(l
     calls = call("A", both=timed("12:05")), call("J", both=timed("12:15"))
     assert live.send(update("slow", *calls, kind=rt.REPLACEMENT)) == {"replaced": 1}
     assert live.best("A", "J", "11:30") == "slow A 12:05* J 12:15*"
+    leg = live.leg("A", "J", "11:30")
+    assert (leg.scheduled_departure.seconds, leg.scheduled_arrival.seconds) == (at("12:00"), at("12:15"))
     assert live.best("A", "C", "11:30") == "next A 12:10 C 13:10"
     assert live.send(update("slow", calls[0], kind=rt.REPLACEMENT)) == {"unusable": 1}
     assert live.best("A", "C", "11:30") == "next A 12:10 C 13:10"

@@ -29,7 +29,7 @@ spec:
             summary: A build of {{ `{{ $labels.region }}` }} failed or was held back.
         - alert: UltraLiveDataUnmatched
           {{- $own := printf "{namespace=%q, service=%q}" .Release.Namespace $preprocessor }}
-          expr: sum by (namespace, region, source) (ultra_live_trips_unmatched{{ $own }}) > sum by (namespace, region, source) (ultra_live_trips_matched{{ $own }})
+          expr: sum by (namespace, region, source) (ultra_live_trips_unmatched{{ trimSuffix "}" $own }}, reason!="superseded"}) > sum by (namespace, region, source) (ultra_live_trips_matched{{ $own }})
           for: 30m
           labels: {severity: warning}
           annotations:

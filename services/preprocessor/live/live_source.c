@@ -12,6 +12,7 @@ bool live_source_init(LiveSource *source, const LiveAddress *address, size_t num
     *source = (LiveSource){.stored = ULTRA__V1__OVERLAY_SOURCE__INIT};
     source->stored.feed = g_strdup(address->feed);
     source->stored.name = g_strdup_printf("%s%s%zu", address->feed, *address->feed ? "/" : "", number);
+    source->stored.address_hash = g_str_hash(address->address);
     if (!is_url(address->address)) {
         source->path = address->address;
         return true;
@@ -52,11 +53,32 @@ static void keep(LiveSource *source, GBytes *message, MessageFacts facts)
     source->stored.message.data = (uint8_t *)g_bytes_get_data(message, &source->stored.message.len);
 }
 
-void live_source_inherit(LiveSource *source, const Overlay *overlay, int64_t now)
+static bool have_one_address(const OverlaySource *a, const OverlaySource *b)
 {
+    return a->address_hash == b->address_hash && g_str_equal(a->feed, b->feed);
+}
+
+/* A source's name says only where it is in the list, and the list may have changed. */
+static const OverlaySource *find_forerunner(const LiveSource *source, LiveSources sources, const Overlay *overlay)
+{
+    const OverlaySource *namesake = NULL;
     for (size_t s = 0; s < overlay->n_sources; s++) {
-        const OverlaySource *old = overlay->sources[s];
-        if (!g_str_equal(old->name, source->stored.name) || old->made_at > now)
+        if (have_one_address(overlay->sources[s], &source->stored))
+            return overlay->sources[s];
+        if (g_str_equal(overlay->sources[s]->name, source->stored.name))
+            namesake = overlay->sources[s];
+    }
+    for (size_t s = 0; namesake && s < sources.count; s++)
+        if (have_one_address(namesake, &sources.at[s].stored))
+            return NULL;
+    return namesake;
+}
+
+void live_sources_inherit(LiveSources sources, const Overlay *overlay, int64_t now)
+{
+    for (LiveSource *source = sources.at; source < sources.at + sources.count; source++) {
+        const OverlaySource *old = find_forerunner(source, sources, overlay);
+        if (!old || old->made_at > now)
             continue;
         g_autoptr(GBytes) message = g_bytes_new(old->message.data, old->message.len);
         MessageFacts facts;
@@ -96,7 +118,7 @@ void live_source_fetch(LiveSource *source, HttpClient *http)
         source->path ? file_read(source->path, MAX_MESSAGE_BYTES, &error) : download(source, http, &error);
     g_bytes_unref(source->fetched);
     source->fetched = raw ? message_inflate(raw, &error) : NULL;
-    source->error = source->fetched ? (Error){0} : error;
+    source->fetch_error = source->fetched ? (Error){0} : error;
 }
 
 /* A timestamp far ahead must not shut out all that follow. And a source that an earlier updater knew by the same name
@@ -119,6 +141,7 @@ static bool fail_as_stale(LiveSource *source, int64_t age, int max_age)
 bool live_source_accept(LiveSource *source, Clocks clocks, int max_age)
 {
     g_autoptr(GBytes) fetched = g_steal_pointer(&source->fetched);
+    source->error = source->fetch_error;
     OverlaySource *stored = &source->stored;
     bool is_same = fetched && source->message && g_bytes_equal(fetched, source->message);
     if (is_same && !source->is_inherited)

@@ -22,11 +22,12 @@ typedef struct {
     MessageFacts facts;
     bool is_inherited; /* from the store, and not read since */
     const char *path;  /* NULL for a URL */
+    /* A fetch changes these four alone. */
     Remote remote;
     int64_t not_before; /* monotonic microseconds, after a Retry-After */
-    /* Of the last fetch. The status is ULTRA_OK if it went well. */
     GBytes *fetched;
-    Error error;
+    Error fetch_error;
+    Error error;       /* of the last fetch that was judged; the status is ULTRA_OK if it went well */
     uint64_t failures; /* since the start */
 } LiveSource;
 
@@ -39,10 +40,11 @@ typedef struct {
 bool live_source_init(LiveSource *source, const LiveAddress *address, size_t number, Error *error);
 void live_source_fini(LiveSource *source);
 
-/* Takes the message that an earlier updater left for it, unless that is from after `now`, as in another replay. */
-void live_source_inherit(LiveSource *source, const Overlay *overlay, int64_t now);
+/* Gives each the message that an earlier updater left for its address, or else for its name; unless that is from after
+ * `now`, as in another replay. */
+void live_sources_inherit(LiveSources sources, const Overlay *overlay, int64_t now);
 
-/* Fills `fetched` or `error`. Sources may do so side by side. */
+/* Fills `fetched` or `fetch_error`. Sources may do so side by side. */
 void live_source_fetch(LiveSource *source, HttpClient *http);
 
 /* Makes what was fetched the last good message, or says in `error` why not. Returns whether anything has changed. */

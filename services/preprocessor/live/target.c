@@ -6,12 +6,15 @@
 #include "common/log.h"
 #include "common/store/overlays.h"
 
+/* An overlay is written again so often, or gc would take a long outage of all sources for the end of live data. */
+enum { LONGEST_SILENCE = 30 * 60 };
+
 void target_init(Target *target, const Publisher *publisher, const char *channel, size_t source_count)
 {
     *target = (Target){.publisher = *publisher,
                        .loader = loader_new(publisher->store, publisher->cache),
                        .repairer = repairer_new(),
-                       .next_expiry = INT64_MAX,
+                       .next_due = INT64_MAX,
                        .tallies = SCRATCH_NEW(Tally, source_count)};
     target->publisher.channel = channel;
 }
@@ -46,14 +49,14 @@ bool target_bequeath(const Target *target, LiveSources sources, int64_t now, Err
         !overlays_drop_drafts(publisher->store, publisher->region, error))
         return false;
     g_autoptr(Overlay) overlay = packed ? overlay_unpack(packed, error) : NULL;
-    for (size_t s = 0; overlay && s < sources.count; s++)
-        live_source_inherit(&sources.at[s], overlay, now);
+    if (overlay)
+        live_sources_inherit(sources, overlay, now);
     return true;
 }
 
 bool target_is_due(const Target *target)
 {
-    return target->snapshot && (target->is_behind || time(NULL) >= target->next_expiry);
+    return target->snapshot && (target->is_behind || time(NULL) >= target->next_due);
 }
 
 static double seconds_since(int64_t *start)
@@ -74,7 +77,7 @@ static bool match_and_repair(Target *target, Overlay *overlay, const RepairRound
     ok = ok && repairer_run(target->repairer, &changes, round, overlay, &target->repairs, error);
     target->seconds.repair = seconds_since(&start);
     changes_fini(&changes);
-    target->next_expiry = overlay_next_expiry(overlay, wall);
+    target->next_due = MIN(overlay_next_expiry(overlay, wall), wall + LONGEST_SILENCE);
     return ok;
 }
 

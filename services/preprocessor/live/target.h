@@ -11,7 +11,7 @@ typedef struct {
     Repairer *repairer;
     UltraSnapshot *snapshot; /* NULL until the channel has one */
     bool is_behind;          /* its overlay lacks something that is known */
-    int64_t next_expiry;
+    int64_t next_due;        /* by the wall clock, even with no news */
     /* Of its last overlay. The ids are empty before the first. */
     SnapshotId snapshot_id, overlay_id;
     Tally *tallies; /* per source */

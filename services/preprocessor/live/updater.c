@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "common/log.h"
+#include "preprocessor/live/fetcher.h"
 #include "preprocessor/live/live_report.h"
 #include "preprocessor/summary.h"
 #include "snapshot/file.h"
@@ -11,15 +12,16 @@
 /* Until it has seen that a channel has moved, servers answer from the engine with no shortcuts. */
 enum { CHANNEL_LOOK_GAP = G_TIME_SPAN_SECOND };
 
-/* The next poll comes soon enough to be the retry. */
-static const HttpPatience patience = {.attempts = 2, .stall_seconds = 10, .longest_wait_seconds = 1};
+/* How long the messages of a poll wait for its slower sources, so that one overlay holds them all. */
+enum { LONGEST_FETCH_WAIT = 2 * G_TIME_SPAN_SECOND };
 
 struct Updater {
     UpdaterOptions options;
-    HttpClient *http;
+    Fetcher *fetcher;
     LiveSources sources;
     ARRAY(Target) targets;
     bool has_inherited;
+    int64_t poll_start;
     double fetch_seconds;
     GHashTable *complaints; /* by what they are about: the last that was logged */
     GThread *thread;
@@ -106,11 +108,6 @@ static bool inherit(Updater *updater, Error *error)
     return updater->has_inherited;
 }
 
-static void fetch_one(void *source, void *http)
-{
-    live_source_fetch(source, http);
-}
-
 static bool feed_is_known(const Updater *updater, LiveSource *source)
 {
     Error error = {0};
@@ -121,18 +118,18 @@ static bool feed_is_known(const Updater *updater, LiveSource *source)
     return false;
 }
 
-/* Returns whether any had a new message. */
-static bool poll_sources(Updater *updater)
+static void start_fetches(Updater *updater)
 {
-    enum { MOST_AT_ONCE = 16 };
-    LiveSources sources = updater->sources;
-    int64_t start = g_get_monotonic_time();
-    GThreadPool *pool = g_thread_pool_new(fetch_one, updater->http, (int)MIN(sources.count, MOST_AT_ONCE), true, NULL);
-    for (size_t s = 0; s < sources.count; s++)
-        g_thread_pool_push(pool, &sources.at[s], NULL);
-    g_thread_pool_free(pool, false, true);
+    updater->poll_start = g_get_monotonic_time();
+    for (size_t s = 0; s < updater->sources.count; s++)
+        fetcher_start(updater->fetcher, &updater->sources.at[s]);
+}
+
+/* Those that end by `until`. Returns whether any had a new message. */
+static bool take_fetches(Updater *updater, int64_t until)
+{
     bool has_news = false;
-    for (LiveSource *source = sources.at; source < sources.at + sources.count; source++) {
+    for (LiveSource *source; (source = fetcher_take(updater->fetcher, until));) {
         has_news |= feed_is_known(updater, source) &&
                     live_source_accept(source, read_clocks(updater), updater->options.settings->max_age);
         bool has_failed = source->error.status != ULTRA_OK;
@@ -140,10 +137,10 @@ static bool poll_sources(Updater *updater)
         if (source->error.status != ULTRA_CANCELLED)
             complain(updater, LOG_WARNING, "live data is not used", source->stored.name,
                      has_failed ? source->error.message : NULL);
+        updater->fetch_seconds = (double)(g_get_monotonic_time() - updater->poll_start) / G_USEC_PER_SEC;
     }
     for (size_t t = 0; t < updater->targets.count; t++)
         updater->targets.at[t].is_behind |= has_news;
-    updater->fetch_seconds = (double)(g_get_monotonic_time() - start) / G_USEC_PER_SEC;
     return has_news;
 }
 
@@ -151,7 +148,8 @@ static void warn_of_strangers(Updater *updater)
 {
     for (size_t s = 0; s < updater->sources.count; s++) {
         const Tally *tally = &leading_target(updater)->tallies[s];
-        bool matches_nothing = tally_sum(tally, TALLY_UNMATCHED) > 0 && tally_sum(tally, TALLY_MATCHED) == 0;
+        uint64_t known = tally_sum(tally, TALLY_MATCHED) + tally->counts[UNMATCHED_SUPERSEDED];
+        bool matches_nothing = tally_sum(tally, TALLY_UNMATCHED) > 0 && known == 0;
         complain(updater, LOG_WARNING, "no update matches a trip", updater->sources.at[s].stored.name,
                  matches_nothing ? "the messages may be for another timetable than the snapshot's" : NULL);
     }
@@ -195,9 +193,11 @@ static bool fail_on_sources(LiveSources sources, Error *error)
 
 bool updater_run_once(Updater *updater, Error *error)
 {
-    bool ok = follow_channels(updater, error) && inherit(updater, error) &&
-              (!poll_sources(updater) || publish_overlays(updater, INT64_MAX, error)) &&
-              fail_on_sources(updater->sources, error);
+    bool ok = follow_channels(updater, error) && inherit(updater, error);
+    if (ok)
+        start_fetches(updater);
+    ok = ok && (!take_fetches(updater, INT64_MAX) || publish_overlays(updater, INT64_MAX, error)) &&
+         fail_on_sources(updater->sources, error);
     Error unwritten;
     if (!keep_report(updater, ok ? NULL : error, &unwritten) && ok)
         return FAIL(error, unwritten.status, "%s", unwritten.message);
@@ -214,8 +214,9 @@ static void take_turn(Updater *updater, int64_t *next_poll)
     bool polls = is_ready && start >= *next_poll, publishes = false;
     if (polls) {
         *next_poll = start + every;
-        poll_sources(updater);
+        start_fetches(updater);
     }
+    take_fetches(updater, polls ? start + MIN(every / 2, LONGEST_FETCH_WAIT) : 0);
     for (size_t t = 0; is_ready && t < updater->targets.count; t++)
         publishes |= target_is_due(&updater->targets.at[t]);
     ok &= is_ready && (!publishes || publish_overlays(updater, start + every / 2, ok ? &error : &other));
@@ -278,7 +279,7 @@ Updater *updater_new(const UpdaterOptions *options, Error *error)
 {
     g_autoptr(Updater) updater = g_new(Updater, 1);
     *updater = (Updater){.options = *options,
-                         .http = http_client_new(patience),
+                         .fetcher = fetcher_new(),
                          .complaints = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free)};
     g_mutex_init(&updater->lock);
     g_cond_init(&updater->cancelled);
@@ -299,7 +300,7 @@ void updater_cancel(Updater *updater)
     updater->is_cancelled = true;
     g_cond_signal(&updater->cancelled);
     g_mutex_unlock(&updater->lock);
-    http_client_cancel(updater->http);
+    fetcher_cancel(updater->fetcher);
 }
 
 void updater_free(Updater *updater)
@@ -309,6 +310,7 @@ void updater_free(Updater *updater)
     updater_cancel(updater);
     if (updater->thread)
         g_thread_join(updater->thread);
+    fetcher_free(updater->fetcher);
     for (size_t s = 0; s < updater->sources.count; s++)
         live_source_fini(&updater->sources.at[s]);
     g_free(updater->sources.at);
@@ -317,7 +319,6 @@ void updater_free(Updater *updater)
     ARRAY_FREE(updater->targets);
     json_decref(updater->report);
     g_hash_table_unref(updater->complaints);
-    http_client_free(updater->http);
     g_cond_clear(&updater->cancelled);
     g_mutex_clear(&updater->lock);
     g_free(updater);

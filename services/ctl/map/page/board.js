@@ -7,8 +7,8 @@ import {alertBox, alertKey, alertMark, delayTag, liveTime, movedTag, warningTag}
 
 const ROWS = 10;
 
-function status({isCancelled, isAdded, isLive}, time, scheduled) {
-  if (isCancelled) return warningTag("cancelled");
+function status({isCancelled, isAdded, isLive, scheduledLocation}, time, scheduled) {
+  if (isCancelled) return warningTag(scheduledLocation ? "not from here" : "cancelled");
   return isAdded ? element("span.tag.on-time", "extra trip") : isLive && delayTag(time, scheduled);
 }
 
