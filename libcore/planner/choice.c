@@ -11,11 +11,18 @@ typedef struct {
 
 typedef int EntryOrder(const void *one, const void *other);
 
+static int64_t cost_of(const Entry *entry)
+{
+    return entry->finish + entry->journey->walking_seconds + (int64_t)entry->journey->trips * SECONDS_PER_RIDE;
+}
+
 static int compare_by_time(const void *one, const void *other)
 {
     const Entry *a = one, *b = other;
     if (a->finish != b->finish)
         return COMPARE(a->finish, b->finish);
+    if (cost_of(a) != cost_of(b))
+        return COMPARE(cost_of(a), cost_of(b));
     if (a->journey->walking_seconds != b->journey->walking_seconds)
         return COMPARE(a->journey->walking_seconds, b->journey->walking_seconds);
     int order = COMPARE(a->journey->trips, b->journey->trips);
@@ -27,11 +34,6 @@ static int compare_by_walking(const void *one, const void *other)
     const Entry *a = one, *b = other;
     int order = COMPARE(a->journey->walking_seconds, b->journey->walking_seconds);
     return order ? order : compare_by_time(one, other);
-}
-
-static int64_t cost_of(const Entry *entry)
-{
-    return entry->finish + entry->journey->walking_seconds + (int64_t)entry->journey->trips * SECONDS_PER_RIDE;
 }
 
 static int compare_by_cost(const void *one, const void *other)
@@ -67,11 +69,18 @@ static bool ride_the_same_lines(const UltraJourney *one, const UltraJourney *oth
     }
 }
 
-static bool are_alike(const Entry *a, const Entry *b)
+typedef bool Likeness(const Entry *picked, const Entry *other);
+
+static bool is_near(const Entry *picked, const Entry *other)
 {
-    return llabs(a->finish - b->finish) < NOTICEABLE_SECONDS &&
-           llabs((int64_t)a->journey->walking_seconds - b->journey->walking_seconds) < NOTICEABLE_SECONDS &&
-           ride_the_same_lines(a->journey, b->journey);
+    return llabs(picked->finish - other->finish) < NOTICEABLE_SECONDS &&
+           llabs((int64_t)picked->journey->walking_seconds - other->journey->walking_seconds) < NOTICEABLE_SECONDS;
+}
+
+static bool adds_nothing(const Entry *picked, const Entry *other)
+{
+    return is_near(picked, other) &&
+           (other->journey->trips > picked->journey->trips || ride_the_same_lines(picked->journey, other->journey));
 }
 
 static Entry *first_by(Entry *entries, size_t count, EntryOrder *order)
@@ -96,13 +105,15 @@ size_t choose_journeys(UltraJourney *journeys, size_t count, uint32_t most, bool
     const Entry *least_walking = first_by(entries, count, compare_by_walking);
     if (most > 1 && least_walking->journey != picked[0].journey)
         picked[picked_count++] = *least_walking;
-    for (size_t e = 0; e < count && picked_count < most; e++) {
-        size_t p = 0;
-        while (p < picked_count && !are_alike(&picked[p], &entries[e]))
-            p++;
-        if (p == picked_count)
-            picked[picked_count++] = entries[e];
-    }
+    Likeness *const passes[] = {is_near, adds_nothing};
+    for (size_t pass = 0; pass < G_N_ELEMENTS(passes); pass++)
+        for (size_t e = 0; e < count && picked_count < most; e++) {
+            size_t p = 0;
+            while (p < picked_count && !passes[pass](&picked[p], &entries[e]))
+                p++;
+            if (p == picked_count)
+                picked[picked_count++] = entries[e];
+        }
 
     qsort(picked, picked_count, sizeof *picked, compare_by_place);
     for (size_t p = 0; p < picked_count; p++)

@@ -37,7 +37,8 @@ static bool has_ride(const Drafts *drafts)
     return false;
 }
 
-static bool rides_without_options(const RouteJob *asked, MomentScratch *scratch)
+/* Leaves them in `scratch->reversed`. False if no option rules anything out. */
+static bool plan_without_options(const RouteJob *asked, MomentScratch *scratch)
 {
     const Goal *goal = &asked->goal;
     if (!asked->binding->filter.is_needed && goal->most_walking == NEVER && goal->most_trips == UINT32_MAX)
@@ -46,7 +47,7 @@ static bool rides_without_options(const RouteJob *asked, MomentScratch *scratch)
     job.settings.options = &(UltraOptions){0};
     job.settings.engine = NULL;
     Goal relaxed = {goal->time, goal->arrive_by, .most_walking = NEVER, .most_trips = UINT32_MAX};
-    return moment_plan(scratch, &job, &relaxed, &scratch->reversed, &(Error){0}) && has_ride(&scratch->reversed);
+    return moment_plan(scratch, &job, &relaxed, &scratch->reversed, &(Error){0});
 }
 
 /* Whether any trip leaves after the request's time, or for arrive-by arrives before it. */
@@ -104,9 +105,11 @@ static bool explain_cut_off(Notices *notices, const Itinerary *itinerary, const 
 static bool explain_no_ride(Notices *notices, const RouteJob *job, bool can_walk, MomentScratch *scratch)
 {
     const Goal *goal = &job->goal;
-    if (rides_without_options(job, scratch)) {
+    const Drafts *all = plan_without_options(job, scratch) ? &scratch->reversed : &(Drafts){0};
+    if (has_ride(all) || (all->count > 0 && !can_walk)) {
         notices_add(notices, ULTRA_NOTICE_OPTIONS_EXCLUDE,
-                    "there are journeys with a ride, but the options rule them out");
+                    has_ride(all) ? "there are journeys with a ride, but the options rule them out"
+                                  : "there is a way without a ride, but it is longer than the options allow");
         return false;
     }
     const SnapshotDay *day =

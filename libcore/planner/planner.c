@@ -116,7 +116,7 @@ static void add_notices(UltraPlanner *planner, const RouteJob *job, const UltraR
         notices_check_times(notices, job->snapshot, planner->window.moments.first, planner->window.moments.last);
     else if (request->via_count)
         notices_check_times(notices, job->snapshot, request->time, furthest_stay(planner, request));
-    else
+    else if (job->final_day)
         notices_check_dates(notices, job->snapshot, (DateRange){job->final_day->date, job->final_day->date});
     if (!notices->count && !request->cursor)
         explain_journeys(notices, job, &planner->drafts, &planner->scratch);

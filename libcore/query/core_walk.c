@@ -228,8 +228,8 @@ static void queue_offers(CoreWalk *walk)
     for (size_t o = 0; o < walk->offers.count; o++) {
         Walker walker = offers[o];
         items[end] = (QueuedNode){walker.node, walker.time + walk->goal.to_go.at[walker.node], walker.trace, 0};
-        end += (label_at(walker.time) == walk->row[walker.node]) & (walker.time <= MAX_SECONDS) &
-               is_of_use(walk, walker.node, walker.time);
+        bool is_useful = is_of_use(walk, walker.node, walker.time);
+        end += (label_at(walker.time) == walk->row[walker.node]) & (walker.time <= MAX_SECONDS) & is_useful;
     }
     walk->offers.count = 0;
     walk->queue.items.count = end;

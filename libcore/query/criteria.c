@@ -79,6 +79,7 @@ static Plan plan_search(Search *search, const Query *query, const Criteria *crit
     search_forget_outcomes(search);
     search->pace = criteria->pace;
     search->is_slow = criteria->is_slow;
+    search->counts_walking = criteria->less_walking || criteria->most_walking < NEVER;
     return plan;
 }
 

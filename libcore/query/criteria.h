@@ -41,7 +41,8 @@ bool search_by_criteria(Search *search, const Query *query, const Criteria *crit
 bool search_window_by_criteria(Search *search, const Query *query, const Criteria *criteria, Seconds window,
                                uint64_t *budget, Pareto *found);
 
-/* How long one of these searches' outcomes walks. search_rides gives its rides, which walk just that long. */
+/* How long one of these searches' outcomes walks. With `less_walking`, the rides from search_rides walk just
+ * that long. Otherwise they may cut a detour, and then with a cap they walk no more. */
 Seconds search_walking(const Search *search, size_t outcome);
 
 /* About a second's work. */

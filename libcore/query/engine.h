@@ -63,6 +63,7 @@ struct Search {
     ARRAY(Anchor) destination;
     Pace pace; /* and these two as Criteria has them */
     bool is_slow;
+    bool counts_walking;                      /* as a criterion, or against a cap */
     SecondsArray from_origin, to_destination; /* per slot: the walk, cut at `direct` */
     const Seconds *first_legs, *last_legs;    /* the same with buffers */
     Boardings boardings;

@@ -97,9 +97,11 @@ static Seconds change_walk(const JourneyFrame *frame, const WalkTrip *trips, Rid
                        : rules_find(rules, side_at(&rules->alighting, before->first_stop + alight.position), side);
     if (rule == ORDINARY_CHANGE ? buffers > time : rule > time)
         return NEVER;
-    if (rule == ORDINARY_CHANGE)
+    if (rule == ORDINARY_CHANGE && frame->pace.own == frame->pace.profile)
         return walks_between_stops_within(frame->walks, left.stop, boarded.stop, MIN(longest, time - buffers));
-    Seconds walk = walks_between_stops(frame->walks, left.stop, boarded.stop);
+    Seconds walk = pace_seconds(frame->pace, walks_between_stops(frame->walks, left.stop, boarded.stop));
+    if (rule == ORDINARY_CHANGE)
+        return walk <= MIN(longest, time - buffers) ? walk : NEVER;
     Seconds needed = rule_time(rule, walk, frame->changer);
     walk = rule_walk(rule, walk, frame->changer);
     return needed <= time && walk <= longest ? walk : NEVER;
@@ -179,7 +181,8 @@ static bool is_before(RidePosition one, RidePosition other)
     return one.ride != other.ride ? one.ride < other.ride : one.position < other.position;
 }
 
-static void cut_detour(const JourneyFrame *frame, const WalkTrip *trips, Vehicle *before, Vehicle *after)
+static void cut_detour(const JourneyFrame *frame, const WalkTrip *trips, Seconds most_added, Vehicle *before,
+                       Vehicle *after)
 {
     RidePosition alight = before->alight, board = after->board;
     Seconds walk = change_walk(frame, trips, alight, board, NEVER), best_gain = 0;
@@ -188,11 +191,11 @@ static void cut_detour(const JourneyFrame *frame, const WalkTrip *trips, Vehicle
         Bearing boarding = bearing_to_board(frame, &trips[b.ride], b.position);
         for (RidePosition a = next_position(trips, before->board); !is_before(alight, a); a = next_position(trips, a)) {
             Seconds least = least_walk(trips[a.ride].alightings[a.position], boarding);
-            if (least - walk > MOST_WALK_TO_SPARE_A_RIDE)
+            if (least - walk > most_added)
                 continue;
             Seconds spared =
                 trips[b.ride].departures[b.position] - trips[a.ride].arrivals[a.position] - wait - best_gain;
-            Seconds longest = walk + MIN((spared - 1) / RIDE_PER_WALK, MOST_WALK_TO_SPARE_A_RIDE);
+            Seconds longest = walk + MIN((spared - 1) / RIDE_PER_WALK, most_added);
             Seconds other = spared <= 0 || least > longest ? NEVER : change_walk(frame, trips, a, b, longest);
             if (other < NEVER) {
                 best_gain += spared - RIDE_PER_WALK * MAX(other - walk, 0);
@@ -203,21 +206,38 @@ static void cut_detour(const JourneyFrame *frame, const WalkTrip *trips, Vehicle
     }
 }
 
-void least_walking_apply(LeastWalking *scratch, const JourneyFrame *frame, RideArray *rides)
+static void read_rides(LeastWalking *scratch, const JourneyFrame *frame, const RideArray *rides)
 {
     list_trips(scratch, frame, rides);
     list_vehicles(scratch, rides);
-    WalkTrip *trips = scratch->trips.at;
+    for (uint32_t r = 0; r < scratch->vehicles.at[scratch->vehicles.count - 1].begin; r++)
+        take_bearings(frame, &scratch->trips.at[r]);
+}
+
+static void cut_detours_and_write(LeastWalking *scratch, const JourneyFrame *frame, Seconds most_added,
+                                  RideArray *rides)
+{
+    const WalkTrip *trips = scratch->trips.at;
     Vehicle *vehicles = scratch->vehicles.at;
-    for (uint32_t r = 0; r < vehicles[scratch->vehicles.count - 1].begin; r++)
-        take_bearings(frame, &trips[r]);
-    walk_least(frame, trips, vehicles, scratch->vehicles.count);
     for (size_t v = 1; v < scratch->vehicles.count; v++)
-        cut_detour(frame, trips, &vehicles[v - 1], &vehicles[v]);
+        cut_detour(frame, trips, most_added, &vehicles[v - 1], &vehicles[v]);
     rides->count = 0;
     for (const Vehicle *v = vehicles; v < vehicles + scratch->vehicles.count; v++)
         for (uint32_t r = v->board.ride; r <= v->alight.ride; r++)
             rides->at[rides->count++] =
                 (Ride){rides->at[r].route, rides->at[r].trip, r == v->board.ride ? v->board.position : 0,
                        r == v->alight.ride ? v->alight.position : trips[r].length - 1, r > v->board.ride};
+}
+
+void least_walking_apply(LeastWalking *scratch, const JourneyFrame *frame, RideArray *rides)
+{
+    read_rides(scratch, frame, rides);
+    walk_least(frame, scratch->trips.at, scratch->vehicles.at, scratch->vehicles.count);
+    cut_detours_and_write(scratch, frame, MOST_WALK_TO_SPARE_A_RIDE, rides);
+}
+
+void least_walking_cut_detours(LeastWalking *scratch, const JourneyFrame *frame, Seconds most_added, RideArray *rides)
+{
+    read_rides(scratch, frame, rides);
+    cut_detours_and_write(scratch, frame, most_added, rides);
 }

@@ -1,6 +1,7 @@
 /* Moves a journey's boardings and alightings along its trips to where it walks least, at the same arrival. */
 #pragma once
 
+#include "query/criteria.h"
 #include "query/seats.h"
 #include "query/slice.h"
 
@@ -15,6 +16,7 @@ typedef struct {
     const Seconds *buffers, *exit_buffers;       /* per stop, between rides */
     Changer changer;
     Seconds departure, arrival;
+    Pace pace;
 } JourneyFrame;
 
 /* A position on one of the journey's trips. */
@@ -68,3 +70,6 @@ typedef struct {
 /* The rides must make a journey with the frame's arrival. They change only if that saves walking or a detour, and may
  * then be fewer: a vehicle can be boarded on a later trip, or left on an earlier one. */
 void least_walking_apply(LeastWalking *scratch, const JourneyFrame *frame, RideArray *rides);
+
+/* Cuts the detours alone, each for at most so much more walking. */
+void least_walking_cut_detours(LeastWalking *scratch, const JourneyFrame *frame, Seconds most_added, RideArray *rides);

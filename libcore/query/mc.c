@@ -102,8 +102,8 @@ static void mark(Mc *mc, RouteStopId at, Seconds ready, Seconds walking, uint32_
     if (trip == end || walking > mc->most_walking)
         return;
     McBoarder boarder = {trip, at - route->first_stop, before, walking, mc->first_boarder.at[at]};
-    McBoarder *last = boarder.next == NO_ID ? NULL : &mc->boarders.at[boarder.next];
-    if (last && last->trip == trip) {
+    if (boarder.next != NO_ID && mc->boarders.at[boarder.next].trip == trip) {
+        McBoarder *last = &mc->boarders.at[boarder.next];
         boarder.next = last->next;
         *last = walking < last->walking ? boarder : *last;
         return;

@@ -7,17 +7,10 @@ enum { PLAIN_PROBES = 3 };
 
 static JourneyFrame frame_of(const Search *search, Seconds departure, Seconds arrival)
 {
-    return (JourneyFrame){search->slice,
-                          &search->walks,
-                          search->from_origin.at,
-                          search->to_destination.at,
-                          search->first_legs,
-                          search->last_legs,
-                          search->buffers,
-                          search->exit_buffers,
-                          search_changer(search),
-                          departure,
-                          arrival};
+    return (JourneyFrame){
+        search->slice,     &search->walks,  search->from_origin.at, search->to_destination.at, search->first_legs,
+        search->last_legs, search->buffers, search->exit_buffers,   search_changer(search),    departure,
+        arrival,           search->pace};
 }
 
 static Seconds change_time(const Search *search, Ride from, Ride to)
@@ -113,6 +106,9 @@ Rides search_rides(Search *search, size_t outcome)
     JourneyFrame frame = frame_of(search, departure, search_own_arrival(search, outcome));
     if (search->walkings.count == 0)
         least_walking_apply(&search->least_walking, &frame, rides);
+    else
+        least_walking_cut_detours(&search->least_walking, &frame,
+                                  search->counts_walking ? 0 : MOST_WALK_TO_SPARE_A_RIDE, rides);
     if (search->slice->timetable.is_mirrored)
         unmirror(&search->slice->timetable, rides);
     return (Rides){rides->at, rides->count};

@@ -89,7 +89,7 @@ static UltraSnapshot *attach(OverlayKeeper *keeper, const UltraSnapshot *schedul
 /* An overlay that cannot be used leaves the one before in service, until that runs out. */
 UltraSnapshot *overlay_keeper_apply(OverlayKeeper *keeper, UltraSnapshot *fresh, const UltraSnapshot *current)
 {
-    g_autoptr(UltraSnapshot) loaded = fresh;
+    G_GNUC_UNUSED g_autoptr(UltraSnapshot) loaded = fresh;
     if (!fresh && (!current || (g_str_equal(current->overlay_id.hex, keeper->id.hex) && !has_run_out(current))))
         return NULL;
     const UltraSnapshot *scheduled = fresh ? fresh : snapshot_for(current, true);

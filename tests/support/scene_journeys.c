@@ -119,6 +119,7 @@ static void trim(Claim *claim, bool arrive_by)
     size_t last = claim->rides.count - 1;
     TripCall first = given_call(claim, 0, claim->rides.at[0].board);
     const Call *end = given_call(claim, last, claim->rides.at[last].alight).call;
+    g_assert(first.call && end);
     if (arrive_by)
         claim->outcome.arrival = end->arrival + walk_to_arrive(claim, end);
     else

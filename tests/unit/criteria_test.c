@@ -2,6 +2,7 @@
  * tries every change between every two calls. */
 #include "base/scratch.h"
 #include "query/criteria.h"
+#include "query/least_walking.h"
 #include "support/scene.h"
 #include "support/test.h"
 
@@ -105,6 +106,7 @@ static Triples journeys_by(const Trial *trial, Seconds arrival)
 {
     const BruteForce *brute = &trial->scene.brute;
     ARRAY(uint32_t) departures = {0};
+    ARRAY_RESERVE(departures, call_count(trial));
     for (size_t c = 0; c < call_count(trial); c++) {
         const Call *call = trial->calls[c].call;
         Seconds walk = brute_force_first_walk(brute, &trial->query, call->stop);
@@ -166,8 +168,11 @@ static size_t assert_found(Trial *trial, Pareto found, Triples *right)
     for (size_t o = 0; o < found.count; o++) {
         Outcome outcome = found.outcomes[o];
         Seconds walking = search_walking(trial->search, o);
+        const Criteria *criteria = &trial->criteria;
+        Seconds added = criteria->less_walking || criteria->most_walking < NEVER ? 0 : MOST_WALK_TO_SPARE_A_RIDE;
         if (outcome.trips > 0)
-            assert_int_equal(journey_walking(&trial->scene, trial->search, &trial->query, found, o), walking);
+            assert_in_range(journey_walking(&trial->scene, trial->search, &trial->query, found, o),
+                            criteria->less_walking ? walking : 0, walking + added * (Seconds)(outcome.trips - 1));
         assert_in_range(walking, 0, trial->criteria.most_walking);
         Seconds time = trial->arrive_by ? -outcome.departure : outcome.arrival;
         ARRAY_PUSH(triples, (Triple){(Seconds)outcome.trips, outcome.trips > 0 ? time : 0,
@@ -176,6 +181,8 @@ static size_t assert_found(Trial *trial, Pareto found, Triples *right)
     }
     for (size_t r = 0; r < right->count; r++)
         right->at[r].time = right->at[r].trips > 0 ? right->at[r].time : 0;
+    ARRAY_RESERVE(*right, 1);
+    ARRAY_RESERVE(triples, 1);
     ARRAY_SORT_DISTINCT(*right, compare_triples);
     ARRAY_SORT(triples, compare_triples);
     if (triples.count != right->count ||

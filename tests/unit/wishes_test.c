@@ -1,4 +1,5 @@
 /* Ties, walking, own speeds, end profiles, places on the way and notices through the public API. */
+#include "planner/choice.h"
 #include "support/inline_region.h"
 #include "support/test.h"
 
@@ -157,6 +158,33 @@ static void passes_over_a_lines_trips_that_are_minutes_apart(G_GNUC_UNUSED void 
     assert_answer(&region, request, "A 08:38 t B 08:48\nA 08:44 t B 08:54\nA 08:50 t B 09:00\n");
 }
 
+static void a_ride_that_saves_seconds_of_walking_is_not_worth_a_pick(G_GNUC_UNUSED void **state)
+{
+    const UltraJourney all[] = {{.trips = 1, .arrival = 4205, .walking_seconds = 2364},
+                                {.trips = 2, .arrival = 4205, .walking_seconds = 901},
+                                {.trips = 3, .arrival = 4205, .walking_seconds = 899},
+                                {.trips = 3, .arrival = 4497, .walking_seconds = 552},
+                                {.trips = 4, .arrival = 4497, .walking_seconds = 550}};
+    g_autofree UltraJourney *picked = g_memdup2(all, sizeof all);
+    assert_int_equal(choose_journeys(picked, G_N_ELEMENTS(all), 3, false), 3);
+    const uint32_t walking[] = {2364, 901, 550};
+    for (size_t p = 0; p < G_N_ELEMENTS(walking); p++)
+        assert_int_equal(picked[p].walking_seconds, walking[p]);
+}
+
+static void no_option_rides_past_the_change_and_back(G_GNUC_UNUSED void **state)
+{
+    const char *feed = FAR_STOPS TRIPS "t,R,ALL\nu,R,ALL\n" STOP_TIMES "t,1,A,8:00\nt,2,B,8:10\nt,3,M,8:20\n"
+                                       "u,1,M,8:30\nu,2,B,8:40\nu,3,C,8:50\n";
+    g_auto(InlineRegion) region = inline_region((RegionText){.feed = feed});
+    const UltraOptions options[] = {{0}, {.less_walking = true}, {.has_max_walking = true}, {.speed_kmh = 6}};
+    for (size_t o = 0; o < 2 * G_N_ELEMENTS(options); o++) {
+        UltraRequest request = with(&region, o % 2 ? "A C 9:00" : "A C 8:00", options[o / 2]);
+        request.arrive_by = o % 2;
+        assert_answer(&region, request, "A 08:00 t B 08:10 B 08:40 u C 08:50\n");
+    }
+}
+
 static void assert_notice(InlineRegion *region, UltraRequest request, UltraNoticeCode code, const char *message)
 {
     UltraAnswer answer = answer_to(region, request);
@@ -174,6 +202,9 @@ static void says_why_there_is_no_ride(G_GNUC_UNUSED void **state)
     const char *excluded = "there are journeys with a ride, but the options rule them out";
     assert_notice(&near, with(&near, "A C 8:00", (UltraOptions){.avoid_modes = 1 << ULTRA_BUS}),
                   ULTRA_NOTICE_OPTIONS_EXCLUDE, excluded);
+    assert_notice(&near, with(&near, "0,-60 A 8:00", (UltraOptions){.has_max_walking = true}),
+                  ULTRA_NOTICE_OPTIONS_EXCLUDE,
+                  "there is a way without a ride, but it is longer than the options allow");
     assert_notice(&near, with(&near, "0,-60 C 7:00", (UltraOptions){.has_max_walking = true}),
                   ULTRA_NOTICE_OPTIONS_EXCLUDE, excluded);
 
@@ -267,6 +298,8 @@ int main(void)
         cmocka_unit_test(a_window_with_a_stay_finds_the_ride_that_the_walk_hides),
         cmocka_unit_test(picks_the_quickest_then_the_least_walking_then_what_differs),
         cmocka_unit_test(passes_over_a_lines_trips_that_are_minutes_apart),
+        cmocka_unit_test(a_ride_that_saves_seconds_of_walking_is_not_worth_a_pick),
+        cmocka_unit_test(no_option_rides_past_the_change_and_back),
         cmocka_unit_test(says_why_there_is_no_ride),
         cmocka_unit_test(says_which_place_is_far_from_a_street),
         cmocka_unit_test(refuses_a_wish_that_is_out_of_range),

@@ -72,7 +72,7 @@ SnapshotList *snapshot_list_read(Store *store, const char *region, Error *error)
     g_auto(Inventory) inventory = {0};
     if (!inventory_read(&inventory, store, region, error))
         return NULL;
-    SnapshotList *list = g_new(SnapshotList, 1);
+    g_autoptr(SnapshotList) list = g_new(SnapshotList, 1);
     ultra__v1__list_snapshots_response__init(list);
     list->snapshots = g_new(SnapshotSummary *, inventory.snapshots.count);
     for (size_t i = 0; i < inventory.snapshots.count; i++)
@@ -82,13 +82,11 @@ SnapshotList *snapshot_list_read(Store *store, const char *region, Error *error)
         list->channels[list->n_channels++] = history_of(&inventory.channels.at[i]);
     for (size_t i = 0; i < list->n_channels; i++) {
         g_autoptr(GBytes) packed = NULL;
-        if (!overlays_read(store, region, list->channels[i]->name, &packed, error)) {
-            snapshot_list_free(list);
+        if (!overlays_read(store, region, list->channels[i]->name, &packed, error))
             return NULL;
-        }
         list->channels[i]->overlay = packed ? overlay_summary_of(packed) : NULL;
     }
-    return list;
+    return g_steal_pointer(&list);
 }
 
 void snapshot_list_free(SnapshotList *list)
