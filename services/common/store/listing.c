@@ -72,21 +72,24 @@ SnapshotList *snapshot_list_read(Store *store, const char *region, Error *error)
     g_auto(Inventory) inventory = {0};
     if (!inventory_read(&inventory, store, region, error))
         return NULL;
-    g_autoptr(SnapshotList) list = g_new(SnapshotList, 1);
+    g_autoptr(GPtrArray) overlays = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
+    for (size_t i = 0; i < inventory.channels.count; i++) {
+        GBytes *packed;
+        if (!overlays_read(store, region, inventory.channels.at[i].name, &packed, error))
+            return NULL;
+        g_ptr_array_add(overlays, packed);
+    }
+    SnapshotList *list = g_new(SnapshotList, 1);
     ultra__v1__list_snapshots_response__init(list);
     list->snapshots = g_new(SnapshotSummary *, inventory.snapshots.count);
     for (size_t i = 0; i < inventory.snapshots.count; i++)
         list->snapshots[list->n_snapshots++] = summary_of(&inventory.snapshots.at[i], &inventory);
     list->channels = g_new(Ultra__V1__ChannelHistory *, inventory.channels.count);
-    for (size_t i = 0; i < inventory.channels.count; i++)
+    for (size_t i = 0; i < inventory.channels.count; i++) {
         list->channels[list->n_channels++] = history_of(&inventory.channels.at[i]);
-    for (size_t i = 0; i < list->n_channels; i++) {
-        g_autoptr(GBytes) packed = NULL;
-        if (!overlays_read(store, region, list->channels[i]->name, &packed, error))
-            return NULL;
-        list->channels[i]->overlay = packed ? overlay_summary_of(packed) : NULL;
+        list->channels[i]->overlay = overlays->pdata[i] ? overlay_summary_of(overlays->pdata[i]) : NULL;
     }
-    return g_steal_pointer(&list);
+    return list;
 }
 
 void snapshot_list_free(SnapshotList *list)
