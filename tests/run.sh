@@ -14,6 +14,7 @@ build_and_test() {
     cmake -S . -B "$1" -G Ninja -DULTRA_TESTS=ON -DULTRA_SANITIZE="$2" --log-level=WARNING
     cmake --build "$1"
     ctest --test-dir "$1" --parallel "$(nproc)" --timeout 600 --output-on-failure --no-tests=error
+    grep --no-filename 'is not tested' "$1/Testing/Temporary/LastTest.log" | sort --unique || true
     # Another python3 on the PATH would not see Debian's modules.
     TEST_BUILD_DIR=$PWD/$1 /usr/bin/python3 -m pytest tests/system
 }

@@ -14,6 +14,7 @@ enum { PARTS = LANES / PART_LANES };
 
 typedef int32_t Part __attribute__((vector_size(4 * PART_LANES)));
 typedef uint32_t UnsignedPart __attribute__((vector_size(4 * PART_LANES)));
+typedef uint16_t HalfLanes __attribute__((vector_size(4 * PART_LANES)));
 typedef uint16_t NarrowPart __attribute__((vector_size(2 * PART_LANES)));
 
 typedef struct {
@@ -111,7 +112,6 @@ LANES_INLINE Part part_min(Part a, Part b)
 
 LANES_INLINE Part part_min_halves(Part a, Part b)
 {
-    typedef uint16_t HalfLanes __attribute__((vector_size(sizeof(Part))));
     return part_select((Part)((HalfLanes)a < (HalfLanes)b), a, b);
 }
 
@@ -167,13 +167,15 @@ LANES_INLINE Part part_iota(void)
 
 LANES_INLINE void lower_u16(void *items, const uint16_t *others, uint16_t more)
 {
-    uint16_t least[LANES], room = (uint16_t)(UINT16_MAX - more);
-    memcpy(least, items, sizeof least);
-    for (int lane = 0; lane < LANES; lane++) {
-        uint16_t sum = (uint16_t)((others[lane] < room ? others[lane] : room) + more);
-        least[lane] = sum < least[lane] ? sum : least[lane];
+    for (size_t first = 0; first < LANES; first += sizeof(HalfLanes) / sizeof *others) {
+        HalfLanes old, sums;
+        memcpy(&old, (uint16_t *)items + first, sizeof old);
+        memcpy(&sums, others + first, sizeof sums);
+        sums += more;
+        sums |= (HalfLanes)(sums < more);
+        Part least = part_min_halves((Part)old, (Part)sums);
+        memcpy((uint16_t *)items + first, &least, sizeof least);
     }
-    memcpy(items, least, sizeof least);
 }
 
 #endif

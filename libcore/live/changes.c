@@ -186,7 +186,8 @@ static Verdict add_run(Changes *changes, const Claim *claim)
 static void settle_claims(Matcher *matcher)
 {
     ARRAY_SORT(matcher->claims, by_subject_and_rank);
-    for (const Claim *claim = matcher->claims.at; claim < matcher->claims.at + matcher->claims.count; claim++) {
+    for (size_t c = 0; c < matcher->claims.count; c++) {
+        const Claim *claim = &matcher->claims.at[c];
         bool is_second = claim > matcher->claims.at && compare_subjects(claim - 1, claim) == 0;
         Verdict verdict = is_second && (!claim->start || claim->start == claim[-1].start) ? UNMATCHED_SUPERSEDED
                           : claim->run.timetable ? change_run(matcher->changes, claim, is_second)

@@ -49,7 +49,7 @@ void shortcuts_carry_over(Shortcuts *carried, const Revision *revision, const Sh
     const Timetable *after = revision->after;
     g_autofree EventId *alighted_before = no_events(after->arrivals.count);
     g_autofree EventId *boarded_after = no_events(revision->before->arrivals.count);
-    for (const Route *route = after->routes.at; route < after->routes.at + after->routes.count; route++)
+    for (const Route *route = after->routes.at; route && route < after->routes.at + after->routes.count; route++)
         for (uint32_t index = 0; index < route->trip_count; index++)
             map_trip(&(EventMap){alighted_before, boarded_after}, revision, (RouteTrip){route, index}, replaced_until);
     *carried = (Shortcuts){0};

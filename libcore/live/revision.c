@@ -70,7 +70,8 @@ static bool sides_are_kept(const Revision *revision, SideMap map)
     map.was = was;
     const Timetable *after = revision->after;
     bool kept = true;
-    for (const Route *route = after->routes.at; route < after->routes.at + after->routes.count; route++) {
+    for (RouteId r = 0; r < after->routes.count; r++) {
+        const Route *route = &after->routes.at[r];
         const Route *seen = NULL;
         for (TripId trip = route->first_trip; trip < route->first_trip + route->trip_count; trip++) {
             TripId old = revision->trips_before[trip];

@@ -83,7 +83,8 @@ static void carry_from(Carrier *carrier, uint32_t index, Indexes *pending)
         return;
     list_next_runs(carrier, run.name);
     int64_t planned_end = run.shown_as == run.name.trip ? last.scheduled_arrival : run.latest;
-    for (const ScheduledRun *next = carrier->next.at; next < carrier->next.at + carrier->next.count; next++) {
+    for (size_t n = 0; n < carrier->next.count; n++) {
+        const ScheduledRun *next = &carrier->next.at[n];
         int64_t delay = MIN(last.arrival - run_start(next), MAX_DELAY);
         uint32_t later = delay > 0 && run_start(next) >= planned_end ? delay_run(carrier, next, delay) : NO_ID;
         if (later != NO_ID)

@@ -82,7 +82,8 @@ class City:
         return found
 
     def read_runs(self) -> Iterator[Run]:
-        services, calls, starts = self.services(), defaultdict(list), defaultdict(list)
+        services, calls = self.services(), defaultdict(list)
+        starts: dict[str, list[int]] = defaultdict(list)
         trips = {row["trip_id"] for row in self.rows("trips") if row["service_id"] in services}
         for row in self.rows("stop_times"):
             if row["trip_id"] in trips and row["departure_time"].strip():
@@ -135,7 +136,7 @@ def measure_update(city: City, message: bytes, times: int) -> dict[str, float]:
 
 def measure_queries(city: City, times: int) -> dict[str, float]:
     chance, stops = random.Random(1), sorted(city.stops)
-    questions = [(*chance.sample(stops, 2), city.now + chance.randrange(3600)) for _ in range(2000)]
+    questions = [(chance.choice(stops), chance.choice(stops), city.now + chance.randrange(3600)) for _ in range(2000)]
     with QueryServer(city.store, "--spin", 0, "--threads", 1) as server:
         server.wait_until_ready()
         clock = (~server.popen.pid << 3) | 2  # what clock_getcpuclockid gives

@@ -88,7 +88,7 @@ def seed_snapshot(corpus: Path) -> None:
 def seed_live(corpus: Path) -> None:
     """Also builds the snapshot that the messages are for."""
     sys.path.append(str(HERE.parent / "system"))
-    import realtime as rt  # type: ignore[import]
+    import realtime as rt
 
     (feed := corpus.parent / "feed").mkdir()
     for name, text in seed_tables("feed.txt").items():

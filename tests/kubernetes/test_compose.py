@@ -38,6 +38,7 @@ def test_both_query_servers_answer_from_the_town(tmp_path, running):
     hosts = {name: host_for(service, tmp_path) for name, service in services.items()}
     for host in hosts.values():
         host.peers = {f"{name}:{port}": f"{hosts[name].address}:{port}" for name, port in PORTS.items()}
+    hosts["preprocessor"].env["ULTRA_LISTEN"] = "127.0.0.1:0"  # a container has a loopback of its own
     config = tmp_path / "regions.json"
     config.write_text(hosts["preprocessor"].translate(config.read_text()))
 

@@ -58,8 +58,9 @@ def answer(client):
 
 
 def test_replicas_wait_for_a_snapshot_serve_it_and_swap_when_the_feed_changes(install, feeds):
+    live = [{"url": f"{feeds.url}/live.pb", "headers": {"X-Key": "${FEED_KEY}"}}]
     release = install(
-        {"env": {"ULTRA_POLL": 86400}}, changeTime=30, horizon=6, maxLoss=50, profiles=["walk", "bike:15"]
+        {"env": {"ULTRA_POLL": 86400}}, changeTime=30, horizon=6, maxLoss=50, profiles=["walk", "bike:15"], live=live
     )
     replicas = [release.first["ultra-town"].run(), Pod(release, "ultra-town").run()]
     for pod in replicas:
@@ -82,6 +83,8 @@ def test_replicas_wait_for_a_snapshot_serve_it_and_swap_when_the_feed_changes(in
     wait_until(lambda: re.search(r'cause="announcement"\} [1-9]', replicas[0].metrics()), "the swap to be counted")
     assert all(pod.wrote_only_to_volumes() for pod in (preprocessor, *replicas))
 
+    wait_until(lambda: clients[0].describe().regions[0].live_sources, "the overlay")
+    wait_until(lambda: "ultra_live_trips_unmatched{" in preprocessor.metrics(), "the updater's report")
     pages = preprocessor.metrics() + replicas[0].metrics()
     for group in release.objects.of("PrometheusRule")[0]["spec"]["groups"]:
         for rule in group["rules"]:

@@ -103,7 +103,7 @@ def test_less_walking_is_exact_on_networks_full_of_ties(seed: int, walking_oracl
 @pytest.mark.parametrize("shortcuts", ["lanes", "events", "stops"])
 @pytest.mark.parametrize("name", SMALL + LARGE)
 def test_every_engine_is_exact_with_shortcuts_from_either_search(name: str, shortcuts: str, tmp_path: Path) -> None:
-    network = unpack(name, tmp_path, is_slow=name != "milan" and not name.startswith("paper-"))
+    network = unpack(name, tmp_path, is_slow=(name, shortcuts) != ("milan", "lanes") and not name.startswith("paper-"))
     command: list[str | Path] = [BIN.parent / "tests/paper-answers", network, shortcuts]
     lines = subprocess.run(command, env=environment(), check=True, capture_output=True, text=True).stdout.splitlines()
     right = [line.split(",")[3].split() for line in (network / "answers.csv").read_text().splitlines()[1:]]

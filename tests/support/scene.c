@@ -11,7 +11,12 @@ uint32_t seed_count(uint32_t usual)
 
 bool use_cpu_path(CpuPath path)
 {
-    return cpu_path_choose(cpu_path_name(path), &(Error){0});
+    static bool has_said[CPU_PATH_COUNT];
+    bool is_chosen = cpu_path_choose(cpu_path_name(path), &(Error){0});
+    if (!is_chosen && !has_said[path])
+        fprintf(stderr, "[  NOTE    ] this CPU lacks %s, so that path is not tested\n", cpu_path_name(path));
+    has_said[path] |= !is_chosen;
+    return is_chosen;
 }
 
 ShortcutSizes with_all_witnesses(ShortcutSizes sizes)

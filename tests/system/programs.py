@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import re
 import signal
 import socket
@@ -10,12 +11,15 @@ import tempfile
 import time
 import urllib.request
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
+from itertools import cycle
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("TEST_BUILD_DIR", ROOT / "build")).resolve() / "bin"
+PORTS = cycle(random.SystemRandom().sample(range(20000, 32000), 12000))
 PATIENCE = 120  # seconds; only a failing test waits this long
 
 SANITIZER_REPORT = re.compile(r"(ERROR|WARNING|SUMMARY): \w+Sanitizer|\.[ch]:\d+:\d+: runtime error:")
@@ -64,8 +68,11 @@ def wait_until(condition: Callable[[], Found | None], what: str = "a condition")
 
 
 def free_port() -> int:
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return int(listener.getsockname()[1])
+    """From below the ports that the kernel gives to outgoing connections, one of which could take it meanwhile."""
+    while True:
+        port = next(PORTS)
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
 
 
 class Process:

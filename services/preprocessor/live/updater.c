@@ -212,11 +212,12 @@ static void take_turn(Updater *updater, int64_t *next_poll)
     bool ok = follow_channels(updater, &error);
     bool is_ready = leading_target(updater)->snapshot && inherit(updater, &error);
     bool polls = is_ready && start >= *next_poll, publishes = false;
+    int64_t wait = !polls ? 0 : *next_poll == 0 ? LONGEST_FETCH_WAIT : MIN(every / 2, LONGEST_FETCH_WAIT);
     if (polls) {
         *next_poll = start + every;
         start_fetches(updater);
     }
-    take_fetches(updater, polls ? start + MIN(every / 2, LONGEST_FETCH_WAIT) : 0);
+    take_fetches(updater, g_get_monotonic_time() + wait);
     for (size_t t = 0; is_ready && t < updater->targets.count; t++)
         publishes |= target_is_due(&updater->targets.at[t]);
     ok &= is_ready && (!publishes || publish_overlays(updater, start + every / 2, ok ? &error : &other));
