@@ -3,8 +3,7 @@
 #include "base/heap.h"
 #include "base/scratch.h"
 
-/* The rows may take so many bytes for each stop event, or the minimum if that is more. */
-enum { BYTES_PER_EVENT = 2, LEAST_BYTES = 4 << 10, MOST_ROWS = 512, MOST_SHIFT = 31 };
+enum { LEAST_BYTES = 4 << 10, MOST_ROWS = 512, MOST_SHIFT = 31 };
 
 /* Two bounds add up without overflow. */
 enum { LONGEST_BOUND = INT16_MAX };
@@ -150,10 +149,11 @@ static void bound_row(CoreBounds *bounds, const Network *network, size_t row)
     ARRAY_FREE(queue);
 }
 
-void core_bounds_build(CoreBounds *bounds, const Timetable *timetable, const Walks *walks, int threads)
+void core_bounds_build(CoreBounds *bounds, const Timetable *timetable, const Walks *walks, CoreBoundsGrain grain,
+                       int threads)
 {
     *bounds = (CoreBounds){0};
-    size_t budget = MAX(LEAST_BYTES, BYTES_PER_EVENT * timetable->arrivals.count);
+    size_t budget = MAX(LEAST_BYTES, grain * timetable->arrivals.count);
     size_t most_rows = CLAMP(budget / (row_length(walks) * sizeof(Bound)), 1, MOST_ROWS);
     if (walks->slot_of.count == 0)
         return;

@@ -19,8 +19,12 @@ typedef struct {
 
 extern const Schema core_bounds_schema;
 
+/* How many bytes the rows may take for each stop event. Each row costs a search of the core. */
+typedef enum { COARSE_CORE_BOUNDS = 2, FINE_CORE_BOUNDS = 32 } CoreBoundsGrain;
+
 /* `walks` are reversed for a mirrored timetable. */
-void core_bounds_build(CoreBounds *bounds, const Timetable *timetable, const Walks *walks, int threads);
+void core_bounds_build(CoreBounds *bounds, const Timetable *timetable, const Walks *walks, CoreBoundsGrain grain,
+                       int threads);
 bool core_bounds_are_valid(const CoreBounds *bounds, const Walks *walks);
 
 /* The bounds of one destination. Zeroed, it is ready. */

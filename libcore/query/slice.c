@@ -19,7 +19,7 @@ void slice_index(Slice *slice, const Shortcuts *shortcuts, const Walks *walks, i
     columns_build(&slice->columns, &slice->timetable);
     Walks directed = slice->timetable.is_mirrored ? walks_reversed(walks) : *walks;
     stop_index_build(&slice->stops, &slice->timetable, &directed);
-    core_bounds_build(&slice->core_bounds, &slice->timetable, &directed, threads);
+    core_bounds_build(&slice->core_bounds, &slice->timetable, &directed, COARSE_CORE_BOUNDS, threads);
     slice->has_shortcuts = shortcuts != NULL;
     if (!shortcuts)
         return;
@@ -28,8 +28,11 @@ void slice_index(Slice *slice, const Shortcuts *shortcuts, const Walks *walks, i
     bounds_build(&slice->bounds, &slice->timetable, &slice->transfers, &directed, threads);
 }
 
-void slice_tighten(Slice *slice, int threads)
+void slice_tighten(Slice *slice, const Walks *walks, int threads)
 {
+    Walks directed = slice->timetable.is_mirrored ? walks_reversed(walks) : *walks;
+    ARRAY_FREE(slice->core_bounds.rows);
+    core_bounds_build(&slice->core_bounds, &slice->timetable, &directed, FINE_CORE_BOUNDS, threads);
     bounds_tighten(&slice->bounds, &slice->timetable, &slice->transfers, &slice->onward, threads);
 }
 
@@ -44,7 +47,7 @@ bool slice_build(Slice *slice, Timetable *timetable, const Walks *walks, const W
         return false;
     double found = seconds_now();
     slice_index(slice, &shortcuts, walks, work->threads);
-    slice_tighten(slice, work->threads);
+    slice_tighten(slice, walks, work->threads);
     *stats = (SliceStats){found - start, seconds_now() - found, shortcuts.boardings.count};
     shortcuts_fini(&shortcuts);
     return true;

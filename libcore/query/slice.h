@@ -27,7 +27,7 @@ typedef struct {
 
 /* Raised whenever walks_build or slice_build would give other bytes for the same input, so that a
  * builder does not take an older result from the store. */
-enum { PREPROCESSING_REVISION = 7 };
+enum { PREPROCESSING_REVISION = 8 };
 
 extern const Schema slice_schema;
 
@@ -41,7 +41,7 @@ bool slice_build(Slice *slice, Timetable *timetable, const Walks *walks, const W
 void slice_index(Slice *slice, const Shortcuts *shortcuts, const Walks *walks, int threads);
 
 /* The last step of slice_build, for a slice with shortcuts. It only makes queries quicker. */
-void slice_tighten(Slice *slice, int threads);
+void slice_tighten(Slice *slice, const Walks *walks, int threads);
 
 /* Adds what the other engines need to a slice that has shortcuts and is not mirrored. */
 void slice_add_extras(Slice *slice, const Walks *walks);

@@ -156,7 +156,7 @@ static bool merge_slice(Build *build, const SliceJob *job, Slice *slice, SliceSt
         return FAIL_IN(build->error, "the slice of %s", date_text(build->first_date + (Date)job->day).text);
     double start = seconds_now();
     slice_index(slice, &shortcuts, wanted.walks, build->options->threads);
-    slice_tighten(slice, build->options->threads);
+    slice_tighten(slice, wanted.walks, build->options->threads);
     *stats = (SliceStats){.index_seconds = seconds_now() - start, .event_shortcuts = shortcuts.boardings.count};
     shortcuts_fini(&shortcuts);
     return true;

@@ -1,5 +1,7 @@
 #include "support/scene.h"
 
+#include <stdio.h>
+
 #include "support/test.h"
 #include "timetable/mirror.h"
 
@@ -57,7 +59,7 @@ void scene_build_slice(const Scene *scene, Slice *slice, bool is_mirrored, int t
                      &error);
     slice_index(slice, &shortcuts, &scene->walks, threads);
     if (scene->seed % 3 > 0)
-        slice_tighten(slice, threads);
+        slice_tighten(slice, &scene->walks, threads);
     shortcuts_fini(&shortcuts);
     assert_succeeded(slice_check(slice, &scene->walks, &error), &error);
 }

@@ -65,7 +65,7 @@ size_t footpath_slice_init(Slice *slice, const Timetable *timetable, const Walks
     Shortcuts shortcuts;
     tb_transfers_build(&shortcuts, timetable, walks, footpaths, threads);
     slice_index(slice, &shortcuts, walks, threads);
-    slice_tighten(slice, threads);
+    slice_tighten(slice, walks, threads);
     shortcuts_fini(&shortcuts);
     connections_build(&slice->extras.connections, timetable);
     return slice->transfers.targets.count;
