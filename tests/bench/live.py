@@ -36,6 +36,7 @@ from query_server import QueryServer  # noqa: E402
 
 SHARED = ROOT.parent / "shared"
 CITIES = {
+    "caltrain": (SHARED / "live/caltrain/gtfs.zip", None, "2023-11-07"),
     "porto": (SHARED / "cities/porto/gtfs.zip", SHARED / "cities/porto/streets.osm.pbf", "2024-10-30"),
     "mexico-city": (SHARED / "feeds/mexico-city.zip", None, "2019-12-30"),
 }
