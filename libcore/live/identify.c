@@ -69,7 +69,8 @@ static const ScheduledRun *best_of(const Clues *clues, const ScheduledRuns *runs
     const ScheduledRun *best = NULL;
     int64_t least = INT64_MAX, least_offset = 0;
     uint32_t position = runs->count > 0 ? position_of_timed_call(clues, runs->at) : NO_ID;
-    for (const ScheduledRun *run = runs->at; run < runs->at + runs->count; run++) {
+    for (size_t r = 0; r < runs->count; r++) {
+        const ScheduledRun *run = &runs->at[r];
         int64_t offset = tolerance < INT64_MAX ? distance_from_start(clues, run) : 0;
         int64_t distance = distance_in_time(clues, run, position);
         if (offset > tolerance || (!clues->has_date && distance > MAX_DELAY))
