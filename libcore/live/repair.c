@@ -49,9 +49,11 @@ void shortcuts_carry_over(Shortcuts *carried, const Revision *revision, const Sh
     const Timetable *after = revision->after;
     g_autofree EventId *alighted_before = no_events(after->arrivals.count);
     g_autofree EventId *boarded_after = no_events(revision->before->arrivals.count);
-    for (const Route *route = after->routes.at; route && route < after->routes.at + after->routes.count; route++)
+    for (RouteId r = 0; r < after->routes.count; r++) {
+        const Route *route = &after->routes.at[r];
         for (uint32_t index = 0; index < route->trip_count; index++)
             map_trip(&(EventMap){alighted_before, boarded_after}, revision, (RouteTrip){route, index}, replaced_until);
+    }
     *carried = (Shortcuts){0};
     ARRAY_RESIZE(carried->first_boarding, after->arrivals.count + 1);
     ARRAY_RESERVE(carried->boardings, old->boardings.count);

@@ -23,9 +23,7 @@ static int compare_by_time(const void *one, const void *other)
         return COMPARE(a->finish, b->finish);
     if (cost_of(a) != cost_of(b))
         return COMPARE(cost_of(a), cost_of(b));
-    if (a->journey->walking_seconds != b->journey->walking_seconds)
-        return COMPARE(a->journey->walking_seconds, b->journey->walking_seconds);
-    int order = COMPARE(a->journey->trips, b->journey->trips);
+    int order = COMPARE(a->journey->walking_seconds, b->journey->walking_seconds);
     return order ? order : COMPARE(a->journey, b->journey);
 }
 
