@@ -133,7 +133,7 @@ def test_a_url_is_polled_with_its_key_through_failures(store, serve, updater, cl
         assert (len(process.logs(cause)), journey(server)) == (1, late_by(1))
     replies.append(Reply(200, gzip.compress(delayed(2, NOW + 1)), {"Content-Encoding": "gzip"}))
     wait_until(lambda: journey(server) == late_by(2), "the next message")
-    wait_until(lambda: process.metric("ultra_live_overlays_total") >= 2, "the metrics")
+    wait_until(lambda: process.metric("ultra_live_overlays_total") == 2, "the metrics")
     assert process.metric("ultra_live_trips_matched", kind="updated") == 1
     assert process.metric("ultra_live_failures_total") >= 6 and process.metric("ultra_live_stale") == 0
     assert b"sesame" not in process.output.encode() + contents(store)["default/overlays/live"]
